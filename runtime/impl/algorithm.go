@@ -1,0 +1,20 @@
+package impl
+
+// Algorithm is a combining algorithm. Children are always evaluated in document order, so each
+// ordered algorithm of the standard is the same as its unordered twin.
+type Algorithm uint8
+
+// The algorithms of appendix C of XACML 3.0. The legacy ones are those of 1.x and 2.0.
+const (
+	DenyOverrides Algorithm = iota
+	PermitOverrides
+	DenyUnlessPermit
+	PermitUnlessDeny
+	FirstApplicable
+	OnlyOneApplicable
+	LegacyRuleDenyOverrides
+	LegacyRulePermitOverrides
+	LegacyPolicyDenyOverrides
+	LegacyPolicyPermitOverrides
+	CustomAlgorithm
+)
