@@ -15,7 +15,7 @@ import (
 // stands until the enclosing match, rule or policy takes it.
 type Context struct {
 	env     *Env
-	ctx     context.Context //nolint:containedctx // A Context lasts for one call.
+	ctx     context.Context
 	request *xacml.Request
 	status  xacml.Status
 	flags   flags
