@@ -1,0 +1,147 @@
+package pgtest
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"syscall"
+	"time"
+)
+
+const startTimeout = time.Minute
+
+// cluster is a data directory and the server process that runs on it.
+type cluster struct {
+	bin    string
+	dir    string
+	url    *url.URL
+	attr   *syscall.SysProcAttr
+	server *os.Process
+	exited chan struct{}
+}
+
+// Binary returns the path of a program that comes with the PostgreSQL server, such as pg_dump.
+func Binary(name string) (string, error) {
+	dir, err := findBinaries()
+	return filepath.Join(dir, name), err
+}
+
+func findBinaries() (string, error) {
+	if initdb, err := exec.LookPath("initdb"); err == nil {
+		return filepath.Dir(initdb), nil
+	}
+	found, _ := filepath.Glob("/usr/lib/postgresql/[1-9][0-9]/bin/initdb")
+	if len(found) == 0 {
+		return "", ErrMissing
+	}
+	return filepath.Dir(slices.Max(found)), nil
+}
+
+func newCluster() (*cluster, error) {
+	bin, err := findBinaries()
+	if err != nil {
+		return nil, err
+	}
+	dir, err := os.MkdirTemp("", "xacmlc-postgres-")
+	if err != nil {
+		return nil, err
+	}
+	c := &cluster{bin: bin, dir: dir}
+	if err := c.create(); err != nil {
+		c.remove()
+		return nil, fmt.Errorf("pgtest: %w", err)
+	}
+	return c, nil
+}
+
+func (c *cluster) create() error {
+	password, passwordFile := rand.Text(), filepath.Join(c.dir, "password")
+	err := os.WriteFile(passwordFile, []byte(password), 0o600)
+	if err != nil {
+		return err
+	}
+	if c.attr, err = runUnprivileged(c.dir, passwordFile); err != nil {
+		return err
+	}
+	initdb := c.command("initdb", "--username=tester", "--auth=scram-sha-256", "--pwfile="+passwordFile,
+		"--encoding=UTF8", "--no-locale", "--no-sync")
+	if out, err := initdb.CombinedOutput(); err != nil {
+		return fmt.Errorf("initdb: %w\n%s", err, out)
+	}
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	c.url = &url.URL{
+		Scheme: "postgres", User: url.UserPassword("tester", password),
+		Host: free.Addr().String(), Path: "/postgres", RawQuery: "sslmode=disable",
+	}
+	if err := free.Close(); err != nil {
+		return err
+	}
+	return c.start()
+}
+
+func (c *cluster) command(name string, args ...string) *exec.Cmd {
+	cmd := exec.Command(filepath.Join(c.bin, name), append([]string{"-D", filepath.Join(c.dir, "data")}, args...)...)
+	cmd.Dir, cmd.SysProcAttr = c.dir, c.attr
+	return cmd
+}
+
+func (c *cluster) start() error {
+	log, err := os.Create(filepath.Join(c.dir, "log"))
+	if err != nil {
+		return err
+	}
+	cmd := c.command("postgres", "-h", c.url.Hostname(), "-p", c.url.Port(), "-c", "unix_socket_directories=")
+	cmd.Stderr = log
+	if err := errors.Join(cmd.Start(), log.Close()); err != nil {
+		return err
+	}
+	exited := make(chan struct{})
+	c.server, c.exited = cmd.Process, exited
+	go func() {
+		_ = cmd.Wait() // the log says why
+		close(exited)
+	}()
+
+	ctx, cancel := context.WithTimeout(context.Background(), startTimeout)
+	defer cancel()
+	for {
+		if err = Exec(ctx, c.url.String(), "SELECT 1"); err == nil {
+			return nil
+		}
+		select {
+		case <-time.After(20 * time.Millisecond):
+			continue
+		case <-exited:
+		case <-ctx.Done():
+		}
+		out, _ := os.ReadFile(log.Name())
+		return fmt.Errorf("postgres did not start: %w\n%s", err, out)
+	}
+}
+
+func (c *cluster) crash() {
+	if c.server == nil {
+		return
+	}
+	// SIGQUIT is the "immediate" shutdown, which also ends every backend.
+	if c.server.Signal(syscall.SIGQUIT) != nil {
+		_ = c.server.Kill() // it has exited, or the system has no such signal
+	}
+	<-c.exited
+	c.server = nil
+}
+
+func (c *cluster) remove() {
+	c.crash()
+	_ = os.RemoveAll(c.dir) // a temporary folder
+}
