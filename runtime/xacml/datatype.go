@@ -1,5 +1,7 @@
 package xacml
 
+import "strings"
+
 // The identifiers of the standard data types.
 const (
 	TypeString            = "http://www.w3.org/2001/XMLSchema#string"
@@ -77,4 +79,12 @@ func (k Kind) DataType() string {
 		return ""
 	}
 	return dataTypes[k]
+}
+
+// String returns the last part of the kind's identifier, such as "dateTime", or "custom".
+func (k Kind) String() string {
+	if k >= KindCustom {
+		return "custom"
+	}
+	return dataTypes[k][strings.LastIndexAny(dataTypes[k], "#:")+1:]
 }

@@ -4,22 +4,189 @@ import (
 	"fmt"
 	"math"
 	"strconv"
-	"strings"
+
+	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 )
 
 // Value is one immutable value of any data type. Its zero value is the empty string.
 // An accessor for another data type than the value's returns that type's zero value.
+//
+// Values are comparable, and == means that they are written alike. A policy's equality is wider:
+// it finds 12:00:00Z equal to 13:00:00+01:00.
 type Value struct {
-	kind Kind
+	// Four words in few fields let the compiler keep a Value in registers.
+	head head
 	text string
 	num  int64
-	ext  *extension
 }
 
-// extension holds what few values need.
-type extension struct {
-	dataType string
-	xpath    XPathExpression
+type head struct {
+	kind  Kind
+	zone  xsd.Zone
+	nanos int32
+}
+
+// StringValue returns a string.
+func StringValue(s string) Value { return Value{text: s} }
+
+// AnyURIValue returns an anyURI.
+func AnyURIValue(uri string) Value { return Value{head: head{kind: KindAnyURI}, text: uri} }
+
+// IntegerValue returns an integer.
+func IntegerValue(n int64) Value { return Value{head: head{kind: KindInteger}, num: n} }
+
+// DoubleValue returns a double.
+func DoubleValue(f float64) Value {
+	return Value{head: head{kind: KindDouble}, num: int64(math.Float64bits(f))}
+}
+
+// BooleanValue returns a boolean.
+func BooleanValue(b bool) Value {
+	v := Value{head: head{kind: KindBoolean}}
+	if b {
+		v.num = 1
+	}
+	return v
+}
+
+// ParseValue reads the text of a value. White space around it is ignored, except that a string
+// and a data type outside the standard keep their text as it is. An xpathExpression gets neither a
+// category nor namespaces: use [XPathExpression.Value] for one that has them.
+func ParseValue(dataType, text string) (Value, error) {
+	switch kind := KindOf(dataType); kind {
+	case KindString:
+		return StringValue(text), nil
+	case KindAnyURI:
+		return AnyURIValue(xsd.Trim(text)), nil
+	case KindBoolean:
+		b, err := parse(kind, text, xsd.ParseBoolean)
+		return BooleanValue(b), err
+	case KindInteger:
+		n, err := parse(kind, text, xsd.ParseInteger)
+		return IntegerValue(n), err
+	case KindDouble:
+		f, err := parse(kind, text, xsd.ParseDouble)
+		return DoubleValue(f), err
+	case KindTime:
+		return asValue(ParseTime(text))
+	case KindDate:
+		return asValue(ParseDate(text))
+	case KindDateTime:
+		return asValue(ParseDateTime(text))
+	case KindDayTimeDuration:
+		return asValue(ParseDayTimeDuration(text))
+	case KindYearMonthDuration:
+		return asValue(ParseYearMonthDuration(text))
+	case KindHexBinary:
+		octets, err := parse(kind, text, xsd.ParseHex)
+		return HexBinary{octets}.Value(), err
+	case KindBase64Binary:
+		octets, err := parse(kind, text, xsd.ParseBase64)
+		return Base64Binary{octets}.Value(), err
+	case KindRFC822Name:
+		return asValue(ParseRFC822Name(text))
+	case KindX500Name:
+		return asValue(ParseX500Name(text))
+	case KindIPAddress:
+		return asValue(ParseIPAddress(text))
+	case KindDNSName:
+		return asValue(ParseDNSName(text))
+	case KindXPathExpression:
+		return XPathExpression{Path: xsd.Trim(text)}.Value(), nil
+	}
+	return Value{head: head{kind: KindCustom}, text: text + dataType, num: int64(len(text))}, nil
+}
+
+func asValue[T interface{ Value() Value }](native T, err error) (Value, error) {
+	return native.Value(), err
+}
+
+// parse trims text and reads it. Its error names the text and the type.
+func parse[T any](kind Kind, text string, read func(string) (T, error)) (T, error) {
+	text = xsd.Trim(text)
+	value, err := read(text)
+	if err != nil {
+		var zero T
+		return zero, invalid(kind, text, err)
+	}
+	return value, nil
+}
+
+func invalid(kind Kind, text string, reason error) error {
+	return fmt.Errorf("%s is not a valid %s: %w", xsd.Quote(text), kind, reason)
+}
+
+// Kind returns the kind of the value's data type.
+func (v Value) Kind() Kind { return v.head.kind }
+
+// DataType returns the identifier of the value's data type.
+func (v Value) DataType() string {
+	if v.head.kind == KindCustom {
+		return v.text[v.num:]
+	}
+	return v.head.kind.DataType()
+}
+
+// Text returns the text of a string, an anyURI or a value of a custom type.
+func (v Value) Text() string {
+	switch v.head.kind {
+	case KindString, KindAnyURI:
+		return v.text
+	case KindCustom:
+		return v.text[:v.num]
+	}
+	return ""
+}
+
+// Integer returns the value of an integer.
+func (v Value) Integer() int64 { return v.as(KindInteger).num }
+
+// Double returns the value of a double.
+func (v Value) Double() float64 { return math.Float64frombits(uint64(v.as(KindDouble).num)) }
+
+// Boolean returns the value of a boolean.
+func (v Value) Boolean() bool { return v.head.kind == KindBoolean && v.num != 0 }
+
+// as returns v if it has the kind, and otherwise the zero Value, whose fields make the zero value
+// of every data type.
+func (v Value) as(kind Kind) Value {
+	if v.head.kind != kind {
+		return Value{}
+	}
+	return v
+}
+
+// String returns the value as text that [ParseValue] reads back.
+func (v Value) String() string {
+	switch v.head.kind {
+	case KindBoolean:
+		return strconv.FormatBool(v.Boolean())
+	case KindInteger:
+		return strconv.FormatInt(v.num, 10)
+	case KindDouble:
+		return xsd.FormatDouble(v.Double())
+	case KindTime:
+		return v.Time().String()
+	case KindDate:
+		return v.Date().String()
+	case KindDateTime:
+		return v.DateTime().String()
+	case KindDayTimeDuration:
+		return v.DayTimeDuration().String()
+	case KindYearMonthDuration:
+		return v.YearMonthDuration().String()
+	case KindHexBinary:
+		return v.HexBinary().String()
+	case KindBase64Binary:
+		return v.Base64Binary().String()
+	case KindRFC822Name, KindX500Name:
+		return v.name().String()
+	case KindXPathExpression:
+		return v.XPathExpression().Path
+	case KindCustom:
+		return v.Text()
+	}
+	return v.text
 }
 
 // XPathExpression is a path into the Content of a category.
@@ -29,98 +196,21 @@ type XPathExpression struct {
 	Namespaces string
 }
 
+// String returns the path.
+func (x XPathExpression) String() string { return x.Path }
+
 // Value returns the expression as a Value.
 func (x XPathExpression) Value() Value {
-	return Value{kind: KindXPathExpression, text: x.Path, ext: &extension{xpath: x}}
+	return Value{
+		head: head{kind: KindXPathExpression, nanos: int32(len(x.Category))},
+		text: x.Path + x.Category + x.Namespaces,
+		num:  int64(len(x.Path)),
+	}
 }
 
 // XPathExpression returns the value of an xpathExpression.
 func (v Value) XPathExpression() XPathExpression {
-	if v.kind != KindXPathExpression {
-		return XPathExpression{}
-	}
-	return v.ext.xpath
-}
-
-// StringValue returns a string.
-func StringValue(s string) Value { return Value{kind: KindString, text: s} }
-
-// AnyURIValue returns an anyURI.
-func AnyURIValue(uri string) Value { return Value{kind: KindAnyURI, text: uri} }
-
-// IntegerValue returns an integer.
-func IntegerValue(n int64) Value { return Value{kind: KindInteger, num: n} }
-
-// DoubleValue returns a double.
-func DoubleValue(f float64) Value { return Value{kind: KindDouble, num: int64(math.Float64bits(f))} }
-
-// BooleanValue returns a boolean.
-func BooleanValue(b bool) Value {
-	if b {
-		return Value{kind: KindBoolean, num: 1}
-	}
-	return Value{kind: KindBoolean}
-}
-
-// ParseValue reads the text of a value. A data type outside the standard keeps its text as it is.
-func ParseValue(dataType, text string) (Value, error) {
-	switch KindOf(dataType) {
-	case KindString:
-		return StringValue(text), nil
-	case KindAnyURI:
-		return AnyURIValue(strings.TrimSpace(text)), nil
-	case KindInteger:
-		n, err := strconv.ParseInt(strings.TrimSpace(text), 10, 64)
-		return IntegerValue(n), err
-	case KindBoolean:
-		b, err := strconv.ParseBool(strings.TrimSpace(text))
-		return BooleanValue(b), err
-	case KindCustom:
-		return Value{kind: KindCustom, text: text, ext: &extension{dataType: dataType}}, nil
-	}
-	return Value{}, fmt.Errorf("cannot read a value of type %s", dataType)
-}
-
-// Kind returns the kind of the value's data type.
-func (v Value) Kind() Kind { return v.kind }
-
-// DataType returns the identifier of the value's data type.
-func (v Value) DataType() string {
-	if v.kind == KindCustom {
-		return v.ext.dataType
-	}
-	return v.kind.DataType()
-}
-
-// Text returns the text of a string, an anyURI or a value of a custom type.
-func (v Value) Text() string { return v.text }
-
-// Integer returns the value of an integer.
-func (v Value) Integer() int64 {
-	if v.kind != KindInteger {
-		return 0
-	}
-	return v.num
-}
-
-// Double returns the value of a double.
-func (v Value) Double() float64 {
-	if v.kind != KindDouble {
-		return 0
-	}
-	return math.Float64frombits(uint64(v.num))
-}
-
-// Boolean returns the value of a boolean.
-func (v Value) Boolean() bool { return v.kind == KindBoolean && v.num != 0 }
-
-// String returns the value as text that [ParseValue] reads back.
-func (v Value) String() string {
-	switch v.kind {
-	case KindInteger:
-		return strconv.FormatInt(v.num, 10)
-	case KindBoolean:
-		return strconv.FormatBool(v.num != 0)
-	}
-	return v.text
+	v = v.as(KindXPathExpression)
+	rest := v.text[v.num:]
+	return XPathExpression{Path: v.text[:v.num], Category: rest[:v.head.nanos], Namespaces: rest[v.head.nanos:]}
 }
