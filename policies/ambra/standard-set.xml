@@ -1,0 +1,19 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<PolicySet xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicySetId="standard-set" Version="1.0"
+    PolicyCombiningAlgId="urn:oasis:names:tc:xacml:1.0:policy-combining-algorithm:first-applicable">
+  <Description>The default policy of a journal. The first step that applies decides.</Description>
+  <Target/>
+  <PolicyIdReference>deny-disabled-users</PolicyIdReference>
+  <PolicyIdReference>permit-admin</PolicyIdReference>
+  <PolicyIdReference>permit-bootstrap</PolicyIdReference>
+  <PolicyIdReference>deny-inactive</PolicyIdReference>
+  <PolicyIdReference>permit-irrevokables</PolicyIdReference>
+  <PolicyIdReference>deny-revokes</PolicyIdReference>
+  <PolicyIdReference>permitted-anonymous-ops</PolicyIdReference>
+  <PolicyIdReference>permit-creator</PolicyIdReference>
+  <PolicyIdReference>permit-self</PolicyIdReference>
+  <PolicyIdReference>permit-grants</PolicyIdReference>
+  <PolicyIdReference>deny-anonymous-users</PolicyIdReference>
+  <PolicyIdReference>permitted-user-ops</PolicyIdReference>
+  <PolicyIdReference>deny-all</PolicyIdReference>
+</PolicySet>

@@ -1,0 +1,14 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<Policy xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicyId="deny-all" Version="1.0"
+    RuleCombiningAlgId="urn:oasis:names:tc:xacml:1.0:rule-combining-algorithm:first-applicable">
+  <Description>What no earlier step permits is denied.</Description>
+  <Target/>
+  <Rule RuleId="always" Effect="Deny"/>
+  <ObligationExpressions>
+    <ObligationExpression ObligationId="log" FulfillOn="Deny">
+      <AttributeAssignmentExpression AttributeId="policy">
+        <AttributeValue DataType="http://www.w3.org/2001/XMLSchema#string">deny-all</AttributeValue>
+      </AttributeAssignmentExpression>
+    </ObligationExpression>
+  </ObligationExpressions>
+</Policy>
