@@ -2,6 +2,9 @@ package impl
 
 import "github.com/xacmlc/xacmlc/runtime/xacml"
 
+// AmbraPrefix starts the identifier of each store function.
+const AmbraPrefix = "urn:topazproject:names:tc:xacml:1.0:function:"
+
 // storeEnv is what the store functions keep for the life of an engine.
 type storeEnv struct{}
 

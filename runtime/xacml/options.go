@@ -1,6 +1,7 @@
 package xacml
 
 import (
+	"database/sql"
 	"time"
 
 	"github.com/xacmlc/xacmlc/permstore"
@@ -18,6 +19,8 @@ type Config struct {
 	Algorithms []Algorithm
 	Now        func() time.Time
 	Location   *time.Location
+	Databases  map[string]*sql.DB
+	BagCache   *BagCache
 }
 
 // WithStore supplies the permission store that is-granted, is-revoked and query:itql read.
