@@ -1,0 +1,192 @@
+// Package backend is the inside of a permstore.Store, for the packages that keep a store in a database.
+// permstore.Store and permstore.Batch are defined as this package's types, so a pointer converts either way.
+package backend
+
+import (
+	"context"
+	"errors"
+	"io"
+	"iter"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/xacmlc/xacmlc/permstore/internal/index"
+	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
+)
+
+// Backend holds the truth of which a Store is a copy. Its methods may be called concurrently.
+type Backend interface {
+	// Apply commits the changes, in order and atomically, and brings the Store up to the revision that it returns.
+	Apply(ctx context.Context, changes []rdf.Change) (revision uint64, err error)
+	// Import is Apply for a stream of additions. If the stream yields an error, nothing is committed.
+	Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) (revision uint64, err error)
+	// Nudge asks for the Store to be brought up to date soon. It must not block.
+	Nudge()
+	// Close is called once, after the Store has become unavailable.
+	Close() error
+}
+
+// Batch is an ordered list of changes, and the first fault found in making it.
+type Batch struct {
+	changes []rdf.Change
+	err     error
+}
+
+// Add appends a change.
+func (b *Batch) Add(c rdf.Change) { b.changes = append(b.changes, c) }
+
+// Fail spoils the batch.
+func (b *Batch) Fail(err error) {
+	if b.err == nil {
+		b.err = err
+	}
+}
+
+// Changes returns the changes, or why the batch must not be applied.
+func (b *Batch) Changes() ([]rdf.Change, error) {
+	if b == nil {
+		return nil, nil
+	}
+	if b.err != nil {
+		return nil, b.err
+	}
+	return b.changes, nil
+}
+
+// Store publishes one snapshot after another to its readers.
+type Store struct {
+	state atomic.Pointer[state]
+	_     [56]byte // keeps writers' locks out of the cache line that readers poll
+
+	backend    Backend       // nil if the store lives in memory alone
+	maxSilence time.Duration // zero if there is no limit
+	writing    sync.Mutex    // held while the next snapshot is made
+
+	mu       sync.Mutex // guards what follows, and changes of state; never held for long
+	heard    time.Time
+	watchdog *time.Timer
+}
+
+// InMemory returns an empty store without a backend.
+func InMemory() *Store {
+	s := new(Store)
+	s.update(func(st *state) { st.snapshot = index.Empty() })
+	return s
+}
+
+// New returns a store that is unavailable until its first Replace. With maxSilence above zero, it is also
+// unavailable whenever the last time given to Heard is longer ago than that.
+func New(b Backend, maxSilence time.Duration) *Store {
+	s := &Store{backend: b, maxSilence: maxSilence}
+	s.update(func(st *state) { st.stale = maxSilence > 0 })
+	return s
+}
+
+// Backend returns what New was given, or nil.
+func (s *Store) Backend() Backend {
+	if s == nil {
+		return nil
+	}
+	return s.backend
+}
+
+// Apply is a user's write: it goes to the backend if there is one.
+func (s *Store) Apply(ctx context.Context, b *Batch) (uint64, error) {
+	changes, err := b.Changes()
+	if err := errors.Join(err, s.writable(ctx)); err != nil {
+		return 0, err
+	}
+	if s.backend != nil {
+		return s.backend.Apply(ctx, changes)
+	}
+	return s.writeInMemory(Stream(changes))
+}
+
+// Import is a user's import of N-Quads: it goes to the backend if there is one.
+func (s *Store) Import(ctx context.Context, r io.Reader) (uint64, error) {
+	if err := s.writable(ctx); err != nil {
+		return 0, err
+	}
+	if s.backend != nil {
+		return s.backend.Import(ctx, rdf.Read(ctx, r))
+	}
+	return s.writeInMemory(Additions(rdf.Read(ctx, r)))
+}
+
+func (s *Store) writable(ctx context.Context) error {
+	if st := s.load(); st.closed {
+		return st.err
+	}
+	return ctx.Err()
+}
+
+func (s *Store) writeInMemory(changes iter.Seq2[rdf.Change, error]) (uint64, error) {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	st := s.load()
+	if st.closed {
+		return 0, st.err
+	}
+	if err := s.publish(st.snapshot, st.revision+1, changes); err != nil {
+		return 0, err
+	}
+	return st.revision + 1, nil
+}
+
+// Advance applies committed changes as one step, which brings the store to the revision. It does nothing if the store
+// is there already. After an error the store is as it was. The caller sees to it that no change is left out.
+func (s *Store) Advance(revision uint64, changes iter.Seq2[rdf.Change, error]) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	st := s.load()
+	if st.snapshot == nil {
+		return st.err
+	}
+	if revision <= st.revision {
+		return nil
+	}
+	return s.publish(st.snapshot, revision, changes)
+}
+
+// Replace builds a snapshot afresh and swaps it in. The revision may go down. After an error the store is as it was.
+func (s *Store) Replace(revision uint64, quads iter.Seq2[rdf.Quad, error]) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	return s.publish(index.Empty(), revision, Additions(quads))
+}
+
+func (s *Store) publish(base *index.Snapshot, revision uint64, changes iter.Seq2[rdf.Change, error]) error {
+	editor := base.Edit()
+	for c, err := range changes {
+		if err == nil {
+			err = editor.Apply(c)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	next := editor.Commit()
+	if st := s.update(func(st *state) { st.snapshot, st.revision = next, revision }); st.closed {
+		return st.err
+	}
+	return nil
+}
+
+// Stream makes a stream of a list.
+func Stream(changes []rdf.Change) iter.Seq2[rdf.Change, error] {
+	return func(yield func(rdf.Change, error) bool) {
+		for _, c := range changes {
+			if !yield(c, nil) {
+				return
+			}
+		}
+	}
+}
+
+// Additions makes changes of quads.
+func Additions(quads iter.Seq2[rdf.Quad, error]) iter.Seq2[rdf.Change, error] {
+	return func(yield func(rdf.Change, error) bool) {
+		quads(func(q rdf.Quad, err error) bool { return yield(rdf.Change{Quad: q}, err) })
+	}
+}

@@ -1,0 +1,198 @@
+package index
+
+import (
+	"slices"
+	"strings"
+)
+
+// Table is the graph of grants or that of revokes.
+type Table uint8
+
+// The two tables.
+const (
+	Grants Table = iota
+	Revokes
+)
+
+// Graph returns the id of the table's graph.
+func (t Table) Graph() ID {
+	if t == Grants {
+		return known.grants
+	}
+	return known.revokes
+}
+
+func (t Table) onResource() flags { return hasGrants << (t & 1) }
+func (t Table) onAll() flags      { return grantedOnAll << (t & 1) }
+
+// The hierarchies that a check climbs.
+func propagation() Relation { return Relation{known.pp, known.propagatesTo} }
+func implication() Relation { return Relation{known.pp, known.implies} }
+func membership() Relation  { return Relation{known.pp, known.memberOf} }
+
+// universal is what a table gives everybody on every resource. It is worked out when written, since otherwise every
+// check that fails would have to look for it.
+type universal struct {
+	permissions []string // with all that they imply
+	unlisted    bool     // there are too many, or the wildcard is one
+}
+
+const maxUniversal = 16
+
+func (s *Snapshot) findUniversal(t Table) universal {
+	var found Set
+	defer found.Release()
+	add := func(id ID) bool {
+		found.Add(id)
+		return found.Len() <= maxUniversal && id != known.all
+	}
+	listed := s.edges(s.Node(known.all), Out, edge{graph: t.Graph(), other: known.all}, func(e edge) bool { return add(e.predicate) })
+	var names []string
+	for i := 0; listed && i < found.Len(); i++ {
+		n := s.Node(found.At(i))
+		names = append(names, strings.Clone(n.Name())) // A copy, so that the page can be freed.
+		listed = s.Each(n, Out, implication(), add)
+	}
+	if !listed {
+		return universal{unlisted: true}
+	}
+	return universal{permissions: names}
+}
+
+// View reads one snapshot for one decision, and looks each name up once. It is not safe for concurrent use.
+type View struct {
+	snapshot *Snapshot
+	revision uint64
+	lookups  uint
+	recent   [4]struct {
+		name string
+		node Node
+	}
+}
+
+// Open points the view at a snapshot.
+func (v *View) Open(s *Snapshot, revision uint64) { v.snapshot, v.revision, v.lookups = s, revision, 0 }
+
+// Snapshot returns what the view reads, or nil if it is not open.
+func (v *View) Snapshot() *Snapshot { return v.snapshot }
+
+// Revision returns the store's revision at the snapshot.
+func (v *View) Revision() uint64 { return v.revision }
+
+// Lookup is Snapshot.Lookup, remembering the last few names. It is meant for the request's values, not constants.
+func (v *View) Lookup(name string) Node {
+	const size = uint(len(v.recent))
+	for i := range min(v.lookups, size) {
+		if v.recent[i].name == name {
+			return v.recent[i].node
+		}
+	}
+	slot := &v.recent[v.lookups%size]
+	slot.name, slot.node = name, v.snapshot.Lookup(name)
+	v.lookups++
+	return slot.node
+}
+
+// Holds reports whether the table has an entry that covers the resource, the permission and the subject.
+func (v *View) Holds(t Table, resource, permission, subject string) bool {
+	s := v.snapshot
+	everywhere := &s.universal[t&1]
+	if slices.Contains(everywhere.permissions, permission) {
+		return true
+	}
+	r, who := v.Lookup(resource), v.Lookup(subject)
+	if r.flags()&(hasSources|t.onResource()) == 0 && who.flags()&(hasGroups|t.onAll()) == 0 && !everywhere.unlisted {
+		return false
+	}
+	c := check{snapshot: s, table: t, graph: t.Graph(), permission: permission}
+	subjectFlags := s.closure(&c.subjects, who, Out, membership(), hasGroups)
+	c.subjects.Add(known.all)
+	holds := c.onSources(r) || (everywhere.unlisted || subjectFlags&t.onAll() != 0) && c.on(s.Node(known.all))
+	c.subjects.Release()
+	c.permissions.Release()
+	return holds
+}
+
+// closure adds to an empty set the node and all that the relation leads to, and returns the union of their flags.
+// Only a node with the flag goesOn has such edges.
+func (s *Snapshot) closure(set *Set, n Node, dir Direction, rel Relation, goesOn flags) (union flags) {
+	if !n.Exists() {
+		return 0
+	}
+	set.Add(n.ID())
+	for i := 1; ; i++ {
+		union |= n.flags()
+		if n.flags()&goesOn != 0 {
+			s.Each(n, dir, rel, func(id ID) bool { set.Add(id); return true })
+		}
+		if i == set.Len() {
+			return union
+		}
+		n = s.Node(set.At(i))
+	}
+}
+
+// check is the state of one call of Holds.
+type check struct {
+	snapshot    *Snapshot
+	table       Table
+	graph       ID
+	permission  string
+	subjects    Set // the subject, its groups and the wildcard
+	permissions Set // the permission and those that imply it; empty until an entry names one of the subjects
+}
+
+// onSources looks for an entry on the resource and on all that propagates to it.
+func (c *check) onSources(r Node) bool {
+	if c.on(r) {
+		return true
+	}
+	return r.flags()&hasSources != 0 && !c.snapshot.Reach(r, In, propagation(), func(n Node) bool { return !c.on(n) })
+}
+
+// on looks for an entry on the resource itself.
+func (c *check) on(r Node) bool {
+	if r.flags()&c.table.onResource() == 0 {
+		return false
+	}
+	for packed := r.inline(Out); len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
+		if e := edgeAt(packed); e.graph == c.graph && c.subjects.Has(e.other) && c.covers(e.predicate) {
+			return true
+		}
+	}
+	return r.flags()&spilledOut != 0 && c.onSpilled(r.ID())
+}
+
+// onSpilled goes through the resource's entries or through the subjects, whichever are fewer.
+func (c *check) onSpilled(resource ID) bool {
+	if budget := c.subjects.Len(); budget > len(c.subjects.small) {
+		found := false
+		finished := c.snapshot.spilledEdges(resource, Out, edge{graph: c.graph}, func(e edge) bool {
+			found = c.subjects.Has(e.other) && c.covers(e.predicate)
+			budget--
+			return !found && budget > 0
+		})
+		if finished || found {
+			return found
+		}
+	}
+	for i := range c.subjects.Len() {
+		pattern := edge{graph: c.graph, other: c.subjects.At(i)}
+		if !c.snapshot.spilledEdges(resource, Out, pattern, func(e edge) bool { return !c.covers(e.predicate) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// covers reports whether an entry for the given permission reaches the one that is checked.
+func (c *check) covers(permission ID) bool {
+	if permission == known.all {
+		return true
+	}
+	if c.permissions.Len() == 0 {
+		c.snapshot.closure(&c.permissions, c.snapshot.Lookup(c.permission), In, implication(), hasImpliers)
+		c.permissions.Add(known.all)
+	}
+	return c.permissions.Has(permission)
+}

@@ -1,0 +1,144 @@
+package index
+
+import (
+	"encoding/binary"
+	"slices"
+)
+
+// draft is a record being edited.
+type draft struct {
+	name   string
+	edges  [2][]edge // inline ones, by direction, in the order of edge.key
+	id     ID
+	uses   uint32
+	flags  flags
+	stored bool // the pages hold an older record of it
+}
+
+func draftOf(n Node) *draft {
+	d := &draft{name: n.Name(), id: n.ID(), flags: n.flags(), stored: true}
+	for dir := range d.edges {
+		packed := n.inline(Direction(dir))
+		d.edges[dir] = slices.Grow(d.edges[dir], len(packed)/edgeBytes)
+		for ; packed != ""; packed = packed[edgeBytes:] {
+			d.edges[dir] = append(d.edges[dir], edgeAt(packed))
+		}
+	}
+	if d.flags&counted != 0 {
+		d.uses = le32(n.record[recordSize(n.record)-usesBytes:])
+	}
+	return d
+}
+
+func (d *draft) appendRecord(b []byte) []byte {
+	b = binary.LittleEndian.AppendUint32(b, uint32(d.id))
+	b = binary.LittleEndian.AppendUint32(b, uint32(len(d.edges[Out])|len(d.edges[In])<<countBits|len(d.name)<<(2*countBits)))
+	b = binary.LittleEndian.AppendUint16(b, uint16(d.flags))
+	b = append(b, d.name...)
+	for _, edges := range d.edges {
+		for _, e := range edges {
+			b = e.appendTo(b)
+		}
+	}
+	if d.flags&counted != 0 {
+		b = binary.LittleEndian.AppendUint32(b, d.uses)
+	}
+	return b
+}
+
+// needed reports whether any quad still mentions the text.
+func (d *draft) needed() bool {
+	return d.flags&storageFlags != 0 || len(d.edges[Out])+len(d.edges[In]) > 0
+}
+
+// visit is Snapshot.edges for a draft.
+func (d *draft) visit(s *Snapshot, dir Direction, pattern edge, yield func(edge) bool) bool {
+	inline := false
+	for _, e := range d.edges[dir] {
+		inline = inline || e.run() == pattern.run()
+		if e.matches(pattern) && !yield(e) {
+			return false
+		}
+	}
+	return inline || d.flags&spilled(dir) == 0 || s.spilledEdges(d.id, dir, pattern, yield)
+}
+
+func (d *draft) has(s *Snapshot, dir Direction, pattern edge) bool {
+	return !d.visit(s, dir, pattern, func(edge) bool { return false })
+}
+
+// link adds an edge that the draft lacks, to the place where its run is.
+func (d *draft) link(s *Snapshot, dir Direction, e edge) {
+	flag, _ := summary(dir, e)
+	d.flags |= flag
+	edges, run, key := d.edges[dir], e.run(), e.key(d.id)
+	if !slices.ContainsFunc(edges, func(x edge) bool { return x.run() == run }) && d.has(s, dir, run) {
+		s.spill[dir] = s.spill[dir].with(s.version, key)
+		return
+	}
+	at := len(edges)
+	for ; at > 0; at-- {
+		if before := edges[at-1].key(d.id); less(&before, &key) {
+			break
+		}
+	}
+	edges = slices.Insert(edges, at, e)
+	if len(edges) > maxInline {
+		from, to := longestRun(edges)
+		for _, x := range edges[from:to] {
+			s.spill[dir] = s.spill[dir].with(s.version, x.key(d.id))
+		}
+		edges = slices.Delete(edges, from, to)
+		d.flags |= spilled(dir)
+	}
+	d.edges[dir] = edges
+}
+
+func longestRun(edges []edge) (from, to int) {
+	start := 0
+	for i, e := range edges {
+		if e.run() != edges[start].run() {
+			start = i
+		}
+		if i+1-start > to-from {
+			from, to = start, i+1
+		}
+	}
+	return from, to
+}
+
+// unlink removes an edge that the draft has.
+func (d *draft) unlink(s *Snapshot, dir Direction, e edge) {
+	if i := slices.Index(d.edges[dir], e); i >= 0 {
+		d.edges[dir] = slices.Delete(d.edges[dir], i, i+1)
+	} else {
+		s.spill[dir] = s.spill[dir].without(s.version, e.key(d.id))
+		if !s.spill[dir].hasPrefix([5]ID{d.id}, 1) {
+			d.flags &^= spilled(dir)
+		}
+	}
+	if flag, alike := summary(dir, e); flag != 0 && !d.has(s, dir, alike) {
+		d.flags &^= flag
+	}
+}
+
+// summary returns the flag that an edge gives its owner, if any, and the pattern of all edges that give it.
+func summary(dir Direction, e edge) (flags, edge) {
+	table := Grants
+	if e.graph == known.revokes {
+		table = Revokes
+	}
+	switch rel := (Relation{e.graph, e.predicate}); {
+	case isTable(e.graph) && dir == Out:
+		return table.onResource(), e.run()
+	case isTable(e.graph) && e.other == known.all:
+		return table.onAll(), edge{graph: e.graph, other: known.all}
+	case rel == propagation() && dir == In:
+		return hasSources, e.run()
+	case rel == implication() && dir == In:
+		return hasImpliers, e.run()
+	case rel == membership() && dir == Out:
+		return hasGroups, e.run()
+	}
+	return 0, edge{}
+}

@@ -1,0 +1,240 @@
+package index
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
+)
+
+// versions numbers the edits of all stores, so that a stamp never repeats within a process.
+var versions atomic.Uint64
+
+// ErrFull reports that the ids have run out, which takes some billion distinct texts.
+var ErrFull = errors.New("the store holds too many distinct names")
+
+// maxTextBytes is what the sizes of a record can express. It is above rdf.MaxTermBytes.
+const maxTextBytes = 1<<(32-2*countBits) - 1
+
+// Editor makes a new snapshot from an old one, which it leaves as it is. Dropping an Editor undoes its changes.
+type Editor struct {
+	next   *Snapshot
+	pages  pageEditor
+	drafts map[ID]*draft // records changed since the last flush
+	// crowded has the hashes of drafts whose id is not simply their hash.
+	crowded map[ID]bool
+	// universalStale says that an implication or an entry on the wildcard resource changed.
+	universalStale bool
+}
+
+// Edit starts a new snapshot.
+func (s *Snapshot) Edit() *Editor {
+	next := new(*s)
+	next.version = versions.Add(1)
+	return &Editor{next: next, pages: editPages(&next.pages), drafts: map[ID]*draft{}, crowded: map[ID]bool{}}
+}
+
+// Apply makes one change. After an error, the Editor must be dropped.
+func (e *Editor) Apply(c rdf.Change) error {
+	// Drafts are several times the size of records, but each flush rewrites most pages.
+	if len(e.drafts) > max(1<<14, e.next.names/8) {
+		e.flush()
+	}
+	if c.Remove {
+		e.remove(c.Quad)
+		return nil
+	}
+	return e.add(c.Quad)
+}
+
+// Commit returns the new snapshot, and ends the Editor's use.
+func (e *Editor) Commit() *Snapshot {
+	e.flush()
+	if e.universalStale {
+		e.next.universal = [...]universal{e.next.findUniversal(Grants), e.next.findUniversal(Revokes)}
+	}
+	return e.next
+}
+
+// terms are the drafts of a quad's texts.
+type terms struct{ graph, subject, predicate, object, form *draft }
+
+func (t terms) edges() (out, in edge) {
+	return edge{t.graph.id, t.predicate.id, t.object.id, t.form.id}, edge{t.graph.id, t.predicate.id, t.subject.id, t.form.id}
+}
+
+func (e *Editor) add(q rdf.Quad) error {
+	var drafts [5]*draft
+	for i, name := range [...]string{q.Graph, q.Subject, q.Predicate, q.Object, string(q.Form)} {
+		var err error
+		if drafts[i], err = e.intern(name); err != nil {
+			return err
+		}
+	}
+	s, t := e.next, terms{drafts[0], drafts[1], drafts[2], drafts[3], drafts[4]}
+	out, in := t.edges()
+	if t.subject.has(s, Out, out) {
+		return nil
+	}
+	if key, listed := e.listing(t); !listed {
+		s.subjects = s.subjects.with(s.version, key)
+	}
+	t.subject.link(s, Out, out)
+	t.object.link(s, In, in)
+	e.note(t, +1)
+	return nil
+}
+
+func (e *Editor) remove(q rdf.Quad) {
+	t := terms{graph: e.find(q.Graph), subject: e.find(q.Subject), predicate: e.find(q.Predicate), object: e.find(q.Object)}
+	if t.graph == nil || t.subject == nil || t.predicate == nil || t.object == nil {
+		return
+	}
+	s := e.next
+	var forms []ID
+	t.subject.visit(s, Out, edge{t.graph.id, t.predicate.id, t.object.id, 0}, func(found edge) bool {
+		forms = append(forms, found.form)
+		return true
+	})
+	for _, form := range forms {
+		t.form = e.draft(form)
+		out, in := t.edges()
+		t.subject.unlink(s, Out, out)
+		t.object.unlink(s, In, in)
+		if key, listed := e.listing(t); !listed {
+			s.subjects = s.subjects.without(s.version, key)
+		}
+		e.note(t, -1)
+	}
+}
+
+// listing returns the key under which the subjects tree lists a quad, and whether another quad needs the same key.
+func (e *Editor) listing(t terms) (key [3]ID, needed bool) {
+	run := edge{graph: t.graph.id, predicate: t.predicate.id}.run()
+	return [3]ID{run.graph, run.predicate, t.subject.id}, t.subject.has(e.next, Out, run)
+}
+
+// note keeps the counts and stamps in step with a quad that was added (+1) or removed (-1).
+func (e *Editor) note(t terms, delta int) {
+	s := e.next
+	s.quads += delta
+	for _, d := range [...]*draft{t.graph, t.predicate, t.form} {
+		if d.flags&pinned != 0 {
+			continue
+		}
+		d.uses += uint32(delta)
+		if (d.uses != 0) != (d.flags&counted != 0) {
+			d.flags ^= counted
+			s.vocabulary = s.version
+		}
+	}
+	s.stamps[GraphKey(t.graph.name)] = s.version
+	s.stamps[RelationKey(t.graph.name, t.predicate.name)] = s.version
+	if t.predicate.id == known.implies || t.subject.id == known.all && t.object.id == known.all {
+		e.universalStale = true
+	}
+}
+
+// draft returns the draft of an id that is in use.
+func (e *Editor) draft(id ID) *draft {
+	if d := e.drafts[id]; d != nil {
+		return d
+	}
+	return e.track(draftOf(e.next.Node(id)))
+}
+
+func (e *Editor) track(d *draft) *draft {
+	e.drafts[d.id] = d
+	if d.id > hashMask {
+		e.crowded[d.id&hashMask] = true
+	}
+	return d
+}
+
+// find returns the draft of a text, or nil if it has no id.
+func (e *Editor) find(name string) *draft {
+	hash := hashOf(name)
+	if d := e.drafts[hash]; d != nil && d.name == name {
+		return d
+	}
+	if e.crowded[hash] {
+		for id := hash + 1<<hashBits; id > hashMask; id += 1 << hashBits {
+			if d := e.drafts[id]; d != nil && d.name == name {
+				return d
+			}
+		}
+	}
+	if n := e.pages.byName(hash, name); n.Exists() {
+		return e.track(draftOf(n))
+	}
+	return nil
+}
+
+// intern returns the draft of a text, and gives it an id if it has none.
+func (e *Editor) intern(name string) (*draft, error) {
+	if d := e.find(name); d != nil {
+		return d, nil
+	}
+	if len(name) > maxTextBytes {
+		return nil, fmt.Errorf("%w: a term of %d bytes is too long", rdf.ErrInvalid, len(name))
+	}
+	hash := hashOf(name)
+	for rank := range ID(1 << (32 - hashBits)) {
+		if id := rank<<hashBits | hash; id != 0 && e.drafts[id] == nil && !e.next.Node(id).Exists() {
+			return e.track(&draft{id: id, name: strings.Clone(name)}), nil
+		}
+	}
+	return nil, ErrFull
+}
+
+// flush writes the drafts into the pages, making each page once.
+func (e *Editor) flush() {
+	type placed struct {
+		page uint32
+		*draft
+	}
+	queue := make([]placed, 0, len(e.drafts))
+	for _, d := range e.drafts {
+		if needed := d.needed(); needed && !d.stored {
+			e.next.names++
+		} else if !needed && d.stored {
+			e.next.names--
+		}
+		queue = append(queue, placed{draft: d})
+	}
+	clear(e.drafts)
+	clear(e.crowded)
+	e.pages.fit(e.next.names)
+	for i := range queue {
+		queue[i].page = e.pages.numberOf(queue[i].id)
+	}
+	slices.SortFunc(queue, func(a, b placed) int { return cmp.Compare(a.page, b.page) })
+
+	var list []string
+	var record []byte
+	for len(queue) > 0 {
+		page, changed := queue[0].page, false
+		list = slices.AppendSeq(list[:0], records(e.pages.page(page)))
+		for ; len(queue) > 0 && queue[0].page == page; queue = queue[1:] {
+			d := queue[0].draft
+			record = d.appendRecord(record[:0])
+			if d.stored {
+				i := slices.IndexFunc(list, func(r string) bool { return ID(le32(r)) == d.id })
+				if list[i] == string(record) {
+					continue
+				}
+				list = slices.Delete(list, i, i+1)
+			}
+			if changed = true; d.needed() {
+				list = append(list, string(record))
+			}
+		}
+		if changed {
+			e.pages.write(page, list)
+		}
+	}
+}

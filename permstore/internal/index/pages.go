@@ -1,0 +1,188 @@
+package index
+
+import (
+	"encoding/binary"
+	"iter"
+	"math/bits"
+	"slices"
+)
+
+// A page is an immutable string: the offsets of its buckets and of its end, then the records, bucket by bucket.
+// The lowest bits of an id choose the bucket and the next ones the page, by linear hashing, so the table grows and
+// shrinks a page at a time.
+const (
+	bucketBits   = 6
+	buckets      = 1 << bucketBits
+	offsetsBytes = (buckets + 1) * 4
+	namesPerPage = 40
+	maxPages     = 1 << (hashBits - bucketBits)
+
+	shelfBits = 5
+	shelfSize = 1 << shelfBits
+	rackBits  = 7
+	rackSize  = 1 << rackBits
+)
+
+type (
+	shelf [shelfSize]string
+	rack  [rackSize]*shelf
+)
+
+// pages is a persistent hash table of records. Replacing a page copies one shelf, one rack and the list of racks.
+type pages struct {
+	racks []*rack
+	count uint32
+	mask  uint32 // the least 2ⁿ-1 that covers every page number
+}
+
+func (p *pages) numberOf(id ID) uint32 {
+	n := uint32(id) >> bucketBits & p.mask
+	if n >= p.count {
+		n &= p.mask >> 1
+	}
+	return n
+}
+
+func (p *pages) page(n uint32) string {
+	return p.racks[n>>(shelfBits+rackBits)][n>>shelfBits%rackSize][n%shelfSize]
+}
+
+// bucket returns the records among which the id belongs.
+func (p *pages) bucket(id ID) string {
+	page := p.page(p.numberOf(id))
+	bounds := le64(page[id%buckets*4:])
+	return page[uint32(bounds) : bounds>>32]
+}
+
+func (p *pages) byID(id ID) Node {
+	for r := p.bucket(id); len(r) >= headerBytes; r = r[recordSize(r):] {
+		if ID(le32(r)) == id {
+			return Node{r}
+		}
+	}
+	return Node{}
+}
+
+func (p *pages) byName(hash ID, name string) Node {
+	for r := p.bucket(hash); len(r) >= headerBytes; r = r[recordSize(r):] {
+		if n := (Node{r}); ID(le32(r))&hashMask == hash && n.Name() == name {
+			return n
+		}
+	}
+	return Node{}
+}
+
+// records yields each record of a page, cut to its length.
+func records(page string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for r := page[offsetsBytes:]; r != ""; {
+			size := recordSize(r)
+			if !yield(r[:size]) {
+				return
+			}
+			r = r[size:]
+		}
+	}
+}
+
+func bucketOf(record string) int { return int(record[0] % buckets) }
+
+// pageEditor changes a copy of a table, and leaves alone what it shares with the original.
+type pageEditor struct {
+	*pages
+	original []*rack
+	buffer   []byte
+}
+
+func editPages(p *pages) pageEditor {
+	e := pageEditor{pages: p, original: p.racks}
+	p.racks = slices.Clone(p.racks)
+	return e
+}
+
+func (e *pageEditor) set(n uint32, page string) {
+	r, s := int(n>>(shelfBits+rackBits)), n>>shelfBits%rackSize
+	if r == len(e.racks) {
+		e.racks = append(e.racks, nil)
+	}
+	var sharedRack *rack
+	var sharedShelf *shelf
+	if r < len(e.original) {
+		sharedRack, sharedShelf = e.original[r], e.original[r][s]
+	}
+	unshare(&e.racks[r], sharedRack)
+	unshare(&e.racks[r][s], sharedShelf)
+	e.racks[r][s][n%shelfSize] = page
+}
+
+func unshare[T any](p **T, shared *T) {
+	if *p == nil {
+		*p = new(T)
+	} else if *p == shared {
+		*p = new(*shared)
+	}
+}
+
+// write makes page n of the records, which may be in any order.
+func (e *pageEditor) write(n uint32, list []string) {
+	var next [buckets + 1]int
+	next[0] = offsetsBytes
+	for _, r := range list {
+		next[bucketOf(r)+1] += len(r)
+	}
+	for i := range buckets {
+		next[i+1] += next[i]
+	}
+	page := slices.Grow(e.buffer[:0], next[buckets])
+	for _, offset := range next {
+		page = binary.LittleEndian.AppendUint32(page, uint32(offset))
+	}
+	page = page[:next[buckets]]
+	for _, r := range list {
+		next[bucketOf(r)] += copy(page[next[bucketOf(r)]:], r)
+	}
+	e.buffer = page
+	e.set(n, string(page))
+}
+
+// fit splits or joins pages until their number suits that of the names.
+func (e *pageEditor) fit(names int) {
+	var stay, move []string
+	for int(e.count)*namesPerPage < names && e.count < maxPages {
+		added := e.count
+		e.resize(added + 1)
+		stay, move = stay[:0], move[:0]
+		for r := range records(e.page(buddyOf(added))) {
+			if e.numberOf(ID(le32(r))) == added {
+				move = append(move, r)
+			} else {
+				stay = append(stay, r)
+			}
+		}
+		e.write(buddyOf(added), stay)
+		e.write(added, move)
+	}
+	for e.count > 1 && int(e.count)*namesPerPage*3/4 > names+namesPerPage {
+		last := e.count - 1
+		stay = slices.AppendSeq(stay[:0], records(e.page(buddyOf(last))))
+		e.write(buddyOf(last), slices.AppendSeq(stay, records(e.page(last))))
+		e.dropLast()
+	}
+}
+
+// buddyOf returns the page that page n was split from.
+func buddyOf(n uint32) uint32 { return n &^ (1 << (bits.Len32(n) - 1)) }
+
+func (e *pageEditor) resize(count uint32) { e.count, e.mask = count, 1<<bits.Len32(count-1)-1 }
+
+func (e *pageEditor) dropLast() {
+	last := e.count - 1
+	e.set(last, "")
+	r := int(last >> (shelfBits + rackBits))
+	if last%(shelfSize*rackSize) == 0 {
+		e.racks = slices.Delete(e.racks, r, r+1)
+	} else if last%shelfSize == 0 {
+		e.racks[r][last>>shelfBits%rackSize] = nil
+	}
+	e.resize(last)
+}

@@ -1,0 +1,191 @@
+package index
+
+import "slices"
+
+// key is a row of ids, ordered from the left.
+type key interface{ [3]ID | [5]ID }
+
+func less[K key](a, b *K) bool {
+	for i := range len(*a) {
+		if x, y := (*a)[i], (*b)[i]; x != y {
+			return x < y
+		}
+	}
+	return false
+}
+
+// tree is a persistent B+ tree holding a set of keys; nil is the empty one. An edit changes the nodes that carry
+// its own version in place, and copies any other.
+type tree[K key] struct {
+	version uint64
+	keys    []K        // in a branch, keys[i] bounds kids[i] from below, but keys[0] means nothing
+	kids    []*tree[K] // nil in a leaf
+}
+
+const (
+	treeFanout = 64
+	treeSlack  = 4 // room that a growing node takes at a time, far less than append would
+)
+
+// search returns how many keys are less than k.
+func search[K key](keys []K, k *K) int {
+	low, high := 0, len(keys)
+	for low < high {
+		if mid := int(uint(low+high) >> 1); less(&keys[mid], k) {
+			low = mid + 1
+		} else {
+			high = mid
+		}
+	}
+	return low
+}
+
+// kidFor returns the place of the kid whose range holds k.
+func (t *tree[K]) kidFor(k *K) int {
+	i := search(t.keys[1:], k)
+	if i+1 < len(t.keys) && t.keys[i+1] == *k {
+		i++
+	}
+	return i
+}
+
+// scan visits, in order, the keys that share their first n ids with prefix, whose other ids must be zero.
+// It reports false if yield stopped it.
+func (t *tree[K]) scan(prefix K, n int, yield func(K) bool) bool {
+	finished := true
+	t.ascend(&prefix, func(k *K) bool {
+		for i := range n {
+			if (*k)[i] != prefix[i] {
+				return false
+			}
+		}
+		finished = yield(*k)
+		return finished
+	})
+	return finished
+}
+
+func (t *tree[K]) hasPrefix(prefix K, n int) bool {
+	return !t.scan(prefix, n, func(K) bool { return false })
+}
+
+func (t *tree[K]) ascend(from *K, yield func(*K) bool) bool {
+	switch {
+	case t == nil:
+	case t.kids == nil:
+		for i := search(t.keys, from); i < len(t.keys); i++ {
+			if !yield(&t.keys[i]) {
+				return false
+			}
+		}
+	default:
+		for _, kid := range t.kids[t.kidFor(from):] {
+			if !kid.ascend(from, yield) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// part returns a new node with a range of t's entries.
+func (t *tree[K]) part(version uint64, from, to int) *tree[K] {
+	p := &tree[K]{version: version, keys: withSlack(t.keys[from:to])}
+	if t.kids != nil {
+		p.kids = withSlack(t.kids[from:to])
+	}
+	return p
+}
+
+func (t *tree[K]) editable(version uint64) *tree[K] {
+	if t.version == version {
+		return t
+	}
+	return t.part(version, 0, len(t.keys))
+}
+
+func withSlack[T any](s []T) []T { return append(slices.Grow([]T(nil), len(s)+treeSlack), s...) }
+
+func insertAt[T any](s []T, i int, v T) []T {
+	if len(s) == cap(s) {
+		s = withSlack(s)
+	}
+	return slices.Insert(s, i, v)
+}
+
+// with returns the tree with k in it.
+func (t *tree[K]) with(version uint64, k K) *tree[K] {
+	if t == nil {
+		return &tree[K]{version: version, keys: []K{k}}
+	}
+	left, right := t.insert(version, &k)
+	if right == nil {
+		return left
+	}
+	return &tree[K]{version: version, keys: []K{k, right.keys[0]}, kids: []*tree[K]{left, right}}
+}
+
+// insert returns the node with k in it, as two nodes if it had to split.
+func (t *tree[K]) insert(version uint64, k *K) (left, right *tree[K]) {
+	t = t.editable(version)
+	if t.kids != nil {
+		i := t.kidFor(k)
+		if t.kids[i], right = t.kids[i].insert(version, k); right != nil {
+			t.keys, t.kids = insertAt(t.keys, i+1, right.keys[0]), insertAt(t.kids, i+1, right)
+		}
+	} else if i := search(t.keys, k); i == len(t.keys) || t.keys[i] != *k {
+		t.keys = insertAt(t.keys, i, *k)
+	}
+	if n := len(t.keys); n > treeFanout {
+		return t.part(version, 0, n/2), t.part(version, n/2, n)
+	}
+	return t, nil
+}
+
+// without returns the tree with k taken out.
+func (t *tree[K]) without(version uint64, k K) *tree[K] {
+	if t == nil {
+		return nil
+	}
+	t = t.remove(version, &k)
+	for len(t.kids) == 1 {
+		t = t.kids[0]
+	}
+	if len(t.keys) == 0 {
+		return nil
+	}
+	return t
+}
+
+func (t *tree[K]) remove(version uint64, k *K) *tree[K] {
+	t = t.editable(version)
+	if t.kids == nil {
+		if i := search(t.keys, k); i < len(t.keys) && t.keys[i] == *k {
+			t.keys = slices.Delete(t.keys, i, i+1)
+		}
+		return t
+	}
+	i := t.kidFor(k)
+	t.kids[i] = t.kids[i].remove(version, k)
+	if len(t.kids[i].keys) < treeFanout/4 {
+		t.rebalance(version, max(i, 1))
+	}
+	return t
+}
+
+// rebalance joins kid i to the one before it, and halves the result if it is too large.
+func (t *tree[K]) rebalance(version uint64, i int) {
+	left, right := t.kids[i-1], t.kids[i]
+	joined := &tree[K]{version: version, keys: slices.Concat(left.keys, right.keys)}
+	if left.kids != nil {
+		joined.kids = slices.Concat(left.kids, right.kids)
+		joined.keys[len(left.keys)] = t.keys[i]
+	}
+	if n := len(joined.keys); n > treeFanout {
+		t.kids[i-1], t.kids[i] = joined.part(version, 0, n/2), joined.part(version, n/2, n)
+		t.keys[i] = joined.keys[n/2]
+		return
+	}
+	t.kids[i-1] = joined
+	t.keys, t.kids = slices.Delete(t.keys, i, i+1), slices.Delete(t.kids, i, i+1)
+}
