@@ -79,10 +79,10 @@ func ParseValue(dataType, text string) (Value, error) {
 		return asValue(ParseYearMonthDuration(text))
 	case KindHexBinary:
 		octets, err := parse(kind, text, xsd.ParseHex)
-		return HexBinary{octets}.Value(), err
+		return HexBinary(octets).Value(), err
 	case KindBase64Binary:
 		octets, err := parse(kind, text, xsd.ParseBase64)
-		return Base64Binary{octets}.Value(), err
+		return Base64Binary(octets).Value(), err
 	case KindRFC822Name:
 		return asValue(ParseRFC822Name(text))
 	case KindX500Name:

@@ -3,8 +3,6 @@
 package xsd
 
 import (
-	"encoding/base64"
-	"encoding/hex"
 	"errors"
 	"math"
 	"strconv"
@@ -116,24 +114,6 @@ func withPoint(number string) string {
 		return number
 	}
 	return number + ".0"
-}
-
-// ParseHex returns the octets of a hexBinary.
-func ParseHex(s string) (string, error) {
-	octets, err := hex.DecodeString(s)
-	if err != nil {
-		return "", errors.New("want pairs of hexadecimal digits")
-	}
-	return string(octets), nil
-}
-
-// ParseBase64 returns the octets of a base64Binary, which may hold white space anywhere.
-func ParseBase64(s string) (string, error) {
-	octets, err := base64.StdEncoding.Strict().DecodeString(strings.Join(strings.FieldsFunc(s, IsSpace), ""))
-	if err != nil {
-		return "", errors.New("want padded base64")
-	}
-	return string(octets), nil
 }
 
 // CheckURI refuses text that no escaping of spaces and non-ASCII characters makes a URI reference.

@@ -1,0 +1,80 @@
+// Package regex translates the regular expressions of XPath's fn:matches for Go's linear-time engine.
+package regex
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"regexp/syntax"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
+)
+
+// Pattern is a compiled expression. It is safe for concurrent use.
+type Pattern struct {
+	re   *regexp.Regexp
+	size int
+}
+
+// Compile compiles an expression. Its error names the expression and the place.
+func Compile(text string) (*Pattern, error) {
+	translated, err := translate(text)
+	if err == nil {
+		var re *regexp.Regexp
+		if re, err = regexp.Compile(translated.text); err == nil {
+			const bytesPerStep = 128
+			return &Pattern{re, 4*len(translated.text) + bytesPerStep*translated.steps}, nil
+		}
+		// The engine's message would quote the translation, which the author never saw.
+		if refusal, ok := errors.AsType[*syntax.Error](err); ok {
+			err = errors.New(string(refusal.Code))
+		}
+	}
+	return nil, fmt.Errorf("%s is not a valid regular expression: %w", xsd.Quote(text), err)
+}
+
+// Match reports whether some part of s matches.
+func (p *Pattern) Match(s string) bool { return p.re.MatchString(s) }
+
+// Size estimates the bytes that the pattern takes.
+func (p *Pattern) Size() int { return p.size }
+
+// Literal returns the text that is all the pattern looks for, if there is such a text, and whether
+// it must be at the start and at the end.
+func (p *Pattern) Literal() (text string, atStart, atEnd, ok bool) {
+	tree, err := syntax.Parse(p.re.String(), syntax.Perl)
+	if err != nil {
+		return "", false, false, false
+	}
+	parts := []*syntax.Regexp{tree}
+	if tree.Op == syntax.OpConcat {
+		parts = tree.Sub
+	}
+	// A search gains nothing from an optional part at an end that has no anchor.
+	for len(parts) > 0 && isOptional(parts[0]) {
+		parts = parts[1:]
+	}
+	for len(parts) > 0 && isOptional(parts[len(parts)-1]) {
+		parts = parts[:len(parts)-1]
+	}
+	if atStart = len(parts) > 0 && parts[0].Op == syntax.OpBeginText; atStart {
+		parts = parts[1:]
+	}
+	if atEnd = len(parts) > 0 && parts[len(parts)-1].Op == syntax.OpEndText; atEnd {
+		parts = parts[:len(parts)-1]
+	}
+	for _, part := range parts {
+		if part.Op != syntax.OpLiteral || part.Flags&syntax.FoldCase != 0 {
+			return "", false, false, false
+		}
+		text += string(part.Rune)
+	}
+	// The engine reads every byte that is not UTF-8 as this character, and a comparison does not.
+	return text, atStart, atEnd, !strings.ContainsRune(text, utf8.RuneError)
+}
+
+func isOptional(re *syntax.Regexp) bool {
+	return re.Op == syntax.OpStar || re.Op == syntax.OpQuest || re.Op == syntax.OpEmptyMatch
+}
