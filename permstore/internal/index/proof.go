@@ -19,7 +19,7 @@ type step struct {
 	distance int
 }
 
-// routesFrom also has an empty route to the wildcard, which matches without one.
+// routesFrom always includes the wildcard, which matches without a route.
 func (s *Snapshot) routesFrom(start Node, dir Direction, rel Relation) routes {
 	r := routes{steps: map[ID]step{}}
 	if start.Exists() {
@@ -40,17 +40,24 @@ func (s *Snapshot) routesFrom(start Node, dir Direction, rel Relation) routes {
 		slices.SortFunc(r.order[first:], s.compareNames)
 	}
 	if _, seen := r.steps[known.all]; !seen {
-		r.order = append(r.order, known.all)
+		r.order, r.steps[known.all] = append(r.order, known.all), step{}
 	}
-	r.steps[known.all] = step{}
 	return r
+}
+
+// last returns the last step to an entry's term; the wildcard needs none.
+func (r routes) last(id ID) step {
+	if id == known.all {
+		return step{}
+	}
+	return r.steps[id]
 }
 
 func (s *Snapshot) compareNames(a, b ID) int { return strings.Compare(s.Name(a), s.Name(b)) }
 
 // pathBack returns the triples that lead from the id back to the start.
 func (r routes) pathBack(id ID) (path []Triple) {
-	for st := r.steps[id]; st.from != 0; st = r.steps[st.from] {
+	for st := r.last(id); st.from != 0; st = r.steps[st.from] {
 		path = append(path, st.by)
 	}
 	return path
@@ -63,7 +70,7 @@ func (s *Snapshot) Prove(t Table, resource, permission, subject string) []Triple
 	permissions := s.routesFrom(s.Lookup(permission), In, implication())
 	subjects := s.routesFrom(s.Lookup(subject), Out, membership())
 	length := func(e Triple) int {
-		return resources.steps[e.Subject].distance + permissions.steps[e.Predicate].distance + subjects.steps[e.Object].distance
+		return resources.last(e.Subject).distance + permissions.last(e.Predicate).distance + subjects.last(e.Object).distance
 	}
 	var entries []Triple
 	consider := func(e Triple) bool {

@@ -1,0 +1,5 @@
+//go:build race
+
+package permstore_test
+
+func init() { raceDetector = true }
