@@ -22,6 +22,8 @@ const (
 	MaxValues = 1_000_000
 	// MaxXMLAttributes bounds the XML attributes of an element, and the namespaces in scope.
 	MaxXMLAttributes = 256
+	// MaxCopiedBytes bounds the namespaces and custom data types that are copied into values.
+	MaxCopiedBytes = 128 << 20
 	// MaxDecisions bounds the individual requests of a document.
 	MaxDecisions = 100_000
 	// MaxExpandedBytes bounds the sizes of the individual requests, added together.
@@ -33,6 +35,7 @@ const (
 var (
 	errTooLarge      = fmt.Errorf("the document is larger than the limit of %d MiB", MaxRequestBytes>>20)
 	errTooManyValues = fmt.Errorf("more than the limit of %d values, attributes, categories or references", MaxValues)
+	errCopiesTooMuch = fmt.Errorf("the values repeat more than the limit of %d MiB of namespaces and data types", MaxCopiedBytes>>20)
 )
 
 // Format is the syntax and version of a document.
@@ -111,6 +114,8 @@ type builder struct {
 	attributes []xacml.Attribute
 	values     []xacml.Value
 	expands    bool
+	// copied counts the bytes that the document states once but each value needs for itself.
+	copied int
 }
 
 // newBuilder returns a builder with room for a guessed number of attributes.
@@ -119,12 +124,28 @@ func newBuilder(guess int) builder {
 	return builder{attributes: make([]xacml.Attribute, 0, guess), values: make([]xacml.Value, 0, guess)}
 }
 
+func (b *builder) addValue(value xacml.Value) error {
+	if value.Kind() == xacml.KindCustom {
+		if b.copied += len(value.DataType()); b.copied > MaxCopiedBytes {
+			return errCopiesTooMuch
+		}
+	}
+	if len(b.values) >= MaxValues {
+		return errTooManyValues
+	}
+	b.values = append(b.values, value)
+	return nil
+}
+
 // add appends an attribute whose values are those from index first on.
-func (b *builder) add(attribute xacml.Attribute, first int) {
+func (b *builder) add(attribute xacml.Attribute, first int) error {
 	attribute.ID = internID(attribute.ID)
 	attribute.Values = b.values[first:len(b.values):len(b.values)]
 	b.expands = b.expands || isScope(attribute.ID) || isSelector(attribute.ID)
-	b.attributes = append(b.attributes, attribute)
+	if b.attributes = append(b.attributes, attribute); len(b.attributes) > MaxValues {
+		return errTooManyValues
+	}
+	return nil
 }
 
 // categorize sets the category of the attributes from index first on, and returns their span.
@@ -134,5 +155,3 @@ func (b *builder) categorize(first int, category string) span {
 	}
 	return span{first, len(b.attributes)}
 }
-
-func (b *builder) full() bool { return len(b.values) > MaxValues || len(b.attributes) > MaxValues }

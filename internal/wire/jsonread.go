@@ -211,8 +211,8 @@ func (r *jsonReader) attribute(keys []string) {
 	}
 	first := len(r.values)
 	r.convert(a.ID, dataType, tokens)
-	if r.add(a, first); r.full() {
-		r.Failf(start, "%w", errTooManyValues)
+	if err := r.add(a, first); err != nil {
+		r.Failf(start, "%w", err)
 	}
 }
 

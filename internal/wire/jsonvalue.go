@@ -36,11 +36,13 @@ func (r *jsonReader) convert(id, dataType string, tokens []jsonscan.Token) {
 		default:
 			value, err = JSONValue(dataType, token)
 		}
+		if err == nil {
+			err = r.addValue(value)
+		}
 		if err != nil {
 			r.Failf(token.Offset, "attribute %.100q: %w", id, err)
 			return
 		}
-		r.values = append(r.values, value)
 	}
 }
 

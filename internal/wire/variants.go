@@ -19,7 +19,7 @@ func (x *expansion) expand(ctx context.Context, g *group) ([]variant, error) {
 		category: g.category, attributes: x.all.Attributes[g.attributes.from:g.attributes.to],
 		content: g.content, resource: x.source[g.element.from:g.element.to],
 	}
-	whole.size = len(whole.content) + len(whole.resource) + sizeOf(whole.attributes)
+	whole.size = len(whole.content) + len(whole.resource) + SizeOf(whole.attributes)
 	var scopes, selectors []xacml.Value
 	for _, a := range whole.attributes {
 		switch {
@@ -56,8 +56,8 @@ func (x *expansion) expand(ctx context.Context, g *group) ([]variant, error) {
 	return variants, nil
 }
 
-// sizeOf estimates the memory that attributes take, which stands for the work of reading them.
-func sizeOf(attributes []xacml.Attribute) int {
+// SizeOf estimates the memory that attributes take, which stands for the work of reading them.
+func SizeOf(attributes []xacml.Attribute) int {
 	const overhead = 64
 	size := overhead
 	for _, a := range attributes {
@@ -129,17 +129,16 @@ func (x *expansion) walk(ctx context.Context, root xacml.Value, deep bool) (foun
 			err = fmt.Errorf("the resource finder panicked: %v", cause)
 		}
 	}()
-	type key struct{ dataType, text string }
 	found = []xacml.Value{root}
-	seen := map[key]bool{{root.DataType(), root.String()}: true}
+	seen := map[xacml.Value]bool{root: true}
 	for i := 0; i < len(found) && (deep || i == 0); i++ {
 		children, err := x.children(ctx, found[i])
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		for _, child := range children {
-			if k := (key{child.DataType(), child.String()}); !seen[k] {
-				seen[k] = true
+			if !seen[child] {
+				seen[child] = true
 				found = append(found, child)
 			}
 			if len(found) > x.limit {

@@ -192,13 +192,13 @@ func (r *xmlReader) attribute(e *element, given string) (last span) {
 		if given != "" && dataType != given {
 			r.failf(child.start, "the DataType of <AttributeValue> contradicts that of attribute %.100q", a.ID)
 		}
-		if r.values = append(r.values, r.value(child, a.ID, dataType)); r.full() {
-			r.failf(child.start, "%w", errTooManyValues)
+		if err := r.addValue(r.value(child, a.ID, dataType)); err != nil {
+			r.failf(child.start, "%w", err)
 		}
 		last = span{child.inner, r.at}
 	}
-	if r.add(a, first); r.full() {
-		r.failf(e.start, "%w", errTooManyValues)
+	if err := r.add(a, first); err != nil {
+		r.failf(e.start, "%w", err)
 	}
 	return last
 }

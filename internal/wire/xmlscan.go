@@ -28,8 +28,6 @@ type xmlReader struct {
 	bindings []binding
 	// space is the namespace of the root element.
 	space string
-	// copied counts the bytes of namespace declarations that values and contents have taken.
-	copied int
 	// oldestUsed is the index of the outermost prefix binding used since it was last reset.
 	oldestUsed int
 }
@@ -293,8 +291,8 @@ func (r *xmlReader) visible(bindings []binding) (visible []binding) {
 			visible = append(visible, b)
 		}
 	}
-	if r.copied > MaxRequestBytes {
-		r.failf(r.at, "with the namespaces of each value and content, %w", errTooLarge)
+	if r.copied > MaxCopiedBytes {
+		r.failf(r.at, "%w", errCopiesTooMuch)
 		return nil
 	}
 	return visible

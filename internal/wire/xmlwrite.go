@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -248,6 +249,9 @@ var responseElements = []string{
 	"AttributeAssignment", "Attributes", "Attribute", "AttributeValue", "PolicyIdentifierList",
 }
 
+// strictTag is a start tag without the liberties that encoding/xml allows and other parsers do not.
+var strictTag = regexp.MustCompile(`^<[^\s:=]+(:[^\s:=]+)?(\s+[^\s:=]+(:[^\s:=]+)?\s*=\s*("[^"]*"|'[^']*'))*\s*/?>$`)
+
 // isHarmlessXML reports whether the text of a custom value is well-formed content with an
 // element, which can stand in a response as it is.
 func isHarmlessXML(text string) bool {
@@ -259,7 +263,8 @@ func isHarmlessXML(text string) bool {
 	elements := 0
 	for r.err == nil && len(r.open) > 0 {
 		if _, e := r.next(); e != nil {
-			if strings.HasPrefix(e.space, xacmlURN) || e.space == "" && slices.Contains(responseElements, e.name) {
+			if strings.HasPrefix(e.space, xacmlURN) || e.space == "" && slices.Contains(responseElements, e.name) ||
+				!strictTag.MatchString(r.text[e.start:e.inner]) {
 				return false
 			}
 			elements++
