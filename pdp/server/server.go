@@ -1,0 +1,161 @@
+// Package server answers decision requests over HTTP, for callers that are not Go.
+//
+// A [Server] is an [http.Handler] over any [xacml.PDP], compiled or interpreted:
+//
+//	GET  /                                    the entry point of the XACML REST profile
+//	POST /pdp                                 a XACML request, in XML or JSON
+//	POST /access/v1/evaluation                an OpenID AuthZEN 1.0 evaluation
+//	POST /access/v1/evaluations               several of them
+//	GET  /.well-known/authzen-configuration   AuthZEN metadata
+//	POST /store/writes                        a batch of store writes, if there is a token
+//	GET  /healthz, /readyz, /metrics          liveness, readiness and Prometheus metrics
+//
+// Only the route for writes authenticates its caller.
+package server
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/xacmlc/xacmlc/internal/wire"
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/runtime/codec"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// Config configures a [Server]. Its zero value serves decisions with the default limits.
+type Config struct {
+	// Store is the store that the PDP reads. The server reports its readiness and metrics, waits
+	// for the revision that a caller demands, and writes to it if there is a WriteToken.
+	Store *permstore.Store
+	// WriteToken is the bearer token that a store write must present. Without one the route is off.
+	WriteToken string
+	// DecisionLog gets a record of each decision and each store write. Nil turns the log off.
+	DecisionLog *slog.Logger
+	// ResourceFinder expands the resource scopes Children and Descendants.
+	ResourceFinder codec.ResourceFinder
+	// Ready is a further check for /readyz, which fails while it returns an error.
+	Ready func() error
+	// Registry is what /metrics serves, and gets the server's metrics. The default is a new one
+	// with those of the Go runtime and the process.
+	Registry *prometheus.Registry
+	// BaseURL is where callers reach the server, for the links that it publishes. The default is
+	// the scheme and host of each request.
+	BaseURL string
+
+	// Timeout ends the context of a request's decisions or write. The default is 10 seconds.
+	Timeout time.Duration
+	// MaxRequestBytes is the size of the largest body. The default is 4 MiB, and the most 32 MiB.
+	MaxRequestBytes int
+	// MaxDecisions bounds the decisions of one request. The default is 10,000, and the most 100,000.
+	MaxDecisions int
+}
+
+const (
+	defaultTimeout         = 10 * time.Second
+	defaultMaxRequestBytes = 4 << 20
+	defaultMaxDecisions    = 10_000
+)
+
+const (
+	pdpPath         = "/pdp"
+	evaluationPath  = "/access/v1/evaluation"
+	evaluationsPath = "/access/v1/evaluations"
+	writesPath      = "/store/writes"
+)
+
+// Server serves one PDP. It is safe for concurrent use.
+type Server struct {
+	pdp     xacml.PDP
+	config  Config
+	options wire.Options
+	metrics *metrics
+	mux     *http.ServeMux
+}
+
+// New returns a server of pdp, or an error if config makes no sense.
+func New(pdp xacml.PDP, config Config) (*Server, error) {
+	if pdp == nil {
+		return nil, errors.New("the server needs a PDP")
+	}
+	if err := config.check(); err != nil {
+		return nil, err
+	}
+	config.BaseURL = strings.TrimSuffix(config.BaseURL, "/")
+	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
+	config.MaxRequestBytes = cmp.Or(config.MaxRequestBytes, defaultMaxRequestBytes)
+	config.MaxDecisions = cmp.Or(config.MaxDecisions, defaultMaxDecisions)
+	metrics, err := newMetrics(config.Registry, config.Store)
+	if err != nil {
+		return nil, fmt.Errorf("registering the server's metrics: %w", err)
+	}
+	s := &Server{pdp: pdp, config: config, metrics: metrics, mux: http.NewServeMux()}
+	s.options.MaxDecisions = config.MaxDecisions
+	if config.ResourceFinder != nil {
+		s.options.Children = config.ResourceFinder.Children
+	}
+	s.post(route{path: pdpPath, answer: s.answerXACML, refuse: refuseXACML})
+	s.post(route{path: evaluationPath, admit: admitJSON, answer: s.answerEvaluation, refuse: refuseText})
+	s.post(route{path: evaluationsPath, admit: admitJSON, answer: s.answerEvaluations, refuse: refuseText})
+	s.post(route{path: writesPath, admit: s.admitWriter, answer: s.answerWrites, refuse: refuseText})
+	s.mux.HandleFunc("GET /{$}", s.entryPoint)
+	s.mux.HandleFunc("GET /.well-known/authzen-configuration", s.metadata)
+	s.mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { reply(w, textType, "ok\n") })
+	s.mux.HandleFunc("GET /readyz", s.readiness)
+	s.mux.Handle("GET /metrics", metrics.handler)
+	return s, nil
+}
+
+func (c *Config) check() error {
+	switch {
+	case c.WriteToken != "" && c.Store == nil:
+		return errors.New("there is a write token but no store to write to")
+	case strings.ContainsFunc(c.WriteToken, func(r rune) bool { return r <= ' ' || r >= unicode.MaxASCII }):
+		return errors.New("the write token must be printable ASCII without white space")
+	case c.Timeout < 0:
+		return fmt.Errorf("the time limit %s is negative", c.Timeout)
+	case c.MaxRequestBytes < 0 || c.MaxRequestBytes > wire.MaxRequestBytes:
+		return fmt.Errorf("the limit of %d bytes in a request is not between 1 and %d", c.MaxRequestBytes, wire.MaxRequestBytes)
+	case c.MaxDecisions < 0 || c.MaxDecisions > wire.MaxDecisions:
+		return fmt.Errorf("the limit of %d decisions in a request is not between 1 and %d", c.MaxDecisions, wire.MaxDecisions)
+	case c.BaseURL == "":
+		return nil
+	}
+	base, err := url.Parse(c.BaseURL)
+	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Host == "" || strings.ContainsAny(c.BaseURL, "?#") {
+		return fmt.Errorf("the base URL %q is not an http or https URL without a query or fragment", c.BaseURL)
+	}
+	return nil
+}
+
+// ServeHTTP answers a request.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if id := r.Header[requestIDHeader]; id != nil {
+		w.Header()[requestIDHeader] = id
+	}
+	s.mux.ServeHTTP(w, r)
+}
+
+func (s *Server) readiness(w http.ResponseWriter, _ *http.Request) {
+	var err error
+	if s.config.Store != nil {
+		err = s.config.Store.Status().Err
+	}
+	if err == nil && s.config.Ready != nil {
+		err = s.config.Ready()
+	}
+	if err != nil {
+		http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)
+		return
+	}
+	reply(w, textType, "ready\n")
+}
