@@ -3,6 +3,7 @@ package function
 import (
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
+	"github.com/xacmlc/xacmlc/runtime/xpath"
 )
 
 func (t *table) addStandard() {
@@ -14,6 +15,7 @@ func (t *table) addStandard() {
 	t.addConversions()
 	t.addMatching()
 	t.addHigherOrder()
+	t.addXPath()
 	for kind := range xacml.KindXPathExpression {
 		switch kind {
 		case xacml.KindDayTimeDuration, xacml.KindYearMonthDuration:
@@ -178,4 +180,17 @@ func (t *table) addHigherOrder() {
 	t.add("all-of-any", &Function{Form: AllOfAny, Fallible: true}, v1, v3)
 	t.add("any-of-all", &Function{Form: AnyOfAll, Fallible: true}, v1, v3)
 	t.add("all-of-all", &Function{Form: AllOfAll, Fallible: true}, v1, v3)
+}
+
+func (t *table) addXPath() {
+	add := func(name string, f *Function, version string) {
+		f.Purity = ReadsRequest
+		t.add(name, f, version)
+	}
+	add("xpath-node-count", unaryC(xpath.NodeCount, xpathType, integerType), v3)
+	add("xpath-node-equal", binaryC(xpath.NodeEqual, xpathType, xpathType, booleanType), v3)
+	add("xpath-node-match", binaryC(xpath.NodeMatch, xpathType, xpathType, booleanType), v3)
+	add("xpath-node-count", unaryC(xpath.LegacyNodeCount, stringType, integerType), v1)
+	add("xpath-node-equal", binaryC(xpath.LegacyNodeEqual, stringType, stringType, booleanType), v1)
+	add("xpath-node-match", binaryC(xpath.LegacyNodeMatch, stringType, stringType, booleanType), v1)
 }

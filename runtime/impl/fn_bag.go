@@ -1,8 +1,6 @@
 package impl
 
 import (
-	"fmt"
-
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -180,23 +178,4 @@ func (s *valueSet[T]) index(c *Context, value T) {
 	} else {
 		s.exact[value] = struct{}{}
 	}
-}
-
-// maxCrossProduct is the most tuples that one higher-order function may range over.
-const maxCrossProduct = 1 << 24
-
-var tooManyTuples = processingError(fmt.Sprintf(
-	"a higher-order function was given bags with more than %d combinations of values", maxCrossProduct))
-
-// CheckCrossProduct reports whether a higher-order function may range over bags of these sizes,
-// and fails if it may not.
-func CheckCrossProduct(c *Context, sizes ...int) bool {
-	tuples := uint64(1)
-	for _, size := range sizes {
-		tuples = saturatingProduct(tuples, uint64(size))
-	}
-	if tuples > maxCrossProduct {
-		c.Fail(tooManyTuples)
-	}
-	return tuples <= maxCrossProduct
 }

@@ -1,7 +1,6 @@
 package impl
 
 import (
-	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -14,10 +13,7 @@ import (
 // maxConcatenation is the most bytes that concatenating may give.
 const maxConcatenation = 16 << 20
 
-var (
-	tooLongString = processingError(fmt.Sprintf("concatenating would give more than %d MiB", maxConcatenation>>20))
-	outOfBounds   = processingError("the positions of a substring are out of bounds")
-)
+var outOfBounds = processingError("the positions of a substring are out of bounds")
 
 // Concatenate is string-concatenate and uri-string-concatenate.
 func Concatenate(c *Context, a, b string, more ...string) string {
@@ -29,7 +25,7 @@ func Concatenate(c *Context, a, b string, more ...string) string {
 		}
 	}
 	if size > maxConcatenation {
-		c.Fail(tooLongString)
+		c.Failf(xacml.StatusProcessingError, "concatenating would give more than %d MiB", maxConcatenation>>20)
 	}
 	if c.Failed() {
 		return ""

@@ -1,0 +1,138 @@
+package xmlpath
+
+import "slices"
+
+// axis calls visit with each node that lies along it from n, nearest first.
+type axis func(nodes []node, n Node, visit func(Node))
+
+var axes = map[string]axis{
+	"self":               func(_ []node, n Node, visit func(Node)) { visit(n) },
+	"child":              func(nodes []node, n Node, visit func(Node)) { skipAlong(nodes, n+1, nodes[n].end, visit) },
+	"descendant":         func(nodes []node, n Node, visit func(Node)) { walk(n+1, nodes[n].end, visit) },
+	"descendant-or-self": func(nodes []node, n Node, visit func(Node)) { walk(n, nodes[n].end, visit) },
+	"following":          func(nodes []node, n Node, visit func(Node)) { walk(nodes[n].end, nodes[Root].end, visit) },
+	"ancestor":           func(nodes []node, n Node, visit func(Node)) { climb(nodes, nodes[n].parent, visit) },
+	"ancestor-or-self":   climb,
+	"parent": func(nodes []node, n Node, visit func(Node)) {
+		if n != Root {
+			visit(nodes[n].parent)
+		}
+	},
+	"attribute": func(nodes []node, n Node, visit func(Node)) {
+		for i := n + 1; i < nodes[n].end && nodes[i].kind == attributeKind; i++ {
+			visit(i)
+		}
+	},
+	"following-sibling": func(nodes []node, n Node, visit func(Node)) {
+		if n != Root && nodes[n].kind != attributeKind {
+			skipAlong(nodes, nodes[n].end, nodes[nodes[n].parent].end, visit)
+		}
+	},
+	"preceding-sibling": func(nodes []node, n Node, visit func(Node)) {
+		for i := nodes[n].previous; i != noNode; i = nodes[i].previous {
+			visit(i)
+		}
+	},
+	"preceding": func(nodes []node, n Node, visit func(Node)) {
+		for i := n - 1; i > Root; i-- {
+			if nodes[i].end <= n {
+				visit(i)
+			}
+		}
+	},
+}
+
+func walk(from, end Node, visit func(Node)) {
+	for n := from; n < end; n++ {
+		visit(n)
+	}
+}
+
+func skipAlong(nodes []node, from, end Node, visit func(Node)) {
+	for n := from; n < end; n = nodes[n].end {
+		visit(n)
+	}
+}
+
+func climb(nodes []node, from Node, visit func(Node)) {
+	for n := from; n != noNode; n = nodes[n].parent {
+		visit(n)
+	}
+}
+
+// nodeTest with an empty local name passes any name.
+type nodeTest struct {
+	kind         kind
+	space, local string
+	anySpace     bool
+}
+
+var anyNode = nodeTest{kind: anyKind, anySpace: true}
+
+func (t *nodeTest) passes(n *node) bool {
+	return (t.kind == anyKind || t.kind == n.kind) &&
+		(t.local == "" || t.local == n.name.local) && (t.anySpace || t.space == n.name.space)
+}
+
+type step struct {
+	axis       string
+	test       nodeTest
+	predicates []predicate
+}
+
+type predicate struct {
+	holds booleanFunc
+	// work is the length of its text, which bounds the operations of one evaluation.
+	work int
+}
+
+func newPredicate(x expr, work int) predicate {
+	if position, ok := x.(numberFunc); ok {
+		return predicate{func(f focus) bool { return position(f) == float64(f.position) }, work}
+	}
+	return predicate{x.asBoolean(), work}
+}
+
+// filter keeps, in place, the nodes that pass each predicate in turn.
+func (e *evaluation) filter(nodes []Node, predicates []predicate) []Node {
+	for _, p := range predicates {
+		size, position := len(nodes), 0
+		e.spend(1)
+		nodes = slices.DeleteFunc(nodes, func(n Node) bool {
+			position++
+			e.spend(p.work)
+			return !p.holds(focus{e, n, position, size})
+		})
+	}
+	return nodes
+}
+
+// follow returns what the step selects from each of the nodes that start gives.
+func (s step) follow(start nodesFunc) nodesFunc {
+	along, ofAttributes := axes[s.axis], s.axis == "attribute"
+	return func(f focus) []Node {
+		var selected []Node
+		var from Node
+		work := 1 + (len(s.test.local)+len(s.test.space))/64
+		visit := func(n Node) {
+			f.spend(work)
+			// Attributes lie among descendants, but only their own axis reaches them from elsewhere.
+			if at := &f.nodes[n]; s.test.passes(at) && (at.kind != attributeKind || ofAttributes || n == from) {
+				selected = append(selected, n)
+			}
+		}
+		for _, from = range start(f) {
+			if len(selected) > 2*len(f.nodes) {
+				selected = distinct(selected)
+			}
+			known := len(selected)
+			along(f.nodes, from, visit)
+			selected = selected[:known+len(f.filter(selected[known:], s.predicates))]
+		}
+		return distinct(selected)
+	}
+}
+
+func contextNode(f focus) []Node { return []Node{f.node} }
+
+func rootNode(focus) []Node { return []Node{Root} }

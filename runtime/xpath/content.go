@@ -1,0 +1,100 @@
+package xpath
+
+import (
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"weak"
+
+	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/runtime/internal/xmlpath"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// content is a document of the request, with the node where relative paths start.
+// Its doc is nil if the request has no such document.
+type content struct {
+	doc   *xmlpath.Document
+	start xmlpath.Node
+	// index tells apart two contents with the same text, which may share a doc.
+	index int
+}
+
+// parsed is what a decision knows of the request's documents, by their index.
+type parsed map[int]parseResult
+
+type parseResult struct {
+	doc    *xmlpath.Document
+	status xacml.Status
+}
+
+// contentOf returns the content of a category. A policy of 1.x or 2.0 names none and reads the whole
+// request; when that is not of its own version, the resource's content is the nearest thing.
+func contentOf(c *impl.Context, category string) content {
+	request := c.Request()
+	if request == nil || c.Failed() {
+		return content{}
+	}
+	index := slices.IndexFunc(request.Contents, func(in xacml.Content) bool { return in.Category == category })
+	if index < 0 && category == "" {
+		return contentOf(c, xacml.CategoryResource)
+	}
+	if index < 0 {
+		return content{}
+	}
+	known, ok := (*c.Documents()).(parsed)
+	if !ok {
+		known = parsed{}
+		*c.Documents() = known
+	}
+	result, ok := known[index]
+	if !ok {
+		var err error
+		if result.doc, err = parse(request.Contents[index].XML); err != nil {
+			result.status = xacml.NewStatus(xacml.StatusSyntaxError, err)
+		}
+		known[index] = result
+	}
+	if !result.status.OK() {
+		c.Fail(result.status)
+		return content{}
+	}
+	return content{result.doc, startOf(result.doc, category), index}
+}
+
+// startOf returns the document node or, for a whole request, the <Request> element.
+func startOf(doc *xmlpath.Document, category string) xmlpath.Node {
+	if category == "" {
+		return doc.Element
+	}
+	return xmlpath.Root
+}
+
+func (in content) selectFrom(c *impl.Context, from xmlpath.Node, path *xmlpath.Path, x xacml.XPathExpression) []xmlpath.Node {
+	if c.Failed() {
+		return nil
+	}
+	nodes, err := path.Select(in.doc, from)
+	if err != nil {
+		c.Failf(xacml.StatusProcessingError, "%w", evaluationError(x, err))
+	}
+	return nodes
+}
+
+// recent lets the many decisions of one multiple request share a document, without keeping it alive.
+var recent [64]atomic.Pointer[weak.Pointer[xmlpath.Document]]
+
+func parse(text string) (*xmlpath.Document, error) {
+	slot := &recent[len(text)%len(recent)]
+	if last := slot.Load(); last != nil {
+		if doc := last.Value(); doc != nil && doc.Source == text {
+			return doc, nil
+		}
+	}
+	doc, err := xmlpath.Parse(text)
+	if err != nil {
+		return nil, fmt.Errorf("the request's content is not usable XML: %w", err)
+	}
+	slot.Store(new(weak.Make(doc)))
+	return doc, nil
+}

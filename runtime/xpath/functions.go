@@ -1,0 +1,71 @@
+package xpath
+
+import (
+	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/runtime/internal/xmlpath"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// NodeCount is xpath-node-count.
+func NodeCount(c *impl.Context, x xacml.XPathExpression) int64 {
+	in := contentOf(c, x.Category)
+	if in.doc == nil {
+		return 0
+	}
+	return int64(len(selectNodes(c, in, x)))
+}
+
+// NodeEqual is xpath-node-equal.
+func NodeEqual(c *impl.Context, a, b xacml.XPathExpression) bool {
+	return related(c, a, b, func(_ *xmlpath.Document, second, first xmlpath.Node) bool { return second == first })
+}
+
+// NodeMatch is xpath-node-match.
+func NodeMatch(c *impl.Context, a, b xacml.XPathExpression) bool {
+	return related(c, a, b, (*xmlpath.Document).Within)
+}
+
+// related reports whether some node of b lies in the run of nodes that one of a begins.
+func related(c *impl.Context, a, b xacml.XPathExpression, lies func(doc *xmlpath.Document, second, first xmlpath.Node) bool) bool {
+	inA, inB := contentOf(c, a.Category), contentOf(c, b.Category)
+	if inA.doc == nil || inB.doc == nil {
+		return false
+	}
+	firsts, seconds := selectNodes(c, inA, a), selectNodes(c, inB, b)
+	if inA.index != inB.index {
+		return false
+	}
+	for len(firsts) > 0 && len(seconds) > 0 {
+		switch {
+		case lies(inA.doc, seconds[0], firsts[0]):
+			return true
+		case seconds[0] < firsts[0]:
+			seconds = seconds[1:]
+		default:
+			firsts = firsts[1:]
+		}
+	}
+	return false
+}
+
+// LegacyNodeCount is the xpath-node-count of XACML 1.0, which takes a string.
+func LegacyNodeCount(c *impl.Context, path string) int64 { return NodeCount(c, legacy(c, path)) }
+
+// LegacyNodeEqual is the xpath-node-equal of XACML 1.0, which takes strings.
+func LegacyNodeEqual(c *impl.Context, a, b string) bool {
+	return NodeEqual(c, legacy(c, a), legacy(c, b))
+}
+
+// LegacyNodeMatch is the xpath-node-match of XACML 1.0, which takes strings.
+func LegacyNodeMatch(c *impl.Context, a, b string) bool {
+	return NodeMatch(c, legacy(c, a), legacy(c, b))
+}
+
+// legacy gives a path the prefixes that the document declares, since a string carries none.
+func legacy(c *impl.Context, path string) xacml.XPathExpression {
+	x := xacml.XPathExpression{Path: path}
+	if in := contentOf(c, ""); in.doc != nil {
+		x.Namespaces = in.doc.Namespaces
+	}
+	return x
+}
