@@ -1,0 +1,63 @@
+package itql
+
+import (
+	"math/bits"
+
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/internal/index"
+)
+
+// Footprint is a set of parts of a store, which lets a cache tell whether an answer still holds.
+// It may take in more than was added to it. The zero Footprint is empty.
+type Footprint struct{ keys [2]uint64 }
+
+// Empty reports whether nothing has been added.
+func (f *Footprint) Empty() bool { return *f == Footprint{} }
+
+// Add takes in the triples of a graph that have the predicate, or all of them if that is "".
+func (f *Footprint) Add(graph, predicate string) {
+	key := index.GraphKey(graph)
+	if predicate != "" {
+		key = index.RelationKey(graph, predicate)
+	}
+	f.keys[key/64] |= 1 << (key % 64)
+}
+
+// AddQuery takes in all that a query reads when it is given the values.
+func (f *Footprint) AddQuery(q *Query, values ...string) {
+	f.Merge(q.reads)
+	for _, c := range q.plan.patterns {
+		if !c.graph.constant() && len(values) == q.placeholders {
+			f.addPattern(c, values)
+		}
+	}
+}
+
+func (f *Footprint) addPattern(c *constraint, values []string) {
+	predicate := ""
+	if c.predicate.constant() {
+		predicate = c.predicate.text
+	}
+	f.Add(c.graph.value(values), predicate)
+}
+
+// Merge takes in another footprint.
+func (f *Footprint) Merge(other Footprint) {
+	for i, keys := range other.keys {
+		f.keys[i] |= keys
+	}
+}
+
+// Stamp is equal for two views, of any stores, only if they hold the same triples in the footprint.
+func (f *Footprint) Stamp(v *permstore.View) uint64 {
+	// A part's stamp numbers the last edit that touched it, and no two edits share a number. So two
+	// snapshots with the same latest stamp both come from that edit, and have changed no part since.
+	snapshot := (*index.View)(v).Snapshot()
+	var latest uint64
+	for i, keys := range &f.keys {
+		for ; keys != 0; keys &= keys - 1 {
+			latest = max(latest, snapshot.Stamp(index.StampKey(i*64+bits.TrailingZeros64(keys))))
+		}
+	}
+	return latest
+}

@@ -1,0 +1,169 @@
+// Package itql runs one-column ITQL selects on a permission store. It is the engine of the policy
+// function query:itql.
+//
+//	select $creator from <local:///topazproject#filter:graph=ri>
+//	where $r <dc:creator> $creator
+//	  and ($r <mulgara:is> <?>
+//	    or trans($r <topaz:propagate-permissions-to> <?> in <local:///topazproject#filter:graph=pp>));
+//
+// Names and literals are compared by their text alone. docs/store-functions.md has the grammar.
+package itql
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/internal/index"
+)
+
+// maxWork bounds the triples that one query may visit and the patterns that it may try.
+const maxWork = 1 << 23
+
+var errTooMuchWork = fmt.Errorf("ITQL: the query takes more than %d steps", maxWork)
+
+// Query is a parsed and planned select. It is safe for concurrent use, with any stores.
+type Query struct {
+	placeholders int
+	plan         *plan
+	// walk does the plan's work faster, if the query has the shape for it.
+	walk *walk
+	// reads is the footprint of the patterns whose graph is a constant.
+	reads Footprint
+	// answers keeps the rows of a query without placeholders, under the stamp of what it reads.
+	answers recent[Rows]
+}
+
+// Parse reads a query. Its error has a method Offset() int, which gives the place of the fault
+// in bytes from the start of the text.
+func Parse(text string) (*Query, error) {
+	parsed, err := parse(text)
+	if err != nil {
+		return nil, err
+	}
+	q := &Query{placeholders: parsed.placeholders, plan: newPlan(parsed)}
+	q.walk = newWalk(q.plan)
+	for _, c := range q.plan.patterns {
+		if c.graph.constant() {
+			q.reads.addPattern(c, nil)
+		}
+	}
+	return q, nil
+}
+
+// CheckValues reports an error unless count is the number of the query's placeholders.
+func (q *Query) CheckValues(count int) error {
+	if count != q.placeholders {
+		return fmt.Errorf("ITQL: the query needs %d value(s), one for each placeholder, and is given %d", q.placeholders, count)
+	}
+	return nil
+}
+
+// Rows is the answer to a query: distinct texts, in byte order.
+type Rows struct {
+	// The only row is in one, and all is then empty but not nil.
+	one string
+	all []string
+}
+
+// Single returns the only row, and reports whether there is exactly one.
+func (r Rows) Single() (string, bool) { return r.one, r.all != nil && len(r.all) == 0 }
+
+// Slice returns the rows. The slice must not be changed, nor used after [Reader.Release].
+func (r Rows) Slice() []string {
+	if one, ok := r.Single(); ok {
+		return []string{one}
+	}
+	return r.all
+}
+
+// Reader runs queries on one snapshot, which Open of its View chooses. It is a small value meant
+// for the stack of one goroutine. Once warm, a query takes no lock and allocates nothing.
+type Reader struct {
+	View permstore.View
+	rows *[]string
+}
+
+// maxPooledRows keeps one huge answer from holding its memory for good.
+const maxPooledRows = 1 << 16
+
+var rowPool = sync.Pool{New: func() any { return new([]string) }}
+
+// Release gives back the memory of the rows that the reader has returned.
+func (r *Reader) Release() {
+	if r.rows != nil {
+		r.release()
+	}
+}
+
+func (r *Reader) release() {
+	if cap(*r.rows) <= maxPooledRows {
+		clear(*r.rows)
+		*r.rows = (*r.rows)[:0]
+		rowPool.Put(r.rows)
+	}
+	r.rows = nil
+}
+
+func (r *Reader) core() *index.View { return (*index.View)(&r.View) }
+
+// Select runs a query with a value for each placeholder, in the order of the text. A value is only
+// ever compared: it is not parsed, and a prefix in it is not expanded.
+func (r *Reader) Select(q *Query, values ...string) (Rows, error) {
+	switch {
+	case len(values) != q.placeholders:
+		return Rows{}, q.CheckValues(len(values))
+	case len(values) == 0:
+		return r.remembered(q)
+	case q.walk != nil:
+		return q.walk.run(r, values)
+	}
+	return q.plan.run(r, values)
+}
+
+// remembered answers a query without placeholders, and runs it only if what it reads has changed.
+func (r *Reader) remembered(q *Query) (Rows, error) {
+	stamp := q.reads.Stamp(&r.View)
+	if rows := q.answers.get(stamp); rows != nil {
+		return *rows, nil
+	}
+	rows, err := q.plan.run(r, nil)
+	if err != nil {
+		return Rows{}, err
+	}
+	// Copies, so that the answer keeps neither the reader's memory nor pages of the index.
+	rows.one, rows.all = strings.Clone(rows.one), slices.Clone(rows.all)
+	for i, row := range rows.all {
+		rows.all[i] = strings.Clone(row)
+	}
+	q.answers.put(stamp, rows)
+	return rows, nil
+}
+
+// collect returns the texts of the ids, and the further texts, as rows.
+func (r *Reader) collect(ids *index.Set, further []string) Rows {
+	snapshot := r.core().Snapshot()
+	switch count := ids.Len() + len(further); {
+	case count == 0:
+		return Rows{}
+	case count == 1 && len(further) == 1:
+		return single(further[0])
+	case count == 1:
+		return single(snapshot.Name(ids.At(0)))
+	}
+	if r.rows == nil {
+		r.rows = rowPool.Get().(*[]string)
+	}
+	start := len(*r.rows)
+	rows := append(*r.rows, further...)
+	for i := range ids.Len() {
+		rows = append(rows, snapshot.Name(ids.At(i)))
+	}
+	*r.rows = rows
+	slices.Sort(rows[start:])
+	return Rows{all: slices.Clip(rows[start:])}
+}
+
+func single(row string) Rows { return Rows{row, []string{}} }

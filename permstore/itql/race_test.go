@@ -1,0 +1,5 @@
+//go:build race
+
+package itql
+
+func init() { raceDetector = true }
