@@ -1,18 +1,159 @@
 package impl
 
-import "github.com/xacmlc/xacmlc/runtime/xacml"
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"sync/atomic"
+
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/itql"
+	"github.com/xacmlc/xacmlc/runtime/internal/bagcache"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
 
 // AmbraPrefix starts the identifier of each store function.
 const AmbraPrefix = "urn:topazproject:names:tc:xacml:1.0:function:"
 
 // storeEnv is what the store functions keep for the life of an engine.
-type storeEnv struct{}
+type storeEnv struct {
+	// cache is nil unless the policy uses cached-bag. The engine's number is part of each key.
+	cache  *bagcache.Cache
+	engine uint64
+}
+
+var engines atomic.Uint64
 
 // init checks that the configuration serves the functions that the policy uses.
-func (e *storeEnv) init(*xacml.Config, []string) error { return nil }
+func (e *storeEnv) init(config *xacml.Config, uses []string) error {
+	var errs []error
+	var readers []string
+	for _, id := range uses {
+		switch name := strings.TrimPrefix(id, AmbraPrefix); name {
+		case "is-granted", "is-revoked", "query:itql":
+			readers = append(readers, name)
+		case "cached-bag":
+			e.cache, e.engine = (*bagcache.Cache)(config.BagCache), engines.Add(1)
+			if e.cache == nil {
+				e.cache = bagcache.New(0, 0)
+			}
+		case "query:sql":
+			if len(config.Databases) == 0 {
+				errs = append(errs, errors.New("the policy calls query:sql: supply a database with xacml.WithSQL"))
+			}
+		default:
+			if database, ok := strings.CutPrefix(id, "sql:"); ok && config.Databases[database] == nil {
+				errs = append(errs, noDatabase(database))
+			}
+		}
+	}
+	if readers != nil && config.Store == nil {
+		errs = append(errs, fmt.Errorf("the policy calls %s: supply a permission store with xacml.WithStore", strings.Join(readers, ", ")))
+	}
+	return errors.Join(errs...)
+}
 
 // storeState is what the store functions keep for one decision.
-type storeState struct{}
+type storeState struct {
+	open   bool
+	reader itql.Reader
+	// start and inputs serve cached-bag, and are kept only if the policy uses it.
+	start  bagcache.Moment
+	inputs bagcache.Inputs
+}
+
+// begin is called once before the decision reads anything.
+func (s *storeState) begin(e *storeEnv) {
+	if e.cache != nil {
+		s.beginCaching(e.cache)
+	}
+}
 
 // end is called once when the decision is over.
-func (s *storeState) end() {}
+func (s *storeState) end() { s.reader.Release() }
+
+// enterStore reports whether the store may be read, and pins the decision's snapshot on first use.
+func (c *Context) enterStore() bool { return !c.Failed() && (c.store.open || c.openStore()) }
+
+// openStore aborts the decision if the store is unavailable: without its revokes, and with nobody
+// an administrator, a store must never pass for an empty one.
+func (c *Context) openStore() bool {
+	if err := c.store.reader.View.Open(c.Ctx(), c.env.config.Store); err != nil {
+		c.abort(err)
+		return false
+	}
+	c.store.open = true
+	return true
+}
+
+// textOf is Value.String, quicker for the usual types.
+func textOf(v xacml.Value) string {
+	if text := v.Text(); text != "" {
+		return text
+	}
+	return v.String()
+}
+
+// IsGranted is is-granted, whose first argument is ignored.
+func IsGranted(c *Context, _, resource, permission, subject xacml.Value) bool {
+	return c.enterTable(permstore.GrantsGraph) &&
+		c.store.reader.View.IsGranted(textOf(resource), textOf(permission), textOf(subject))
+}
+
+// IsRevoked is is-revoked, whose first argument is ignored.
+func IsRevoked(c *Context, _, resource, permission, subject xacml.Value) bool {
+	return c.enterTable(permstore.RevokesGraph) &&
+		c.store.reader.View.IsRevoked(textOf(resource), textOf(permission), textOf(subject))
+}
+
+// enterTable is enterStore for a check of the grants or the revokes.
+func (c *Context) enterTable(graph string) bool {
+	if c.env.store.cache != nil {
+		reads := &c.store.inputs.Reads
+		reads.Add(graph, "")
+		reads.Merge(hierarchies)
+	}
+	return c.enterStore()
+}
+
+// hierarchies is what a check reads besides its table.
+var hierarchies = func() (reads itql.Footprint) {
+	for _, predicate := range []string{permstore.Implies, permstore.PropagatesTo, permstore.MemberOf} {
+		reads.Add(permstore.PPGraph, predicate)
+	}
+	return reads
+}()
+
+// ProveStoreCall returns the triples behind a call that has been evaluated without a failure in
+// this decision, from the same snapshot: those of each row of query:itql, or those of the row
+// "true" if is-granted or is-revoked holds. For any other function it returns nothing.
+func ProveStoreCall(c *Context, id string, args ...xacml.Value) ([]itql.Proof, error) {
+	if !c.store.open {
+		return nil, nil
+	}
+	reader, texts := &c.store.reader, appendTexts(nil, args)
+	var triples []permstore.Triple
+	switch id {
+	case AmbraPrefix + "is-granted":
+		triples = reader.View.ProveGranted(texts[1], texts[2], texts[3])
+	case AmbraPrefix + "is-revoked":
+		triples = reader.View.ProveRevoked(texts[1], texts[2], texts[3])
+	case AmbraPrefix + "query:itql":
+		query, err := recentITQL(texts[1]).Parse()
+		if err != nil {
+			return nil, err
+		}
+		return reader.Prove(query, texts[2:]...)
+	}
+	if triples == nil {
+		return nil, nil
+	}
+	return []itql.Proof{{Row: "true", Triples: triples}}, nil
+}
+
+func appendTexts(texts []string, values []xacml.Value) []string {
+	for _, value := range values {
+		texts = append(texts, textOf(value))
+	}
+	return texts
+}

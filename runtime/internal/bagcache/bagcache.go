@@ -3,16 +3,18 @@ package bagcache
 
 import (
 	"hash/maphash"
-	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/xacmlc/xacmlc/permstore/itql"
 )
 
 // The defaults and limits of a cache.
 const (
-	DefaultEntries = 1 << 14
-	DefaultExpiry  = time.Minute
+	defaultEntries = 1 << 14
+	defaultExpiry  = time.Minute
 	maxEntries     = 1 << 24
 	// bytesPerEntry is the average size allowed for, and minBytes the budget of a small cache.
 	bytesPerEntry = 4 << 10
@@ -31,32 +33,40 @@ type Key struct {
 	Site, Name, Key string
 }
 
-// Basis is what a value rests on. The value is good while none of it changes.
-type Basis struct {
-	// Epoch is the cache's epoch, and Since its time, from before the value's inputs were read.
-	Epoch uint64
-	Since time.Duration
-	// Marks lists the invalidations that make the value stale, in order.
-	Marks []uint16
+// Moment is a cache's state when a decision starts, before that has read anything.
+type Moment struct {
+	// Time counts from the making of the cache.
+	Time  time.Duration
+	epoch uint64
 }
 
-// Add makes b rest on other as well.
-func (b *Basis) Add(other Basis) {
-	b.Epoch, b.Since = min(b.Epoch, other.Epoch), min(b.Since, other.Since)
-	for _, mark := range other.Marks {
-		if i, found := slices.BinarySearch(b.Marks, mark); !found {
-			b.Marks = slices.Insert(b.Marks, i, mark)
-		}
-	}
+// Inputs is what a value rests on.
+type Inputs struct {
+	// Reads is the part of the store.
+	Reads itql.Footprint
+	// Since is a time before the oldest input was read from the host.
+	Since time.Duration
+	// nested is set if other cached bags are among the inputs. Any invalidation then counts.
+	nested bool
+}
+
+// AddBag adds a cached bag that has the given inputs.
+func (in *Inputs) AddBag(bag Inputs) {
+	in.Reads.Merge(bag.Reads)
+	in.Since, in.nested = min(in.Since, bag.Since), true
 }
 
 // Entry is a cached bag. It does not change once it is in the cache.
 type Entry struct {
 	Key    Key
 	Values []string
-	Basis  Basis
-	hash   uint64
-	bytes  int64
+	Inputs Inputs
+	// Stamp is that of Inputs.Reads in the snapshot that was read. It is for the caller to compare.
+	Stamp uint64
+
+	hash, epoch       uint64
+	nameMark, keyMark uint16
+	bytes             int64
 }
 
 // Cache holds bags. It is safe for concurrent use.
@@ -69,16 +79,17 @@ type Cache struct {
 	// epoch counts invalidations. Each of the others is the epoch of the latest one of its kind.
 	epoch, cleared atomic.Uint64
 	invalidated    [marks]atomic.Uint64
+	invalidating   sync.Mutex
 	bytes          atomic.Int64
 }
 
 // New returns a cache of at most the given number of entries. Zero stands for a default.
 func New(entries int, expiry time.Duration) *Cache {
 	if entries == 0 {
-		entries = DefaultEntries
+		entries = defaultEntries
 	}
 	if expiry == 0 {
-		expiry = DefaultExpiry
+		expiry = defaultExpiry
 	}
 	entries = min(max(entries, 0), maxEntries)
 	return &Cache{
@@ -90,15 +101,8 @@ func New(entries int, expiry time.Duration) *Cache {
 	}
 }
 
-// Now returns the basis of a value whose inputs are about to be read.
-func (c *Cache) Now() Basis {
-	return Basis{Epoch: c.epoch.Load(), Since: time.Since(c.start)}
-}
-
-// Marks returns the invalidations that concern a key: that of its name and its own.
-func (c *Cache) Marks(name, key string) []uint16 {
-	return []uint16{c.nameMark(name), c.keyMark(name, key)}
-}
+// Now returns the present moment.
+func (c *Cache) Now() Moment { return Moment{time.Since(c.start), c.epoch.Load()} }
 
 func (c *Cache) nameMark(name string) uint16 {
 	return uint16(maphash.String(c.seed, name) % (marks / 2))
@@ -108,8 +112,8 @@ func (c *Cache) keyMark(name, key string) uint16 {
 	return uint16(marks/2 + maphash.Comparable(c.seed, [2]string{name, key})%(marks/2))
 }
 
-// Get returns the entry under key, unless it has been invalidated or had expired at the time now.
-func (c *Cache) Get(key Key, now time.Duration) *Entry {
+// Get returns the entry under key, unless it has been invalidated or had expired by now.
+func (c *Cache) Get(key Key, now Moment) *Entry {
 	hash := maphash.Comparable(c.seed, key)
 	for way := range min(ways, len(c.slots)) {
 		if e := c.slot(hash, way).Load(); e != nil && e.hash == hash && e.Key == key && c.fresh(e, now) {
@@ -120,28 +124,26 @@ func (c *Cache) Get(key Key, now time.Duration) *Entry {
 }
 
 func (c *Cache) slot(hash uint64, way int) *atomic.Pointer[Entry] {
-	return &c.slots[(hash>>1+uint64(way))%uint64(len(c.slots))]
+	return &c.slots[(hash%uint64(len(c.slots))+uint64(way))%uint64(len(c.slots))]
 }
 
-func (c *Cache) fresh(e *Entry, now time.Duration) bool {
-	if now-e.Basis.Since >= c.expiry || c.cleared.Load() > e.Basis.Epoch {
-		return false
+func (c *Cache) fresh(e *Entry, now Moment) bool {
+	latest := max(c.cleared.Load(), c.invalidated[e.nameMark].Load(), c.invalidated[e.keyMark].Load())
+	if e.Inputs.nested {
+		latest = max(latest, c.epoch.Load())
 	}
-	for _, mark := range e.Basis.Marks {
-		if c.invalidated[mark].Load() > e.Basis.Epoch {
-			return false
-		}
-	}
-	return true
+	return latest <= e.epoch && now.Time-e.Inputs.Since < c.expiry
 }
 
-// Put keeps an entry, which from then on belongs to the cache, if there is room for it.
-func (c *Cache) Put(e *Entry) {
-	if len(c.slots) == 0 {
+// Put keeps an entry if there is room for it. The entry was computed by a decision that began at
+// start, so an invalidation since then makes it stale on arrival.
+func (c *Cache) Put(e *Entry, start Moment) {
+	if len(c.slots) == 0 || c.expiry < 0 {
 		return
 	}
 	const stringHeader = 16
-	e.hash = maphash.Comparable(c.seed, e.Key)
+	e.hash, e.epoch = maphash.Comparable(c.seed, e.Key), start.epoch
+	e.nameMark, e.keyMark = c.nameMark(e.Key.Name), c.keyMark(e.Key.Name, e.Key.Key)
 	e.bytes = int64(len(e.Key.Name) + len(e.Key.Key))
 	for _, value := range e.Values {
 		e.bytes += int64(stringHeader + len(value))
@@ -171,8 +173,8 @@ func (c *Cache) victim(e *Entry) *atomic.Pointer[Entry] {
 			best, oldest = slot, -1
 		case held.Key == e.Key:
 			return slot
-		case held.Basis.Since < oldest:
-			best, oldest = slot, held.Basis.Since
+		case held.Inputs.Since < oldest:
+			best, oldest = slot, held.Inputs.Since
 		}
 	}
 	return best
@@ -197,11 +199,11 @@ func (c *Cache) Invalidate(name string, keys ...string) {
 // Clear makes every bag stale.
 func (c *Cache) Clear() { c.advance(&c.cleared) }
 
-// advance starts a new epoch and raises mark to it. A bag that is being computed has an earlier
-// epoch, so it is stale when it arrives.
+// advance starts a new epoch at the mark. The mark comes first, so that a decision which starts
+// in the new epoch cannot build on a bag that the mark makes stale.
 func (c *Cache) advance(mark *atomic.Uint64) {
-	epoch := c.epoch.Add(1)
-	for old := mark.Load(); old < epoch && !mark.CompareAndSwap(old, epoch); {
-		old = mark.Load()
-	}
+	c.invalidating.Lock()
+	defer c.invalidating.Unlock()
+	mark.Store(c.epoch.Load() + 1)
+	c.epoch.Add(1)
 }
