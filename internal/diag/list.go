@@ -61,3 +61,11 @@ func Sort(diagnostics []Diagnostic) {
 func HasErrors(diagnostics []Diagnostic) bool {
 	return slices.ContainsFunc(diagnostics, func(d Diagnostic) bool { return d.Severity == Error })
 }
+
+// AsError returns a warning as the error that strict mode makes of it. It still shows its code.
+func (d Diagnostic) AsError() Diagnostic {
+	if d.Severity == Warning {
+		d.Severity, d.Message = Error, d.Message+" ["+d.Code+"]"
+	}
+	return d
+}

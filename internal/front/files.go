@@ -1,0 +1,174 @@
+package front
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+)
+
+// ReadPaths reads the named files, and every *.xml and *.xacml below the named folders in the order
+// of their names. It follows symbolic links, and reads a file once however many names it has.
+func ReadPaths(paths ...string) ([]Source, error) {
+	return collect(paths, &collector{
+		stat: os.Stat, readDir: os.ReadDir, join: filepath.Join,
+		open: func(name string) (fs.File, error) { return os.Open(name) },
+		identify: func(name string) string {
+			if absolute, err := filepath.Abs(name); err == nil {
+				name = absolute
+			}
+			if resolved, err := filepath.EvalSymlinks(name); err == nil {
+				name = resolved
+			}
+			return name
+		},
+	})
+}
+
+// ReadFS is ReadPaths for a file system.
+func ReadFS(fsys fs.FS, paths ...string) ([]Source, error) {
+	return collect(paths, &collector{
+		stat:     func(name string) (fs.FileInfo, error) { return fs.Stat(fsys, path.Clean(name)) },
+		readDir:  func(name string) ([]fs.DirEntry, error) { return fs.ReadDir(fsys, path.Clean(name)) },
+		open:     func(name string) (fs.File, error) { return fsys.Open(path.Clean(name)) },
+		join:     path.Join,
+		identify: func(name string) string { return resolveLinks(fsys, name) },
+	})
+}
+
+// resolveLinks returns a name without symbolic links, as far as they stay inside the file system.
+func resolveLinks(fsys fs.FS, name string) string {
+	const maxLinks = 255
+	resolved, rest := ".", path.Clean(name)
+	for links := 0; rest != "" && links < maxLinks; {
+		var part string
+		part, rest, _ = strings.Cut(rest, "/")
+		if target, err := fs.ReadLink(fsys, path.Join(resolved, part)); err == nil && !path.IsAbs(target) {
+			rest = path.Join(target, rest)
+			links++
+		} else {
+			resolved = path.Join(resolved, part)
+		}
+	}
+	return path.Join(resolved, rest)
+}
+
+// collector gathers sources from the operating system or from an fs.FS.
+type collector struct {
+	stat    func(name string) (fs.FileInfo, error)
+	readDir func(name string) ([]fs.DirEntry, error)
+	open    func(name string) (fs.File, error)
+	join    func(parts ...string) string
+	// identify returns the same text for every name of one file.
+	identify func(name string) string
+
+	seen    map[string]bool
+	sources []Source
+	errs    []error
+}
+
+func collect(paths []string, c *collector) ([]Source, error) {
+	c.seen = map[string]bool{}
+	for _, name := range paths {
+		switch info, err := c.stat(name); {
+		case err != nil:
+			c.fail(name, err)
+		case info.IsDir():
+			c.folder(name, "")
+		default:
+			c.file(Source{Path: name, Name: filepath.Base(name)}, info)
+		}
+	}
+	return c.sources, errors.Join(c.errs...)
+}
+
+func (c *collector) fail(name string, err error) {
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	c.errs = append(c.errs, fmt.Errorf("cannot read %s: %w", name, err))
+}
+
+func (c *collector) first(name string) bool {
+	identity := c.identify(name)
+	seen := c.seen[identity]
+	c.seen[identity] = true
+	return !seen
+}
+
+func (c *collector) folder(dir, below string) {
+	if !c.first(dir) {
+		return
+	}
+	entries, err := c.readDir(dir)
+	if err != nil {
+		c.fail(dir, err)
+	}
+	for _, entry := range entries {
+		wanted := isPolicyFile(entry.Name())
+		if !wanted && !entry.IsDir() && entry.Type()&fs.ModeSymlink == 0 || isVolumeInternal(entry.Name()) {
+			continue
+		}
+		source := Source{Path: c.join(dir, entry.Name()), Name: path.Join(below, entry.Name()), Found: true}
+		switch info, err := c.stat(source.Path); {
+		case err == nil && info.IsDir():
+			c.folder(source.Path, source.Name)
+		case !wanted:
+		case err != nil:
+			c.fail(source.Path, err)
+		case !info.Mode().IsRegular():
+			c.fail(source.Path, errors.New("not a regular file"))
+		default:
+			c.file(source, info)
+		}
+	}
+}
+
+// isPolicyFile reports whether a file in a folder of policies is read. The resource forks of macOS
+// and the lock files of Emacs, which borrow a file's name, are not.
+func isPolicyFile(name string) bool {
+	extension := strings.ToLower(path.Ext(name))
+	return (extension == ".xml" || extension == ".xacml") && !strings.HasPrefix(name, "._") && !strings.HasPrefix(name, ".#")
+}
+
+// isVolumeInternal reports whether a name is one of the dated folders behind a Kubernetes volume.
+// During an update there are two, and ..data is a link to the one that counts.
+func isVolumeInternal(name string) bool { return strings.HasPrefix(name, "..2") }
+
+func (c *collector) file(source Source, info fs.FileInfo) {
+	if !c.first(source.Path) {
+		return
+	}
+	var err error
+	if source.Content, err = c.read(source.Path, info.Size()); err != nil {
+		c.fail(source.Path, err)
+		return
+	}
+	c.sources = append(c.sources, source)
+}
+
+var errTooLarge = fmt.Errorf("the file is larger than the limit of %d MiB", MaxFileSize>>20)
+
+func (c *collector) read(name string, size int64) ([]byte, error) {
+	if size > MaxFileSize {
+		return nil, errTooLarge
+	}
+	file, err := c.open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	content := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	if _, err := content.ReadFrom(io.LimitReader(file, MaxFileSize+1)); err != nil {
+		return nil, err
+	}
+	if content.Len() > MaxFileSize {
+		return nil, errTooLarge
+	}
+	return content.Bytes(), nil
+}

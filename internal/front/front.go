@@ -1,0 +1,161 @@
+// Package front reads policies of XACML 1.0 to 3.0, links and type-checks them, and returns the
+// plain tree.
+//
+// Each file is read in one pass, without a DOM. Expressions are typed when their policy ends,
+// since a variable may be defined after its use, and references are linked after the last file.
+package front
+
+import (
+	"fmt"
+
+	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/ir"
+)
+
+// The limits of the front end. Later stages may recurse as deep as these allow.
+const (
+	// MaxFileSize is the size of one file in bytes.
+	MaxFileSize = 320 << 20
+	// MaxNesting is the depth of XML elements.
+	MaxNesting = 1024
+	// MaxAttributes is the number of attributes and namespace declarations on one element.
+	MaxAttributes = 256
+	// MaxNamespaceBytes is what the paths and XML values of one file may inherit of namespaces.
+	MaxNamespaceBytes = 64 << 20
+	// MaxPolicyDepth is the depth of policy sets, counted through references.
+	MaxPolicyDepth = 1024
+	// MaxExpressionDepth is the depth of an expression, counted through variables.
+	MaxExpressionDepth = 10_000
+)
+
+// CodeUnknownCombine marks the error for an Options.Combine that names no algorithm.
+const CodeUnknownCombine = "unknown-combine"
+
+// Role says whether a source's policy is a root.
+type Role uint8
+
+// The roles. Options.Root may name a policy of any role but ReferenceOnly.
+const (
+	RootIfUnreferenced Role = iota
+	Root
+	ReferenceOnly
+)
+
+// Source is one XML document, in any encoding.
+type Source struct {
+	// Path and Name become those of the diag.File.
+	Path, Name string
+	Content    []byte
+	Role       Role
+	// Found marks a file that was found in a folder rather than named. It is skipped, with a
+	// warning, if it is XML of another kind.
+	Found bool
+}
+
+// Options says how to read and link policies.
+type Options struct {
+	// Root is the id of the only root.
+	Root string
+	// Combine is the full id or short name of the algorithm that combines the roots.
+	Combine string
+	// Strict makes every departure from the standard an error.
+	Strict     bool
+	Functions  []*function.Function
+	DataTypes  []DataType
+	Algorithms []ir.Extension
+}
+
+// DataType is a custom data type.
+type DataType struct {
+	ir.Extension
+	// Normalize is nil if the type has none, or if only generated code can call it.
+	Normalize func(text string) (string, error)
+}
+
+// Load compiles the sources. The diagnostics are in source order, and the program is nil if any
+// of them is an error.
+func Load(sources []Source, options Options) (*ir.Program, []diag.Diagnostic) {
+	l := &loader{options: options, interned: map[string]string{}, prepared: map[preparedKey]error{}}
+	l.declareExtensions()
+	for _, source := range distinct(sources) {
+		if l.list.Full(diag.Error) {
+			return nil, l.list.Sorted()
+		}
+		l.read(source)
+	}
+	root := l.link()
+	if l.list.Failed() {
+		return nil, l.list.Sorted()
+	}
+	return l.seal(root), l.list.Sorted()
+}
+
+// loader is the state that the files of one program share.
+type loader struct {
+	options Options
+	list    diag.List
+	extensions
+	documents []*document
+	// unreadable is set when a file broke before its id was known, so that a reference which
+	// finds nothing may not be at fault.
+	unreadable bool
+	// nested holds the policies that are not documents, to explain a reference to one.
+	nested   []*ir.Policy
+	interned map[string]string
+	prepared map[preparedKey]error
+}
+
+// distinct drops a source that was already given, as a configuration does when it lists a file
+// both as a root and for references.
+func distinct(sources []Source) []Source {
+	var kept []Source
+	byPath := map[string]int{}
+	for _, source := range sources {
+		i, seen := byPath[source.Path]
+		if !seen || string(kept[i].Content) != string(source.Content) {
+			byPath[source.Path] = len(kept)
+			kept = append(kept, source)
+		} else if source.Role == Root || kept[i].Role == ReferenceOnly {
+			kept[i].Role = source.Role
+		}
+	}
+	return kept
+}
+
+// intern makes equal strings share memory. A large policy repeats a few long identifiers.
+func (l *loader) intern(s string) string {
+	if known, ok := l.interned[s]; ok {
+		return known
+	}
+	l.interned[s] = s
+	return s
+}
+
+// departure reports something that the standard forbids but whose meaning is plain.
+func (l *loader) departure(pos diag.Pos, code, format string, args ...any) {
+	if l.options.Strict {
+		l.list.Add(warning(pos, code, format, args).AsError())
+	} else {
+		l.notice(pos, code, format, args...)
+	}
+}
+
+// notice reports what the user should know, and is a warning even in strict mode.
+func (l *loader) notice(pos diag.Pos, code, format string, args ...any) {
+	if !l.list.Full(diag.Warning) {
+		l.list.Add(warning(pos, code, format, args))
+	}
+}
+
+func warning(pos diag.Pos, code, format string, args []any) diag.Diagnostic {
+	return diag.Diagnostic{Pos: pos, Severity: diag.Warning, Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+// conflict reports an error that involves an earlier place.
+func (l *loader) conflict(pos, first diag.Pos, code, format string, args ...any) {
+	l.list.Add(diag.Diagnostic{
+		Pos: pos, Code: code, Message: fmt.Sprintf(format, args...),
+		Related: []diag.Related{{Pos: first, Message: "the other is here"}},
+	})
+}
