@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -34,6 +35,10 @@ func Listen(ctx context.Context, address string) (net.Listener, error) {
 // ends it stops accepting, lets the requests under way finish, and returns nil. It returns an error
 // if it had to cut some off, five seconds after the time limit.
 func (s *Server) Serve(ctx context.Context, listener net.Listener, tlsConfig *tls.Config) error {
+	if c := tlsConfig; c != nil && len(c.Certificates) == 0 && c.GetCertificate == nil && c.GetConfigForClient == nil {
+		_ = listener.Close()
+		return errors.New("the TLS configuration has no certificate")
+	}
 	// Requests keep the context's values, but must outlive it.
 	base := context.WithoutCancel(ctx)
 	server := &http.Server{

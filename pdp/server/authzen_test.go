@@ -1,0 +1,139 @@
+package server_test
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"log"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/xacmlc/xacmlc/pdp/server"
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+func TestAuthZENMapping(t *testing.T) {
+	requests := make(chan *xacml.Request, 2)
+	c := start(t, pdpFunc(func(_ context.Context, request *xacml.Request) xacml.Result {
+		requests <- request
+		return xacml.Result{Decision: xacml.NotApplicable}
+	}), server.Config{})
+	c.post(evaluationsPath, `{"future":[1],"evaluations":[{},{"context":{}}],
+		"subject":{"properties":{"roles":["a",null,"b"],"gone":null},"type":"user","id":"ann","future":1},
+		"resource":{"type":"file","id":"doc","properties":{"owner":{"id":7},"tags":[{"on":true}]}},
+		"action":{"name":"read"},"context":{"risk":0.5,"tries":2.0}}`).is(t, http.StatusOK, `[{"decision":false},{"decision":false}]`)
+
+	s, uri, n, f := xacml.StringValue, xacml.AnyURIValue, xacml.IntegerValue, xacml.DoubleValue
+	want := new(xacml.Request).
+		Add(xacml.CategorySubject, "roles", s("a")).Add(xacml.CategorySubject, "roles", s("b")).
+		Add(xacml.CategorySubject, "urn:xacmlc:authzen:type", s("user")).Add(xacml.CategorySubject, xacml.SubjectID, s("ann"), uri("ann")).
+		Add(xacml.CategoryResource, "urn:xacmlc:authzen:type", s("file")).Add(xacml.CategoryResource, xacml.ResourceID, s("doc"), uri("doc")).
+		Add(xacml.CategoryResource, "owner.id", n(7), f(7)).Add(xacml.CategoryResource, "tags.on", xacml.BooleanValue(true)).
+		Add(xacml.CategoryAction, xacml.ActionID, s("read"), uri("read"))
+	withoutContext := *want
+	want.Add(xacml.CategoryEnvironment, "risk", f(0.5)).Add(xacml.CategoryEnvironment, "tries", n(2), f(2))
+	assert.Equal(t, want, <-requests)
+	assert.Equal(t, &withoutContext, <-requests, "an evaluation's own context replaces the default")
+}
+
+func TestAuthZENSemantics(t *testing.T) {
+	c := start(t, readOnly, server.Config{})
+	const yes, no = `{"decision":true}`, `{"decision":false}`
+	for _, s := range []struct{ semantic, first, want string }{
+		{"execute_all", "read", yes + "," + no + "," + yes},
+		{"deny_on_first_deny", "read", yes + "," + no},
+		{"permit_on_first_permit", "read", yes},
+		{"permit_on_first_permit", "write", no + "," + no + "," + yes},
+	} {
+		body := fmt.Sprintf(`{"evaluations":[{},{"action":{"name":"write"}},{"action":{"name":"read"}}],%s,"action":{"name":%q},
+			"options":{"other":1,"evaluations_semantic":%q}}`, annAndDoc, s.first, s.semantic)
+		assert.JSONEq(t, `{"evaluations":[`+s.want+`]}`, c.post(evaluationsPath, body).body)
+	}
+	assert.JSONEq(t, yes, c.post(evaluationsPath, `{"evaluations":[],`+authzenRead[1:]).body)
+	assert.JSONEq(t, yes, c.post(evaluationPath, `{"evaluations":7,`+authzenRead[1:]).body)
+}
+
+func TestAuthZENBadRequests(t *testing.T) {
+	c := start(t, readOnly, server.Config{})
+	with := func(more string) string { return `{` + more + `,` + authzenRead[1:] }
+	for _, bad := range [][2]string{
+		{`[]`, "expected '{'"},
+		{authzenRead + "x", "the end of the text"},
+		{`{` + annAndDoc + `}`, "the request has no action"},
+		{`{"evaluations":[{"action":{"name":"read"}},{}],` + annAndDoc + `}`, "evaluations[1] has no action"},
+		{`{"subject":{"id":"ann"}}`, "the subject has no type"},
+		{`{"subject":{"type":"user","id":7}}`, "expected a string"},
+		{`{"action":{"name":null}}`, "the action has no name"},
+		{`{"subject":{"properties":{"` + xacml.SubjectID + `":"root"}}}`, "cannot be named"},
+		{with(`"action":{"name":"write"}`), `duplicate key "action"`},
+		{with(`"context":{"n":9223372036854775808}`), "not a valid integer"},
+		{with(`"options":{"evaluations_semantic":"any"}`), "must be execute_all"},
+		{with(`"context":{"` + strings.Repeat("k", 1<<20) + `":[` + strings.Repeat("{},", 200) + `{}]}`), "dotted names"},
+		{with(`"context":{"k":"` + strings.Repeat("v", 1<<20) + `"},"evaluations":[` + strings.Repeat("{},", 300) + `{}]`), "with their defaults"},
+	} {
+		c.post(evaluationsPath, bad[0]).is(t, http.StatusBadRequest, bad[1])
+	}
+	c.post(evaluationPath, authzenRead, "Content-Type", "text/plain").is(t, http.StatusBadRequest, "application/json")
+}
+
+func permitWith(obligations ...string) xacml.PDP {
+	var duties []xacml.Duty
+	for _, id := range obligations {
+		duties = append(duties, xacml.Duty{ID: id, Assignments: []xacml.Assignment{{ID: "policy", Value: xacml.StringValue("step")}}})
+	}
+	return always(xacml.Result{Decision: xacml.Permit, Duties: xacml.NewDuties(duties, []xacml.Duty{{ID: "hint"}})})
+}
+
+func TestAPermitNeedsItsObligationsKnown(t *testing.T) {
+	const header = "Xacml-Known-Obligations"
+	c := start(t, permitWith("mask", "notify"), server.Config{})
+	c.post(evaluationPath, authzenRead).is(t, http.StatusOK, `{"decision":false`)
+	c.post(evaluationPath, authzenRead, header, "mask").is(t, http.StatusOK, `"reason":"the obligation notify is not listed`)
+	c.post(evaluationPath, authzenRead, header, "mask, notify").is(t, http.StatusOK,
+		`{"decision":true,"context":{"obligations":[{"Id":"mask","AttributeAssignment":[{"AttributeId":"policy","Value":"step"}]}`)
+	assert.JSONEq(t, `{"decision":true,"context":{"advice":[{"Id":"hint"}]}}`,
+		start(t, permitWith(), server.Config{}).post(evaluationPath, authzenRead).body)
+}
+
+func serveJSON(s *server.Server, path, body string, headers ...string) *httptest.ResponseRecorder {
+	request := httptest.NewRequest(http.MethodPost, path, strings.NewReader(body))
+	request.Header.Set("Content-Type", "application/json")
+	for i := 0; i < len(headers); i += 2 {
+		request.Header.Set(headers[i], headers[i+1])
+	}
+	recorder := httptest.NewRecorder()
+	s.ServeHTTP(recorder, request)
+	return recorder
+}
+
+func TestTheLogObligationIsFulfilledWithoutADecisionLog(t *testing.T) {
+	var logged strings.Builder
+	defer log.SetOutput(log.Writer())
+	log.SetOutput(&logged)
+	got := serveJSON(newServer(t, permitWith("log"), server.Config{}), evaluationPath, authzenRead)
+	assert.Contains(t, got.Body.String(), `{"decision":true`)
+	assert.Contains(t, logged.String(), "step")
+}
+
+func FuzzBodies(f *testing.F) {
+	f.Add(authzenRead)
+	f.Add(`{"evaluations":[{"context":{"a":[1,2.5,{"b":null}]}}],"options":{"evaluations_semantic":"execute_all"},` + authzenRead[1:])
+	f.Add(grantToAnn)
+	f.Add(`{"writes":[{"operation":"addFact","graph":"","subject":"s","predicate":"p","object":"o"}]}`)
+	s := newServer(f, readOnly, server.Config{Store: permstore.New(), WriteToken: token})
+	f.Fuzz(func(t *testing.T, body string) {
+		for _, path := range []string{evaluationPath, evaluationsPath, writesPath} {
+			if got := serveJSON(s, path, body, "Authorization", "Bearer "+token); got.Code == http.StatusOK {
+				require.True(t, json.Valid(got.Body.Bytes()), got.Body.String())
+			} else {
+				require.Equal(t, http.StatusBadRequest, got.Code, got.Body.String())
+			}
+		}
+	})
+}

@@ -1,0 +1,107 @@
+package codec_test
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"testing"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/xacmlc/xacmlc/internal/wire"
+	"github.com/xacmlc/xacmlc/runtime/codec"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// shared returns the outside files that match a pattern, and skips the test if there are none.
+func shared(t testing.TB, pattern string) []string {
+	t.Helper()
+	pattern, err := filepath.Abs(filepath.Join("../../../shared", pattern))
+	require.NoError(t, err)
+	paths, err := filepath.Glob(pattern)
+	require.NoError(t, err)
+	if paths == nil {
+		t.Skip("../shared is not there")
+	}
+	return paths
+}
+
+func read(t testing.TB, path string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	require.NoError(t, err)
+	return data
+}
+
+// responses answers each request with each kind of result.
+func responses(t *testing.T, requests ...string) (all [][]byte) {
+	for _, request := range requests {
+		for _, result := range []xacml.Result{richResult(t), missingRole, {Decision: xacml.NotApplicable}} {
+			all = append(all, codec.Respond(t.Context(), always(result), []byte(request), cyclicHierarchy))
+		}
+	}
+	return all
+}
+
+func TestJSONResponsesAreValid(t *testing.T) {
+	schema, err := jsonschema.NewCompiler().Compile(shared(t, "reference/json-schema/Response.schema.json")[0])
+	require.NoError(t, err)
+	for _, response := range responses(t, fullJSON, "{", `{"Request":{"Action":`+groups("a", "b")+`}}`) {
+		document, err := jsonschema.UnmarshalJSON(bytes.NewReader(response))
+		require.NoError(t, err)
+		assert.NoError(t, schema.Validate(document), "%s", response)
+	}
+}
+
+func TestXMLResponsesAreValid(t *testing.T) {
+	schemas := shared(t, "reference/xsd/*.xsd")
+	if _, err := exec.LookPath("xmllint"); err != nil {
+		t.Skip("xmllint is not installed")
+	}
+	dir := t.TempDir()
+	write := func(name string, data []byte) {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), data, 0o600))
+	}
+	// The schemas import one another by URL, so local copies import by name.
+	location := regexp.MustCompile(`schemaLocation="http://[^"]*/`)
+	for _, schema := range schemas {
+		write(filepath.Base(schema), location.ReplaceAll(read(t, schema), []byte(`schemaLocation="`)))
+	}
+	write("xml.xsd", []byte(`<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="http://www.w3.org/XML/1998/namespace">`+
+		`<attribute name="id" type="ID"/></schema>`))
+	for schema, requests := range map[string][]string{
+		"xacml-core-v3-schema-wd-17.xsd":                 {full3, scoped("Children"), "<"},
+		"access_control-xacml-2.0-context-schema-os.xsd": {full2, request2("<")},
+	} {
+		lint := exec.CommandContext(t.Context(), "xmllint", "--nonet", "--noout", "--schema", schema)
+		lint.Dir = dir
+		for i, response := range responses(t, requests...) {
+			lint.Args = append(lint.Args, fmt.Sprint(i, ".xml"))
+			write(fmt.Sprint(i, ".xml"), response)
+		}
+		output, err := lint.CombinedOutput()
+		assert.NoError(t, err, "%s", output)
+	}
+}
+
+func TestSampleRequestsAreRead(t *testing.T) {
+	for _, path := range shared(t, "reference/json-requests/*.json") {
+		_, err := codec.DecodeRequest(read(t, path))
+		assert.NoError(t, err, path)
+	}
+}
+
+func TestRequestsAndResponsesOfTheSuitesAreRead(t *testing.T) {
+	for _, path := range shared(t, "cases/*/*/*.response.xml") {
+		results, err := wire.ParseResponse(read(t, path))
+		if assert.NoError(t, err, path) {
+			_, err = wire.Parse(read(t, path[:len(path)-len("response.xml")]+"request.xml"))
+			assert.Equal(t, results[0].Status.Code() == xacml.StatusSyntaxError, err != nil, "%s: %v", path, err)
+		}
+	}
+}
