@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/xacmlc/xacmlc/runtime/xacml"
+	"github.com/xacmlc/xacmlc/runtime/xpath"
 )
 
 // ChildFinder returns the resources directly below a resource.
@@ -157,7 +158,7 @@ func (x *expansion) selected(whole variant, selector xacml.Value) ([]variant, xa
 	case path.Category != whole.category || whole.content == "":
 		return nil, syntaxError(errors.New("a multiple content selector must select from the Content of its own category"))
 	}
-	nodes, err := []xacml.XPathExpression(nil), errors.ErrUnsupported
+	nodes, err := xpath.Nodes(whole.content, path)
 	if err == nil && len(nodes) == 0 {
 		err = errors.New("it selects no node")
 	}

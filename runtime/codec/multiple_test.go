@@ -155,3 +155,22 @@ func TestLimitsOnExpanding(t *testing.T) {
 	assert.Empty(t, pdp.requests)
 	requireFailure(t, respond(t, permitAll, large(70)), xacml.StatusProcessingError, "limit of 64 MiB")
 }
+
+func TestContentSelector(t *testing.T) {
+	selecting := func(path string) string {
+		return request3(resource3(`<Content><m:all xmlns:m="urn:m"><m:r>1</m:r><m:r>2</m:r></m:all></Content>` +
+			`<Attribute AttributeId="` + selectorID + `" IncludeInResult="true"><AttributeValue xmlns:m="urn:m" DataType="` +
+			xacml.TypeXPathExpression + `" XPathCategory="` + xacml.CategoryResource + `">` + path + `</AttributeValue></Attribute>`))
+	}
+	var pdp recorder
+	results := respond(t, &pdp, selecting("/m:all/m:r"))
+	require.Equal(t, []string{"/m:all/m:r[1]", "/m:all/m:r[2]"}, pdp.seen())
+	assert.Equal(t, "urn:oasis:names:tc:xacml:3.0:content-selector", pdp.requests[1].Attributes[0].ID)
+	assert.Equal(t, pdp.requests[1].Attributes, results[1].Attributes)
+	assert.Len(t, pdp.requests[1].Contents, 1)
+	requireSeveral(t, selecting("//m:r"))
+	requireFailure(t, respond(t, permitAll, selecting("//m:none")), xacml.StatusProcessingError, "no node")
+	requireFailure(t, respond(t, permitAll, selecting("//[")), xacml.StatusProcessingError, "content selector")
+	requireFailure(t, respond(t, permitAll, request3(resource3(attribute3(selectorID, xacml.TypeString, "//r")))),
+		xacml.StatusSyntaxError, "must be an xpathExpression")
+}
