@@ -24,6 +24,7 @@ type state struct {
 
 	fault         error
 	stale, closed bool
+	doubted       bool          // the database's revision numbers may no longer mean what they did
 	superseded    chan struct{} // closed when the next state is published
 }
 
@@ -75,6 +76,14 @@ func (s *Store) updateLocked(change func(*state)) *state {
 func (s *Store) SetFault(cause error) {
 	if cause != nil || s.load().fault != nil {
 		s.update(func(st *state) { st.fault = cause })
+	}
+}
+
+// SetDoubt makes reads that demand a revision wait, whatever its number, until it is called with false. A database
+// that has been out of reach may come back restored, and give out again the numbers that the store holds.
+func (s *Store) SetDoubt(doubted bool) {
+	if doubted != s.load().doubted {
+		s.update(func(st *state) { st.doubted = doubted })
 	}
 }
 
@@ -169,7 +178,7 @@ func (s *Store) Open(ctx context.Context, v *index.View) error {
 	st := s.load()
 	err := st.err
 	if everDemanded.Load() {
-		if want := demanded(ctx); want > st.revision {
+		if want := demanded(ctx); !st.satisfies(want) {
 			st, err = s.await(ctx, want)
 		}
 	}
@@ -181,12 +190,16 @@ func (s *Store) Open(ctx context.Context, v *index.View) error {
 	return nil
 }
 
+func (st *state) satisfies(want uint64) bool {
+	return want == 0 || want <= st.revision && !st.doubted
+}
+
 func (s *Store) await(ctx context.Context, want uint64) (*state, error) {
 	ctx, cancel := context.WithTimeout(ctx, MaxWait)
 	defer cancel()
 	for {
 		st := s.load()
-		if st.err != nil || st.revision >= want {
+		if st.err != nil || st.satisfies(want) {
 			return st, st.err
 		}
 		if s.backend != nil {
@@ -195,6 +208,9 @@ func (s *Store) await(ctx context.Context, want uint64) (*state, error) {
 		select {
 		case <-st.superseded:
 		case <-ctx.Done():
+			if st.doubted {
+				return nil, fmt.Errorf("%w: revision %d was demanded, and the database is out of reach: %w", ErrUnavailable, want, ctx.Err())
+			}
 			return nil, fmt.Errorf("%w: revision %d was demanded, and it is at %d: %w", ErrUnavailable, want, st.revision, ctx.Err())
 		}
 	}
