@@ -1,0 +1,115 @@
+package durable
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/internal/backend"
+)
+
+const (
+	defaultMaxStaleness  = 10 * time.Second
+	defaultKeepRevisions = 100_000
+)
+
+var errClosed = fmt.Errorf("%w: it is closed", permstore.ErrUnavailable)
+
+// replica is the backend of a store that a Database holds.
+type replica struct {
+	db      Database
+	store   *backend.Store
+	id      int64
+	options permstore.Options
+
+	life     context.Context // ends at Close
+	stop     context.CancelFunc
+	follower sync.WaitGroup
+
+	applying sync.Mutex // guards held and loaded, and keeps them in step with the store
+	held     Position
+	loaded   bool // false from when a reload is known to be needed until it is done
+
+	mu        sync.Mutex // guards what follows; never held for long
+	next      *round
+	nudged    bool
+	interrupt context.CancelFunc // ends the follower's wait
+	debts     int                // counts the writes that returned before the store had them
+}
+
+// Open loads the store that db holds and follows it. It closes db when it fails.
+// poll is the default of options.PollInterval.
+func Open(ctx context.Context, db Database, options *permstore.Options, poll time.Duration) (*permstore.Store, error) {
+	r := &replica{db: db, next: newRound(), interrupt: func() {}}
+	if options != nil {
+		r.options = *options
+	}
+	o := &r.options
+	if o.MaxStaleness < 0 || o.PollInterval < 0 || o.KeepRevisions < 0 {
+		return nil, errors.Join(errors.New("MaxStaleness, PollInterval and KeepRevisions must not be negative"), db.Close())
+	}
+	o.MaxStaleness = cmp.Or(o.MaxStaleness, defaultMaxStaleness)
+	o.PollInterval = max(min(cmp.Or(o.PollInterval, poll), o.MaxStaleness/4), time.Millisecond)
+	o.KeepRevisions = cmp.Or(o.KeepRevisions, defaultKeepRevisions)
+	o.Logger = cmp.Or(o.Logger, slog.Default())
+
+	r.life, r.stop = context.WithCancel(context.Background())
+	r.store = backend.New(r, o.MaxStaleness)
+	if err := r.start(ctx); err != nil {
+		return nil, errors.Join(err, r.store.Close())
+	}
+	return (*permstore.Store)(r.store), nil
+}
+
+func (r *replica) start(ctx context.Context) error {
+	err := patiently(ctx, readPatience, func(ctx context.Context, _ func()) error {
+		return r.db.Read(ctx, func(q Query) error {
+			h, err := readHead(q)
+			r.id = h.id
+			return err
+		})
+	})
+	if err != nil {
+		return err
+	}
+	if r.options.SkipLoad {
+		r.store.SetFault(errors.New("it was opened with SkipLoad"))
+		return nil
+	}
+	if err := r.catchUp(ctx); err != nil {
+		return err
+	}
+	r.follower.Go(r.follow)
+	return nil
+}
+
+// bound returns a context that also ends when the store is closed.
+func (r *replica) bound(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	unhook := context.AfterFunc(r.life, cancel)
+	return ctx, func() {
+		unhook()
+		cancel()
+	}
+}
+
+// Backup implements permstore.Store.Backup.
+func (r *replica) Backup(ctx context.Context, path string) error {
+	if r.life.Err() != nil {
+		return errClosed
+	}
+	ctx, cancel := r.bound(ctx)
+	defer cancel()
+	return r.db.Backup(ctx, path)
+}
+
+func (r *replica) Close() error {
+	r.stop()
+	r.follower.Wait()
+	return r.db.Close()
+}

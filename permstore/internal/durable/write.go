@@ -1,0 +1,180 @@
+package durable
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"math/rand/v2"
+	"time"
+
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/internal/backend"
+	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
+)
+
+// settleGrace is how long a committed write outstays its context to reach memory. Giving up at once would let a caller
+// who hangs up at the wrong moment fail everyone's reads.
+const settleGrace = time.Second
+
+func (r *replica) newWrite(changes []rdf.Change, record []byte) *Write {
+	keep := int64(r.options.KeepRevisions)
+	return &Write{Store: r.id, Token: rand.Int64(), Changes: changes, Record: record, Keep: keep, TrimEvery: keep/100 + 1}
+}
+
+func (r *replica) Apply(ctx context.Context, changes []rdf.Change) (uint64, error) {
+	ctx, cancel := r.bound(ctx)
+	defer cancel()
+	link, err := r.db.Append(ctx, r.newWrite(changes, encode(changes)))
+	if err != nil {
+		r.Nudge() // the follower finds out whether the database is still there
+		return 0, err
+	}
+	r.absorb(ctx, entry{link, changes})
+	return uint64(link.Revision), nil
+}
+
+// Import makes an ordinary write of a small import, which spares every instance a reload.
+func (r *replica) Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) (uint64, error) {
+	pull, stop := iter.Pull2(quads)
+	defer stop()
+	var first []rdf.Change
+	for record := []byte{changesMark}; len(record) <= maxRecordBytes; {
+		q, err, ok := pull()
+		if !ok {
+			return r.Apply(ctx, first)
+		}
+		if err != nil {
+			return 0, err
+		}
+		first = append(first, rdf.Change{Quad: q})
+		record = appendChange(record, rdf.Change{Quad: q})
+	}
+
+	ctx, cancel := r.bound(ctx)
+	defer cancel()
+	link, err := r.db.Import(ctx, r.newWrite(nil, []byte(reloadRecord)), func() (q rdf.Quad, err error) {
+		if len(first) > 0 {
+			q, first = first[0].Quad, first[1:]
+			return q, nil
+		}
+		q, err, ok := pull()
+		if !ok {
+			return q, io.EOF
+		}
+		return q, err
+	})
+	if err != nil {
+		return 0, err
+	}
+	r.settle(ctx)
+	return uint64(link.Revision), nil
+}
+
+// absorb sees to it that no later read misses a committed write.
+func (r *replica) absorb(ctx context.Context, e entry) {
+	r.applying.Lock()
+	applied := r.held == e.Position || r.advanceLocked(e) == nil
+	r.applying.Unlock()
+	if !applied {
+		r.settle(ctx)
+	}
+}
+
+// settle waits until the store has all that is committed. If it cannot, reads fail until the store has.
+func (r *replica) settle(ctx context.Context) {
+	if r.options.SkipLoad {
+		return
+	}
+	next := r.requestRound()
+	select {
+	case <-next.done:
+	case <-ctx.Done():
+	}
+	select {
+	case <-next.done:
+		if next.err == nil {
+			return
+		}
+	case <-time.After(settleGrace):
+	}
+	r.mu.Lock()
+	r.debts++
+	r.store.SetFault(errors.New("it has yet to load a write that it committed"))
+	r.mu.Unlock()
+	r.Nudge()
+}
+
+// Join makes a write in the application's transaction, through write, if the store's database is a D.
+func Join[D Database](ctx context.Context, store *permstore.Store, batch *permstore.Batch, write func(D, *Write) (Link, error)) (permstore.Confirm, error) {
+	r, ok := (*backend.Store)(store).Backend().(*replica)
+	var db D
+	if ok {
+		db, ok = r.db.(D)
+	}
+	switch {
+	case !ok:
+		return nil, errors.New("the store was not opened by the package whose Join was called")
+	case r.life.Err() != nil:
+		return nil, errClosed
+	}
+	changes, err := (*backend.Batch)(batch).Changes()
+	if err := errors.Join(err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	link, err := write(db, r.newWrite(changes, encode(changes)))
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context) (uint64, error) {
+		ctx, cancel := r.bound(ctx)
+		defer cancel()
+		if err := r.findCommitted(ctx, link.Position); err != nil {
+			return 0, err
+		}
+		r.absorb(ctx, entry{link, changes})
+		return uint64(link.Revision), nil
+	}, nil
+}
+
+func (r *replica) findCommitted(ctx context.Context, p Position) error {
+	var oldest, token sql.NullInt64
+	err := patiently(ctx, readPatience, func(ctx context.Context, _ func()) error {
+		return r.db.Read(ctx, func(q Query) error {
+			const find = "SELECT (SELECT min(revision) FROM xacml_log), (SELECT token FROM xacml_log WHERE revision = $1)"
+			return q.row(find, []any{p.Revision}, &oldest, &token)
+		})
+	})
+	switch {
+	case err != nil:
+		return fmt.Errorf("%w: %w", permstore.ErrUnknownOutcome, err)
+	case token.Valid && token.Int64 == p.Token:
+		return nil
+	case oldest.Int64 > p.Revision:
+		return fmt.Errorf("%w: the log no longer reaches back to it", permstore.ErrUnknownOutcome)
+	}
+	return permstore.ErrNotCommitted
+}
+
+// InSavepoint undoes all that write did in the application's transaction if it fails. Should that fail too, it rolls the
+// transaction back, so that half a write can never be committed.
+func InSavepoint(exec func(statement string) error, rollback func() error, write func() error) error {
+	if err := exec("SAVEPOINT xacml_write"); err != nil {
+		return err
+	}
+	err := write()
+	var undoErr error
+	if err != nil {
+		undoErr = exec("ROLLBACK TO SAVEPOINT xacml_write")
+	}
+	if undoErr == nil {
+		undoErr = exec("RELEASE SAVEPOINT xacml_write")
+	}
+	if undoErr != nil {
+		_ = rollback() // fails only if the transaction is over already
+		return fmt.Errorf("the whole transaction was rolled back: %w", errors.Join(err, undoErr))
+	}
+	return err
+}

@@ -1,0 +1,197 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	driver "modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/xacmlc/xacmlc/internal/atomicfile"
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/internal/durable"
+)
+
+// maxIdleWALBytes is what SQLite shrinks the write-ahead log to after a large import.
+const maxIdleWALBytes = 64 << 20
+
+// database implements durable.Database.
+type database struct {
+	path    string
+	file    fs.FileInfo
+	readers *sql.DB // as many connections as are needed
+	writer  *sql.DB // one connection, so that this process's writers queue instead of polling for the lock
+
+	// What Wait last saw of the write-ahead log, and whether it has had it copied to the file since.
+	wal          fs.FileInfo
+	checkpointed bool
+}
+
+// connect takes path as a file name, whatever characters it holds. mode is "rw", or "rwc" to create the file.
+func connect(path, mode string) (*sql.DB, error) {
+	if path == "" {
+		return nil, errors.New("no file is named")
+	}
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: url.Values{
+		"mode":          {mode},
+		"_txlock":       {"immediate"},
+		"_busy_timeout": {fmt.Sprint(durable.LockTimeout.Milliseconds())},
+		"_synchronous":  {"FULL"},
+		"_error_rc":     {"1"},
+		// fullfsync is what makes a sync reach the disk on macOS.
+		"_pragma": {"fullfsync(1)", fmt.Sprintf("journal_size_limit(%d)", maxIdleWALBytes)},
+	}.Encode()}
+	return sql.Open("sqlite", uri.String())
+}
+
+func openDatabase(ctx context.Context, path string) (d *database, err error) {
+	d = new(database)
+	switch d.file, err = os.Stat(path); {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%w: %w", permstore.ErrNoStore, fs.ErrNotExist)
+	case err != nil:
+		return nil, errors.Unwrap(err)
+	case !d.file.Mode().IsRegular():
+		return nil, fmt.Errorf("%w: it is not a file", permstore.ErrNoStore)
+	}
+	if d.path, err = filepath.Abs(path); err != nil {
+		return nil, err
+	}
+	if d.readers, err = connect(d.path, "rw"); err != nil {
+		return nil, err
+	}
+	if d.writer, err = connect(d.path, "rw"); err != nil {
+		return nil, errors.Join(err, d.readers.Close())
+	}
+	d.writer.SetMaxOpenConns(1)
+	if err = d.Read(ctx, durable.Check); err == nil {
+		err = useWAL(ctx, d.writer)
+	}
+	if err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return d, nil
+}
+
+// checkFile notices that the file was deleted or replaced, which open connections do not. The new file is left alone,
+// since SQLite would pair it with the old one's write-ahead log.
+func (d *database) checkFile() error {
+	now, err := os.Stat(d.path)
+	if errors.Is(err, fs.ErrNotExist) || err == nil && !os.SameFile(d.file, now) {
+		return fmt.Errorf("%w: %s was deleted or replaced while it was open", durable.ErrUnusable, d.path)
+	}
+	return err
+}
+
+// connected runs work on a connection that sees the file as it is now, even if something has been copied over it:
+// SQLite would go on trusting the pages that it has cached.
+func (d *database) connected(ctx context.Context, db *sql.DB, work func(*sql.Conn) error) error {
+	if err := d.checkFile(); err != nil {
+		return err
+	}
+	conn, err := db.Conn(ctx)
+	if err != nil {
+		return classify(err)
+	}
+	defer func() { _ = conn.Close() }() // fails only if the connection was discarded
+	if _, err = conn.ExecContext(ctx, "PRAGMA shrink_memory"); err == nil {
+		err = work(conn)
+	}
+	return classify(err)
+}
+
+func (d *database) Read(ctx context.Context, read func(durable.Query) error) error {
+	return d.connected(ctx, d.readers, func(conn *sql.Conn) error {
+		tx, err := conn.BeginTx(ctx, &sql.TxOptions{ReadOnly: true})
+		if err != nil {
+			return err
+		}
+		defer rollback(tx)
+		return read(queryOn(ctx, tx))
+	})
+}
+
+func (d *database) Poll(ctx context.Context, read func(durable.Query) error) error {
+	return d.Read(ctx, read)
+}
+
+// Wait has nothing to wait on but time. Once writes have paused it has the write-ahead log copied to the file, where
+// the log would otherwise hide from Poll that the file has been overwritten.
+func (d *database) Wait(ctx context.Context) {
+	<-ctx.Done()
+	wal, err := os.Stat(d.path + "-wal")
+	switch {
+	case err != nil || errors.Is(ctx.Err(), context.Canceled):
+	case d.wal == nil || !wal.ModTime().Equal(d.wal.ModTime()):
+		d.wal, d.checkpointed = wal, false
+	case !d.checkpointed && d.checkFile() == nil:
+		var busy, frames, copied int
+		err := d.readers.QueryRow("PRAGMA wal_checkpoint(PASSIVE)").Scan(&busy, &frames, &copied)
+		d.checkpointed = err == nil && busy == 0 && copied == frames
+	}
+}
+
+func (d *database) Backup(ctx context.Context, path string) error {
+	if err := d.Read(ctx, durable.Check); err != nil {
+		return err
+	}
+	// An absolute path cannot be taken for a URI.
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return err
+	}
+	if _, err := os.Lstat(path + "-wal"); err == nil {
+		return fmt.Errorf("%s-wal: %w", path, fs.ErrExist)
+	}
+	return atomicfile.Create(path, func(f *os.File) error {
+		_, err := d.readers.ExecContext(ctx, "VACUUM INTO ?", f.Name())
+		return err
+	})
+}
+
+func (d *database) Close() error { return errors.Join(d.readers.Close(), d.writer.Close()) }
+
+func queryOn(ctx context.Context, tx *sql.Tx) durable.Query {
+	return func(statement string, read func(durable.Rows) error, args ...any) error {
+		rows, err := tx.QueryContext(ctx, statement, args...) //nolint:rowserrcheck // read does
+		if err != nil {
+			return err
+		}
+		return errors.Join(read(rows), rows.Close())
+	}
+}
+
+// rollback ends a transaction that may be over already.
+func rollback(tx *sql.Tx) { _ = tx.Rollback() }
+
+func extendedCode(err error) int {
+	if e, ok := errors.AsType[*driver.Error](err); ok {
+		return e.Code()
+	}
+	return sqlite3.SQLITE_OK
+}
+
+func primaryCode(err error) int { return extendedCode(err) & 0xff }
+
+func classify(err error) error {
+	switch code := primaryCode(err); {
+	case code == sqlite3.SQLITE_NOTADB:
+		return fmt.Errorf("%w: it is not a SQLite database", permstore.ErrNoStore)
+	case code == sqlite3.SQLITE_ERROR && strings.Contains(err.Error(), "no such table"):
+		return fmt.Errorf("%w: the database lacks the store's tables", permstore.ErrNoStore)
+	case code == sqlite3.SQLITE_CORRUPT:
+		return fmt.Errorf("%w: %w", durable.ErrUnusable, err)
+	}
+	return err
+}
