@@ -1,0 +1,72 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/xacmlc/xacmlc/permstore"
+)
+
+const factsHelp = `GRAPH is a URI, or a short name such as ri or users for one of the graphs that Ambra's policies read.
+PREDICATE is a URI, and may start with topaz: or dc: in place of those namespaces.`
+
+func factCommands() []*cobra.Command {
+	const example = "users user:alice topaz:role admin"
+	var link bool
+	add := writeCommand("add-fact GRAPH SUBJECT PREDICATE OBJECT", "Add an application fact", example, func(b *permstore.Batch, args []string) {
+		record, t := b.AddFact, tripleOf(args)
+		if link {
+			record = b.AddLink
+		}
+		record(t.Graph, t.Subject, t.Predicate, t.Object)
+	})
+	add.Flags().BoolVar(&link, "link", false, "OBJECT is a name, not a literal; only an export shows the difference")
+
+	remove := writeCommand("remove-fact GRAPH SUBJECT PREDICATE OBJECT", "Remove an application fact", example, func(b *permstore.Batch, args []string) {
+		t := tripleOf(args)
+		b.RemoveFact(t.Graph, t.Subject, t.Predicate, t.Object)
+	})
+
+	list := newCommand("list-facts [GRAPH] [SUBJECT] [PREDICATE] [OBJECT]", "List the triples that match; an empty argument matches anything", "users '' topaz:role admin",
+		withStore(reading, func(cmd *cobra.Command, store *permstore.Store, args []string) error {
+			triples, err := store.Match(cmd.Context(), tripleOf(args))
+			if err != nil {
+				return err
+			}
+			return printLines(cmd, tripleLines(triples)...)
+		}))
+
+	commands := []*cobra.Command{add, remove, list}
+	for _, cmd := range commands {
+		cmd.Long = cmd.Short + ".\n\n" + factsHelp
+	}
+	return commands
+}
+
+var namespaces = map[string]string{
+	"topaz": "http://rdf.topazproject.org/RDF/",
+	"dc":    "http://purl.org/dc/elements/1.1/",
+}
+
+// tripleOf reads up to four arguments, as factsHelp describes.
+func tripleOf(args []string) permstore.Triple {
+	var texts [4]string
+	copy(texts[:], args)
+	t := permstore.Triple{Graph: texts[0], Subject: texts[1], Predicate: texts[2], Object: texts[3]}
+	if t.Graph != "" && !strings.Contains(t.Graph, ":") {
+		t.Graph = permstore.GraphPrefix + t.Graph
+	}
+	if prefix, local, found := strings.Cut(t.Predicate, ":"); found && namespaces[prefix] != "" {
+		t.Predicate = namespaces[prefix] + local
+	}
+	return t
+}
+
+func tripleLines(triples []permstore.Triple) []string {
+	lines := make([]string, len(triples))
+	for i, t := range triples {
+		lines[i] = fields(t.Graph, t.Subject, t.Predicate, t.Object)
+	}
+	return lines
+}

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/postgres"
+	"github.com/xacmlc/xacmlc/permstore/sqlite"
+)
+
+const (
+	storeFlag     = "store"
+	storeVariable = "XACMLD_STORE"
+)
+
+// location is a store's address, and the functions for its kind.
+type location struct {
+	address string
+	init    func(context.Context, string) (bool, error)
+	open    func(context.Context, string, *permstore.Options) (*permstore.Store, error)
+}
+
+// notAFile matches other URLs and keyword connection strings, of which init must not make a file name.
+var notAFile = regexp.MustCompile(`^\w[\w+.:-]+://|^postgres(ql)?:|(^|\s)(host|dbname|password)=`)
+
+// storeAddress returns what --store or the environment names, or "".
+func storeAddress(cmd *cobra.Command) string {
+	// An empty --store, as from an unset shell variable, must not fall back to another store.
+	if flag := cmd.Flag(storeFlag); flag.Changed {
+		return flag.Value.String()
+	}
+	return os.Getenv(storeVariable)
+}
+
+func locate(cmd *cobra.Command) (location, error) {
+	switch address := storeAddress(cmd); {
+	case address == "":
+		return location{}, usageError{fmt.Errorf("no store is named: give --%s or set %s", storeFlag, storeVariable)}
+	case strings.HasPrefix(address, "postgres://"), strings.HasPrefix(address, "postgresql://"):
+		return location{address, postgres.Init, postgres.Open}, nil
+	case notAFile.MatchString(address):
+		return location{}, usageError{errors.New("the store must be the path of a SQLite file, or a URL that starts with postgres://")}
+	default:
+		return location{address, sqlite.Init, sqlite.Open}, nil
+	}
+}
+
+// openStore opens the store that --store or the environment names. options may be nil.
+func openStore(cmd *cobra.Command, options *permstore.Options) (*permstore.Store, error) {
+	at, err := locate(cmd)
+	if err != nil {
+		return nil, err
+	}
+	store, err := at.open(cmd.Context(), at.address, options)
+	if errors.Is(err, permstore.ErrNoStore) {
+		err = fmt.Errorf("%w (only 'xacmld init' makes a store)", err)
+	}
+	return store, err
+}
+
+// access says whether a command needs the triples in memory.
+type access bool
+
+const reading, writing access = true, false
+
+// withStore makes a cobra RunE of work on the store.
+func withStore(a access, work func(cmd *cobra.Command, store *permstore.Store, args []string) error) func(*cobra.Command, []string) error {
+	return action(func(cmd *cobra.Command, args []string) error {
+		store, err := openStore(cmd, &permstore.Options{SkipLoad: a == writing})
+		if err != nil {
+			return err
+		}
+		return errors.Join(work(cmd, store, args), store.Close())
+	})
+}
+
+func initCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "init",
+		Short: "Make an empty store, unless there is one",
+		Long: "Make an empty store in a new SQLite file, or in a SQLite or PostgreSQL database that may hold other tables.\n" +
+			"A store that is already there is left as it is.",
+		Example: "  xacmld init --store perms.db\n  xacmld init --store postgres://app@db.example.com/app",
+		Args:    operands,
+		RunE: action(func(cmd *cobra.Command, _ []string) error {
+			at, err := locate(cmd)
+			if err != nil {
+				return err
+			}
+			created, err := at.init(cmd.Context(), at.address)
+			switch {
+			case err != nil:
+				return err
+			case created:
+				return printLines(cmd, "made an empty store")
+			}
+			return printLines(cmd, "there is a store already; it is unchanged")
+		}),
+	}
+}
+
+func statusCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "status",
+		Short:   "Load the store and print its revision and size",
+		Example: "  xacmld status --store perms.db",
+		Args:    operands,
+		RunE: withStore(reading, func(cmd *cobra.Command, store *permstore.Store, _ []string) error {
+			status := store.Status()
+			return cmp.Or(status.Err, printLines(cmd, fmt.Sprint("revision ", status.Revision), fmt.Sprint("triples ", status.Triples)))
+		}),
+	}
+}
