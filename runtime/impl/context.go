@@ -2,6 +2,7 @@ package impl
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -17,9 +18,12 @@ type Context struct {
 	env     *Env
 	ctx     context.Context
 	request *xacml.Request
-	status  xacml.Status
 	flags   flags
+	// status is the pending failure. It means nothing unless the failed flag is set.
+	status  xacml.Status
+	doubts  doubts
 	store   storeState
+	scratch *scratch
 	rare    *rareState
 }
 
@@ -27,27 +31,70 @@ type flags uint8
 
 const (
 	failed flags = 1 << iota
-	// faulted marks the pending failure as the host's, which no algorithm may turn into a Permit.
-	faulted
+	// doubting is set while a target that is being matched has met an Indeterminate.
+	doubting
+	// finding is set if the engine has attribute finders.
+	finding
+	// listing is set if the request asks for the applicable policies.
+	listing
 )
 
 // rareState is what most decisions never need.
 type rareState struct {
-	now       time.Time
-	aborted   xacml.Status
-	documents any
+	now        time.Time
+	aborted    xacml.Status
+	documents  any
+	found      map[xacml.AttributeName]found
+	memos      map[int]any
+	applicable []xacml.PolicyRef
+	listed     map[xacml.PolicyRef]bool
 }
 
 // Begin starts a decision. The request may be nil.
 func (c *Context) Begin(ctx context.Context, env *Env, request *xacml.Request) {
-	c.ctx, c.env, c.request = ctx, env, request
+	c.ctx, c.env, c.request, c.flags = ctx, env, request, env.flags
+	if request != nil && request.ReturnPolicyIDList {
+		c.flags |= listing
+	}
+}
+
+// End finishes a decision with the outcome of the root policy.
+func (c *Context) End(o Outcome) (result xacml.Result) {
+	c.store.end()
+	if c.scratch != nil {
+		c.scratch.release()
+	}
+	if c.rare != nil {
+		result.Applicable = c.rare.applicable
+		if !c.rare.aborted.OK() {
+			o = Outcome{verdict: undecided, by: o.by, status: c.rare.aborted}
+		}
+	}
+	result.Decision, result.Status, result.Duties = o.Decision(), o.status, o.duties
+	if o.by != nil {
+		result.PolicyID, result.RuleID = o.by.Policy, o.by.Rule
+	}
+	return result
+}
+
+// NoInput is the result for a nil request or input.
+func NoInput() xacml.Result {
+	return xacml.Result{Status: xacml.NewStatus(xacml.StatusSyntaxError, errors.New("the request is nil"))}
 }
 
 // Ctx returns the caller's context.
-func (c *Context) Ctx() context.Context { return c.ctx }
+func (c *Context) Ctx() context.Context {
+	if c.ctx == nil {
+		return context.Background()
+	}
+	return c.ctx
+}
 
 // Request returns the request, or nil if the decision has only typed input.
 func (c *Context) Request() *xacml.Request { return c.request }
+
+// SetRequest gives a decision on typed input the request that finders and selectors read.
+func (c *Context) SetRequest(request *xacml.Request) { c.request = request }
 
 // Location returns the time zone of values that have none.
 func (c *Context) Location() *time.Location { return c.env.config.Location }
@@ -84,26 +131,11 @@ func (c *Context) Failf(code, format string, args ...any) {
 
 // TakeFailure returns the pending failure, which is OK if there is none, and clears it.
 func (c *Context) TakeFailure() xacml.Status {
-	status := c.status
-	c.status = xacml.Status{}
-	c.flags &^= failed | faulted
-	return status
-}
-
-// fault fails because of the host: a finder, a function or a database.
-func (c *Context) fault(err error) {
 	if !c.Failed() {
-		c.Fail(xacml.NewStatus(xacml.StatusProcessingError, err))
-		c.flags |= faulted
+		return xacml.Status{}
 	}
-}
-
-// abort makes the whole decision Indeterminate, whatever the algorithms above say.
-func (c *Context) abort(err error) {
-	c.fault(err)
-	if rare := c.rarely(); rare.aborted.OK() {
-		rare.aborted = xacml.NewStatus(xacml.StatusProcessingError, err)
-	}
+	c.flags &^= failed
+	return c.status
 }
 
 func (c *Context) rarely() *rareState {

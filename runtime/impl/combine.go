@@ -1,0 +1,146 @@
+package impl
+
+import (
+	"errors"
+
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// First returns what first-applicable and only-one-applicable make of the child that applies.
+// They do not track the extended Indeterminate, so any becomes {DP} (C.1 of XACML 3.0).
+func First(o Outcome) Outcome {
+	if o.verdict&undecided != 0 {
+		o.verdict = undecided
+	}
+	return o
+}
+
+// Combiner combines the outcomes of children, given one at a time in document order, under any
+// standard algorithm but only-one-applicable.
+type Combiner struct {
+	Algorithm Algorithm
+	seen      verdict
+	// effect is the outcome that ended the combination, or else those with the other effect, joined.
+	effect  Outcome
+	failure Outcome
+}
+
+// decisive lists, for each algorithm, the verdicts that end the combination.
+var decisive = [CustomAlgorithm]verdict{
+	DenyOverrides:               deny,
+	PermitOverrides:             permit,
+	DenyUnlessPermit:            permit,
+	PermitUnlessDeny:            deny,
+	FirstApplicable:             effects | undecided,
+	LegacyRuleDenyOverrides:     deny,
+	LegacyRulePermitOverrides:   permit,
+	LegacyPolicyDenyOverrides:   deny | undecided,
+	LegacyPolicyPermitOverrides: permit,
+}
+
+// Add takes the outcome of the next child and reports whether the combination is over.
+func (m *Combiner) Add(o Outcome) bool { return o.verdict != 0 && m.add(o) }
+
+func (m *Combiner) add(o Outcome) bool {
+	if o.verdict&decisive[m.Algorithm] != 0 {
+		m.seen, m.effect = o.verdict, o
+		return true
+	}
+	m.seen |= o.verdict
+	switch {
+	case o.verdict&undecided != 0:
+		if m.Algorithm == PermitUnlessDeny && o.verdict&maybeDeny == 0 {
+			break
+		}
+		if Graver(m.failure.status, o.status) != m.failure.status {
+			m.failure = o
+		}
+	case m.effect.verdict == 0:
+		m.effect = o
+	default:
+		m.effect.duties = m.effect.duties.Join(o.duties)
+	}
+	return false
+}
+
+// Outcome returns the combination of the outcomes that were added.
+func (m *Combiner) Outcome() Outcome {
+	if m.seen&undecided == 0 && m.seen != 0 {
+		return m.effect
+	}
+	return m.resolve()
+}
+
+// resolve combines when no child had an effect, or some child was Indeterminate.
+func (m *Combiner) resolve() Outcome {
+	switch m.Algorithm {
+	case DenyUnlessPermit:
+		return m.effectOr(deny)
+	case PermitUnlessDeny:
+		if isFault(m.failure.status) {
+			return m.failed(undecided)
+		}
+		return m.effectOr(permit)
+	case FirstApplicable:
+		return First(m.effect)
+	case DenyOverrides:
+		return m.overrides(maybeDeny)
+	case PermitOverrides:
+		return m.overrides(maybePermit)
+	case LegacyRuleDenyOverrides:
+		return First(m.overrides(maybeDeny))
+	case LegacyRulePermitOverrides:
+		return First(m.overrides(maybePermit))
+	case LegacyPolicyDenyOverrides:
+		if m.seen != 0 {
+			return Outcome{verdict: deny}
+		}
+	case LegacyPolicyPermitOverrides:
+		return First(m.overrides(0))
+	}
+	return Outcome{}
+}
+
+// overrides resolves an algorithm in which the given Indeterminate outranks the other effect.
+func (m *Combiner) overrides(strong verdict) Outcome {
+	if m.seen&strong == 0 && m.effect.verdict != 0 {
+		return m.effect
+	}
+	return m.failed(m.seen.doubted())
+}
+
+func (m *Combiner) failed(v verdict) Outcome {
+	return Outcome{verdict: v, by: m.failure.by, status: m.failure.status}
+}
+
+func (m *Combiner) effectOr(v verdict) Outcome {
+	if m.effect.verdict != 0 {
+		return m.effect
+	}
+	return Outcome{verdict: v}
+}
+
+// Choice finds the one child whose target matches, for only-one-applicable.
+type Choice struct {
+	// Kind and Row identify the chosen child, if Made is set.
+	Kind, Row int
+	Made      bool
+	failure   xacml.Status
+}
+
+var severalApply = xacml.NewStatus(xacml.StatusProcessingError,
+	errors.New("more than one policy applies under only-one-applicable"))
+
+// Spoiled takes a child whose target matched or failed, and reports whether that makes the
+// combination Indeterminate.
+func (ch *Choice) Spoiled(c *Context, kind, row int) bool {
+	ch.failure = c.TakeFailure()
+	if ch.failure.OK() && ch.Made {
+		ch.failure = severalApply
+	}
+	ch.Kind, ch.Row, ch.Made = kind, row, true
+	return !ch.failure.OK()
+}
+
+// Outcome returns the Indeterminate of a spoiled choice.
+func (ch *Choice) Outcome() Outcome { return Outcome{verdict: undecided, status: ch.failure} }

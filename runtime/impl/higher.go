@@ -1,0 +1,84 @@
+package impl
+
+import "github.com/xacmlc/xacmlc/runtime/xacml"
+
+// MaxTuples bounds the cross product that one higher-order function may work through.
+const MaxTuples = 10_000_000
+
+// AnyOf reports whether a value passes the test. Like or, it stops at the first failure.
+func AnyOf[T any](c *Context, bag xacml.Bag[T], test func(T) bool) bool {
+	for i := 0; i < bag.Len() && !c.Failed(); i++ {
+		if test(bag.At(i)) {
+			return true
+		}
+	}
+	return false
+}
+
+// AllOf reports whether every value passes the test. Like and, it stops at the first failure.
+func AllOf[T any](c *Context, bag xacml.Bag[T], test func(T) bool) bool {
+	for i := 0; i < bag.Len() && !c.Failed(); i++ {
+		if !test(bag.At(i)) {
+			return false
+		}
+	}
+	return true
+}
+
+// Map applies a function to each value.
+func Map[T, R any](c *Context, bag xacml.Bag[T], f func(T) R) xacml.Bag[R] {
+	if c.Failed() {
+		return xacml.Bag[R]{}
+	}
+	return Convert(bag, func(value T) (result R) {
+		if c.Failed() {
+			return result
+		}
+		return f(value)
+	})
+}
+
+// Convert changes the Go type of a bag's values.
+func Convert[T, R any](bag xacml.Bag[T], f func(T) R) xacml.Bag[R] {
+	if one, ok := bag.Single(); ok {
+		return xacml.One(f(one))
+	}
+	results := make([]R, bag.Len())
+	for i := range results {
+		results[i] = f(bag.At(i))
+	}
+	return xacml.BagOf(results...)
+}
+
+// Sole returns the value of a bag that has exactly one, and the zero value otherwise.
+func Sole[T any](bag xacml.Bag[T]) T {
+	one, _ := bag.Single()
+	return one
+}
+
+// Crossing reports whether the cross product of bags of the given sizes is worth walking. It
+// fails if there are more than MaxTuples tuples.
+func (c *Context) Crossing(sizes ...int) bool {
+	tuples := 1.0
+	for _, size := range sizes {
+		tuples *= float64(max(size, 1))
+	}
+	if tuples > MaxTuples {
+		c.Exceed("a higher-order function was given more than %d combinations of values", MaxTuples)
+	}
+	return !c.Failed()
+}
+
+// NOf reports whether at least n of count arguments are true. It evaluates them in order, and
+// only until that is known or one fails.
+func NOf(c *Context, n int64, count int, argument func(i int) bool) bool {
+	if n < 0 || n > int64(count) {
+		c.Failf(xacml.StatusProcessingError, "n-of needs %d true arguments, but has %d in all", n, count)
+	}
+	for i := 0; n > 0 && n <= int64(count-i) && !c.Failed(); i++ {
+		if argument(i) {
+			n--
+		}
+	}
+	return n == 0
+}

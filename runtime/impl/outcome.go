@@ -1,0 +1,88 @@
+package impl
+
+import "github.com/xacmlc/xacmlc/runtime/xacml"
+
+// Outcome is the value of a rule, policy or policy set. Its zero value is NotApplicable.
+// It has four words, so that it travels in registers.
+type Outcome struct {
+	verdict verdict
+	by      *Source
+	status  xacml.Status
+	duties  xacml.Duties
+}
+
+// verdict is a decision with the extended Indeterminate, as bits so that verdicts can be gathered.
+type verdict uint8
+
+const (
+	permit verdict = 1 << iota
+	deny
+	maybePermit // Indeterminate{P}
+	maybeDeny   // Indeterminate{D}
+
+	effects   = permit | deny
+	undecided = maybePermit | maybeDeny // Indeterminate{DP}
+)
+
+// doubted turns an effect into the Indeterminate that could have been that effect.
+func (v verdict) doubted() verdict { return v&undecided | v&effects<<2 }
+
+// Source names a rule or a policy in a result.
+type Source struct{ Policy, Rule string }
+
+// NotApplicable returns the outcome of that name.
+func NotApplicable() Outcome { return Outcome{} }
+
+// Applies reports whether the outcome is anything but NotApplicable.
+func (o Outcome) Applies() bool { return o.verdict != 0 }
+
+// Decision returns the outcome without the extension of Indeterminate.
+func (o Outcome) Decision() xacml.Decision {
+	switch o.verdict {
+	case 0:
+		return xacml.NotApplicable
+	case permit:
+		return xacml.Permit
+	case deny:
+		return xacml.Deny
+	}
+	return xacml.Indeterminate
+}
+
+// Status returns the cause of an Indeterminate.
+func (o Outcome) Status() xacml.Status { return o.status }
+
+// String returns the decision, an Indeterminate with its extension.
+func (o Outcome) String() string {
+	switch o.verdict {
+	case maybePermit:
+		return "Indeterminate{P}"
+	case maybeDeny:
+		return "Indeterminate{D}"
+	case undecided:
+		return "Indeterminate{DP}"
+	}
+	return o.Decision().String()
+}
+
+// Holds takes the value of a rule's condition and reports whether the rule applies: the
+// condition is true or has failed.
+func (c *Context) Holds(condition bool) bool { return condition || c.Failed() }
+
+// Permit returns the outcome of a Permit rule that applies: Indeterminate{P} after a failure.
+func (c *Context) Permit(rule *Source) Outcome {
+	if c.flags&failed != 0 {
+		c.flags &^= failed
+		return Outcome{verdict: maybePermit, by: rule, status: c.status}
+	}
+	return Outcome{verdict: permit, by: rule}
+}
+
+// Deny returns the outcome of a Deny rule that applies: Indeterminate{D} after a failure.
+func (c *Context) Deny(rule *Source) Outcome {
+	if c.flags&failed != 0 {
+		c.flags &^= failed
+		return Outcome{verdict: maybeDeny, by: rule, status: c.status}
+	}
+	return Outcome{verdict: deny, by: rule}
+}
