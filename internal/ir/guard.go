@@ -1,24 +1,36 @@
 package ir
 
-import "github.com/xacmlc/xacmlc/internal/function"
+import "github.com/xacmlc/xacmlc/runtime/xacml"
 
-// Guards is what an index knows of one child: if any guard is known to fail, and every attribute
-// in Needs is at hand, the child is NotApplicable and evaluating it has no effect.
+// Guards is what an index knows of one child: if every slot in Needs is at hand and any guard is
+// known to fail, the child is NotApplicable.
 type Guards struct {
 	All []Guard
 	// Needs lists the attributes that could make the child Indeterminate although a guard fails.
-	Needs []*Designator
+	Needs []Slot
 }
 
-// Guard holds when some value of Attribute passes one of the tests.
+// Slot is an attribute as a guard reads it. It is at hand if its values are known without asking
+// a finder, and there is at least one if Required is set, exactly one if Single is.
+type Slot struct {
+	Name             xacml.AttributeName
+	Required, Single bool
+}
+
+// Guard holds when the attribute passes one of the tests.
+//
+//	subject.role: "admin" | prefix "ops-"
 type Guard struct {
-	Attribute *Designator
-	Tests     []Test
+	Slot  Slot
+	Tests []Test
 }
 
-// Test is "Value Relation v" for a value v of the attribute.
+// Test has Equal, or Prefix, or one or both of the bounds.
 type Test struct {
-	Relation function.Relation
-	// Value is a *Literal, or a *Set when the relation is equality.
-	Value Expr
+	// Equal is a *Literal or a *Set that some value must equal or be in.
+	Equal Expr
+	// Prefix is a text that some value must start with.
+	Prefix *Literal
+	// Min and Max are inclusive bounds. Each may be met by a different value.
+	Min, Max *Literal
 }

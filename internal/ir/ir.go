@@ -20,6 +20,9 @@ type Program struct {
 	Fingerprint string
 	// DataTypes lists the custom data types that the policies use.
 	DataTypes []Extension
+	// Plain is optimised: the tree that the front end built. It alone says what the policy asks of
+	// its host and which attributes it reads, so that optimising changes neither.
+	Plain *Program
 }
 
 // Extension is a custom data type or combining algorithm.

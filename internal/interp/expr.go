@@ -1,0 +1,148 @@
+package interp
+
+import (
+	"slices"
+
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+	"github.com/xacmlc/xacmlc/runtime/xpath"
+)
+
+// expr evaluates an expression. Nothing is evaluated while a failure is pending.
+func (d *decision) expr(e ir.Expr) function.Datum {
+	if d.c.Failed() {
+		return function.Datum{}
+	}
+	value := d.evaluate(e)
+	if d.tracer != nil {
+		failure := d.c.TakeFailure()
+		d.tracer.Expr(&d.c, e, value, failure)
+		if !failure.OK() {
+			d.c.Fail(failure)
+		}
+	}
+	return value
+}
+
+func (d *decision) test(e ir.Expr) bool { return impl.Sole(d.expr(e)).Boolean() }
+
+func boolean(b bool) function.Datum { return xacml.One(xacml.BooleanValue(b)) }
+
+func (d *decision) evaluate(e ir.Expr) function.Datum {
+	switch e := e.(type) {
+	case *ir.Literal:
+		return xacml.One(e.Value)
+	case *ir.Designator:
+		a := d.designators[e]
+		if e.MustBePresent {
+			return impl.Present(&d.c, d.attribute(a), &a.Attribute)
+		}
+		return d.attribute(a)
+	case *ir.Apply:
+		return d.apply(e)
+	case *ir.Ref:
+		memo := memoOf(&d.variables, e.Variable)
+		if memo.Due(&d.c) {
+			memo.Keep(&d.c, d.expr(e.Variable.Value))
+		}
+		return memo.Value(&d.c)
+	case *ir.Set:
+		return xacml.BagOf(e.Values...)
+	case *ir.In:
+		return boolean(d.in(d.expr(e.Value), e.Set))
+	}
+	return xpath.Select(&d.c, d.selectors[e.(*ir.Selector)])
+}
+
+func (d *decision) in(bag function.Datum, set *ir.Set) bool {
+	return impl.AnyOf(&d.c, bag, d.sets[set].has)
+}
+
+func (d *decision) attribute(a *attribute) function.Datum {
+	bag := d.fromRequest(a)
+	switch {
+	case a.kind == xacml.KindCustom:
+		return d.c.FindCustom(&a.Attribute, bag)
+	case bag.Empty():
+		return d.c.Find(&a.Attribute)
+	}
+	return bag
+}
+
+func (d *decision) fromRequest(a *attribute) function.Datum {
+	g := &d.given[a.number]
+	if !g.read {
+		start := len(d.values)
+		d.values = impl.AppendValues(d.values, d.c.Request(), &a.Attribute, a.kind)
+		*g = given{bag: xacml.BagOf(slices.Clip(d.values[start:])...), read: true}
+		d.read = append(d.read, a.number)
+	}
+	return g.bag
+}
+
+func (d *decision) probe(number, i int) impl.Probe {
+	a := d.attributes[number]
+	if d.fromRequest(a).Empty() && !d.c.Settled(&a.Attribute) {
+		return impl.Unsettled()
+	}
+	return impl.ValueProbe(&d.c, d.attribute(a), i, impl.Same)
+}
+
+func (d *decision) apply(e *ir.Apply) function.Datum {
+	switch e.Func.Form {
+	case function.And, function.Or, function.NOf:
+		return d.logic(e.Func.Form, len(e.Args), func(i int) xacml.Value { return impl.Sole(d.expr(e.Args[i])) })
+	case function.CachedBag:
+		return d.cachedBag(e)
+	}
+	base := len(d.stack)
+	for _, arg := range e.Args {
+		value := d.expr(arg)
+		d.stack = append(d.stack, value)
+	}
+	args := d.stack[base:]
+	d.stack = d.stack[:base]
+	switch {
+	case d.c.Failed():
+		return function.Datum{}
+	case e.Func.Form.HigherOrder():
+		return d.higherOrder(e, args)
+	}
+	return d.call(e.Func, e.Bound, args)
+}
+
+// call applies a function that is not higher-order to evaluated arguments.
+func (d *decision) call(f *function.Function, bound function.Eval, args []function.Datum) function.Datum {
+	switch {
+	case bound != nil:
+		return bound(&d.c, args)
+	case f.Form == function.Strict:
+		return f.Eval(&d.c, args)
+	}
+	return d.logic(f.Form, len(args), func(i int) xacml.Value { return impl.Sole(args[i]) })
+}
+
+// logic is and, or and n-of, which ask for their arguments one at a time.
+func (d *decision) logic(form function.Form, count int, argument func(i int) xacml.Value) function.Datum {
+	if form == function.NOf {
+		return boolean(impl.NOf(&d.c, argument(0).Integer(), count-1, func(i int) bool { return argument(i + 1).Boolean() }))
+	}
+	decisive := form == function.Or
+	for i := 0; i < count && !d.c.Failed(); i++ {
+		if argument(i).Boolean() == decisive {
+			return boolean(decisive)
+		}
+	}
+	return boolean(!decisive)
+}
+
+func (d *decision) cachedBag(e *ir.Apply) function.Datum {
+	name := impl.Sole(d.expr(e.Args[0]))
+	key := impl.Sole(d.expr(e.Args[1]))
+	texts := impl.CachedBag(&d.c, d.sites[e], name, key, func() xacml.Bag[string] {
+		return impl.Convert(d.expr(e.Args[2]), xacml.Value.String)
+	})
+	return impl.Convert(texts, xacml.StringValue)
+}

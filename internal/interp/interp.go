@@ -1,0 +1,108 @@
+// Package interp evaluates the IR by walking it. On the plain tree it follows the standard's
+// tables step by step, which makes it the oracle for the optimiser and the generator.
+package interp
+
+import (
+	"context"
+	"sync"
+
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+	"github.com/xacmlc/xacmlc/runtime/xpath"
+)
+
+// Engine interprets one program. It is safe for concurrent use.
+type Engine struct {
+	root *ir.Policy
+	env  *impl.Env
+
+	// The rest is what the tree's nodes need at run time. Nothing changes it after New.
+	attributes  []*attribute
+	designators map[*ir.Designator]*attribute
+	selectors   map[*ir.Selector]*xpath.Selector
+	sets        map[*ir.Set]*set
+	sites       map[*ir.Apply]string
+	policies    map[*ir.Policy]*policy
+
+	idle sync.Pool
+}
+
+// New returns an engine for a plain or an optimised program.
+func New(program *ir.Program, options ...xacml.Option) (*Engine, error) {
+	env, err := impl.NewEnv(program.Usage().Needs(false), options...)
+	if err != nil {
+		return nil, err
+	}
+	e := &Engine{root: program.Root, env: env}
+	e.prepare()
+	return e, nil
+}
+
+// decision is the state of one evaluation.
+type decision struct {
+	*Engine
+	c      impl.Context
+	tracer Tracer
+
+	// given holds the request's values of each attribute that has been read, in values.
+	given     []given
+	read      []int
+	values    []xacml.Value
+	stack     []function.Datum
+	variables map[*ir.Variable]*impl.Memo[function.Datum]
+	shared    map[*ir.Policy]*impl.Shared
+}
+
+type given struct {
+	bag  function.Datum
+	read bool
+}
+
+// Evaluate decides a request.
+func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) xacml.Result {
+	return e.Trace(ctx, request, nil)
+}
+
+// Trace decides a request and tells the tracer of each step.
+func (e *Engine) Trace(ctx context.Context, request *xacml.Request, tracer Tracer) xacml.Result {
+	if request == nil {
+		return impl.NoInput()
+	}
+	d, ok := e.idle.Get().(*decision)
+	if !ok {
+		d = &decision{Engine: e, given: make([]given, len(e.attributes))}
+	}
+	d.tracer = tracer
+	d.c.Begin(ctx, e.env, request)
+	result := d.c.End(d.node(e.root))
+	d.reset()
+	e.idle.Put(d)
+	return result
+}
+
+func (d *decision) reset() {
+	for _, number := range d.read {
+		d.given[number] = given{}
+	}
+	clear(d.values)
+	clear(d.stack[:cap(d.stack)])
+	clear(d.variables)
+	clear(d.shared)
+	d.c, d.tracer, d.read, d.values = impl.Context{}, nil, d.read[:0], d.values[:0]
+}
+
+// Constant evaluates an expression that reads nothing and calls only pure functions, as the folder
+// needs. The status says why it has no value.
+func Constant(e ir.Expr) (function.Datum, xacml.Status) {
+	d := decision{Engine: &Engine{}}
+	d.c.Begin(context.Background(), bareEnv(), nil)
+	value := d.expr(e)
+	return value, d.c.TakeFailure()
+}
+
+var bareEnv = sync.OnceValue(func() *impl.Env {
+	env, _ := impl.NewEnv(impl.Needs{}) // Nothing is needed, so nothing can be missing.
+	return env
+})

@@ -1,0 +1,87 @@
+package opt
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/ir"
+)
+
+// maxShared bounds the new variables. Each takes room in every decision, and makes the rules that
+// use it unlike those that do not, which keeps them out of one table.
+const maxShared = 16
+
+// share gives a variable to each costly expression that is written more than once. A variable is
+// evaluated when first needed, so nothing is evaluated sooner than before.
+func share(root *ir.Policy) *ir.Policy {
+	s := sharer{digests: ir.Digests{}, effects: ir.EffectsOf{}, repeats: map[ir.Digest]*repeat{}, entered: map[*ir.Variable]bool{}}
+	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) { ir.Expressions(node, s.count) }})
+
+	worthwhile := slices.DeleteFunc(s.inOrder, func(r *repeat) bool { return r.count < 2 })
+	slices.SortStableFunc(worthwhile, func(a, b *repeat) int { return b.saving() - a.saving() })
+	for _, r := range worthwhile[:min(len(worthwhile), maxShared)] {
+		r.chosen = true
+	}
+
+	named := 0
+	var r rewriter
+	r.before = func(e ir.Expr) ir.Expr {
+		repeated := s.repeats[s.digest(e)]
+		if repeated == nil || !repeated.chosen {
+			return nil
+		}
+		if repeated.variable == nil {
+			named++
+			repeated.variable = &ir.Variable{Pos: e.Position(), ID: "shared-" + strconv.Itoa(named)}
+			repeated.variable.Value = r.operands(e)
+		}
+		return &ir.Ref{At: ir.At{Pos: e.Position()}, Variable: repeated.variable, Result: e.Type()}
+	}
+	return r.run(root)
+}
+
+type sharer struct {
+	digests ir.Digests
+	effects ir.EffectsOf
+	repeats map[ir.Digest]*repeat
+	inOrder []*repeat
+	entered map[*ir.Variable]bool
+}
+
+type repeat struct {
+	count, cost int
+	chosen      bool
+	variable    *ir.Variable
+}
+
+func (r *repeat) saving() int { return (r.count - 1) * r.cost }
+
+// digest returns the zero digest for what is never shared.
+func (s *sharer) digest(e ir.Expr) ir.Digest {
+	switch e.(type) {
+	case *ir.Apply, *ir.In, *ir.Selector:
+		return s.digests.Of(e)
+	}
+	return ir.Digest{}
+}
+
+func (s *sharer) count(e ir.Expr) {
+	if ref, ok := e.(*ir.Ref); ok && !s.entered[ref.Variable] {
+		s.entered[ref.Variable] = true
+		s.count(ref.Variable.Value)
+	}
+	if price := cost(e); price >= worthKeeping && !s.effects.Expr(e).Has(function.CallsHost) {
+		digest := s.digest(e)
+		if known := s.repeats[digest]; known != nil {
+			// What is below a repeat is not evaluated again, so it does not count again.
+			known.count++
+			return
+		}
+		s.repeats[digest] = &repeat{count: 1, cost: price}
+		s.inOrder = append(s.inOrder, s.repeats[digest])
+	}
+	for _, operand := range ir.Operands(e) {
+		s.count(operand)
+	}
+}
