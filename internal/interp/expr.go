@@ -87,7 +87,7 @@ func (d *decision) probe(number, i int) impl.Probe {
 	if d.fromRequest(a).Empty() && !d.c.Settled(&a.Attribute) {
 		return impl.Unsettled()
 	}
-	return impl.ValueProbe(&d.c, d.attribute(a), i, impl.Same)
+	return impl.ValueProbe(&d.c, d.attribute(a), i, impl.Identity)
 }
 
 func (d *decision) apply(e *ir.Apply) function.Datum {

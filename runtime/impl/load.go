@@ -73,11 +73,11 @@ func hasKind(from *xacml.Attribute, kind xacml.Kind) bool {
 
 // AppendValues appends the values that the request has for an attribute.
 func AppendValues(into []xacml.Value, request *xacml.Request, a *Attribute, kind xacml.Kind) []xacml.Value {
-	return gather(into, request, a, kind, Same)
+	return gather(into, request, a, kind, Identity)
 }
 
-// Same is the conversion between a Value and the native type of a custom data type.
-func Same(value xacml.Value) xacml.Value { return value }
+// Identity is the conversion between a Value and the native type of a custom data type.
+func Identity(value xacml.Value) xacml.Value { return value }
 
 func gather[T any](into []T, request *xacml.Request, a *Attribute, kind xacml.Kind, native func(xacml.Value) T) []T {
 	for i := range request.Attributes {
