@@ -1,0 +1,148 @@
+package gen
+
+import (
+	"github.com/dave/jennifer/jen"
+
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/ir"
+	runtime "github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// probeMethod is the method through which indexes read attributes.
+const probeMethod = "probe"
+
+// attributes is the attributes that the policy reads.
+type attributes struct {
+	all   []*attribute
+	named map[xacml.AttributeName]*attribute
+	// comparisons counts the matches that could be tests of each mask.
+	comparisons  map[maskKey]int
+	masks        map[maskKey]*mask
+	masksInOrder []*mask
+	probed       []*attribute
+}
+
+// attribute is a field of Input.
+type attribute struct {
+	*ir.Designator
+	// field names it in Input, variable its impl.Attribute, and method what a decision reads it by.
+	field, variable, method string
+	// probe names its number for indexes, if one reads it.
+	probe  string
+	isRead bool
+}
+
+func newAttributes(g *generator) *attributes {
+	all := &attributes{named: map[xacml.AttributeName]*attribute{}, comparisons: map[maskKey]int{}, masks: map[maskKey]*mask{}}
+	names := make([]xacml.AttributeName, len(g.usage.Attributes))
+	for i, designator := range g.usage.Attributes {
+		names[i] = designator.Name
+	}
+	for i, field := range fieldNames(names) {
+		a := &attribute{
+			Designator: g.usage.Attributes[i], field: field,
+			variable: g.globals.unique("attribute" + field), method: g.members.unique(unexported(field, "attribute")),
+		}
+		all.all, all.named[a.Name] = append(all.all, a), a
+	}
+	ir.Walk(g.program.Root, ir.Visitor{Match: func(m *ir.Match) {
+		if key, ok := maskable(m); ok {
+			all.comparisons[key]++
+		}
+	}})
+	return all
+}
+
+func (a *attribute) read() *jen.Statement {
+	a.isRead = true
+	return jen.Id("d").Dot(a.method).Call(jen.Id("in"))
+}
+
+func (a *attribute) given() *jen.Statement { return jen.Id("in").Dot(a.field) }
+
+func (a *attribute) address() *jen.Statement { return jen.Op("&").Id(a.variable) }
+
+func (a *attribute) fromClock() bool {
+	return (&runtime.Attribute{Category: a.Name.Category, ID: a.Name.ID, DataType: a.Name.DataType, Issuer: a.Name.Issuer}).FromClock()
+}
+
+func (a *attribute) declare() jen.Code {
+	return jen.Var().Id(a.variable).Op("=").Add(impl("Attribute")).Add(
+		fields{}.uri("Category", a.Name.Category).uri("ID", a.Name.ID).uri("DataType", a.Name.DataType).text("Issuer", a.Name.Issuer).values())
+}
+
+// reader declares the method that returns an attribute's values: those given, or else the finders'.
+func (g *generator) reader(a *attribute) jen.Code {
+	context := jen.Id("d").Dot("find").Call(jen.Id("in"))
+	var body []jen.Code
+	if a.Type().Kind() == xacml.KindCustom {
+		body = []jen.Code{jen.Return(context.Dot("FindCustom").Call(a.address(), a.given()))}
+	} else {
+		absent := a.given().Dot("Empty").Call()
+		if !a.fromClock() {
+			absent.Op("&&").Id("d").Dot("context").Dot("Finds").Call()
+		}
+		body = []jen.Code{
+			jen.If(absent).Block(jen.Return(unwrap(context.Dot("Find").Call(a.address()), a.Type()))),
+			jen.Return(a.given()),
+		}
+	}
+	return receiver().Id(a.method).Params(jen.Id("in").Op("*").Id("Input")).Add(g.goType(a.Type())).Block(body...)
+}
+
+func declareFind() jen.Code {
+	return comment("find returns the decision's context, with the request that finders are shown.").
+		Add(receiver()).Id("find").Params(jen.Id("in").Op("*").Id("Input")).Op("*").Add(impl("Context")).Block(
+		jen.Id("c").Op(":=").Op("&").Id("d").Dot("context"),
+		jen.If(jen.Id("c").Dot("Finds").Call().Op("&&").Id("c").Dot("Request").Call().Op("==").Nil()).Block(
+			jen.Id("c").Dot("SetRequest").Call(jen.Id("in").Dot("Request").Call())),
+		jen.Return(jen.Id("c")),
+	)
+}
+
+// probed returns the constant under which indexes ask for an attribute.
+func (g *generator) probed(a *attribute) string {
+	if a.probe == "" {
+		a.probe = g.globals.unique("probe" + a.field)
+		g.attributes.probed = append(g.attributes.probed, a)
+	}
+	return a.probe
+}
+
+func (g *generator) declareProbes() {
+	if len(g.describers) == 0 {
+		return
+	}
+	probed := g.attributes.probed
+	var constants []jen.Code
+	for i, a := range probed {
+		constants = append(constants, jen.Id(a.probe).Op("=").Lit(i))
+	}
+	if len(constants) > 0 {
+		g.indexCode = append(g.indexCode, comment("The attributes that indexes read.").Const().Defs(constants...))
+	}
+	delete(g.members.taken, probeMethod)
+	g.dispatch(dispatcher{
+		name: probeMethod, doc: "returns value i of an attribute for an index, if that is known without asking a finder.",
+		parameters: []string{"attribute", "i"}, result: impl("Probe"), otherwise: impl("Unsettled").Call(), out: &g.indexCode,
+		cases: len(probed),
+		each: func(s *scope, i int) []jen.Code {
+			a := probed[i]
+			return []jen.Code{
+				jen.If(jen.Op("!").Add(a.given()).Dot("Empty").Call()).Block(jen.Return(s.probe(a.given(), a.Type()))),
+				jen.If(s.c().Dot("Settled").Call(a.address())).Block(jen.Return(s.probe(a.read(), a.Type()))),
+			}
+		},
+	})
+}
+
+func (s *scope) probe(bag jen.Code, t function.Type) jen.Code {
+	switch t.Kind() {
+	case xacml.KindString, xacml.KindAnyURI:
+		return impl("TextProbe").Call(bag, jen.Id("i"))
+	case xacml.KindInteger:
+		return impl("IntegerProbe").Call(bag, jen.Id("i"))
+	}
+	return impl("ValueProbe").Call(s.c(), bag, jen.Id("i"), s.wrapper(t.DataType))
+}

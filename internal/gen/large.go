@@ -1,0 +1,144 @@
+package gen
+
+import (
+	"github.com/dave/jennifer/jen"
+
+	"github.com/xacmlc/xacmlc/internal/ir"
+	runtime "github.com/xacmlc/xacmlc/runtime/impl"
+)
+
+// kind is one case of a large policy's dispatch: a run of rows in a table, or a single child.
+type kind []*member
+
+func kindsOf(members []*member) (kinds []kind) {
+	numbers := map[*table]int{}
+	for _, m := range members {
+		if number, ok := numbers[m.table]; ok && m.table != nil {
+			kinds[number] = append(kinds[number], m)
+			continue
+		}
+		numbers[m.table], kinds = len(kinds), append(kinds, kind{m})
+	}
+	return kinds
+}
+
+// large returns the statements that combine the children which an index does not rule out.
+func (s *scope) large(p *ir.Policy, leave leaver) []jen.Code {
+	kinds := kindsOf(s.layout.large[p])
+	for _, k := range kinds {
+		if t := k[0].table; t != nil {
+			s.open(t.shape)
+		}
+	}
+	cursorKind, cursorRow := jen.Id("cursor").Dot("Kind"), jen.Id("cursor").Dot("Row")
+	invoke := func(method string, kind, row jen.Code) *jen.Statement {
+		return jen.Id("d").Dot(method).Call(jen.Id("in"), kind, row)
+	}
+	var start, stop jen.Code
+	var finish []jen.Code
+	if p.Algorithm == runtime.OnlyOneApplicable {
+		matches, decides := s.dispatchChildren(p, kinds, onlyTarget), s.dispatchChildren(p, kinds, onlyBody)
+		start = jen.Var().Id("choice").Add(impl("Choice"))
+		stop = jen.If(invoke(matches, cursorKind, cursorRow).Op("&&").Add(spoiled(s, cursorKind, cursorRow))).
+			Block(leave(jen.Id("choice").Dot("Outcome").Call()))
+		finish = []jen.Code{
+			jen.If(jen.Id("choice").Dot("Made")).Block(
+				leave(impl("First").Call(invoke(decides, jen.Id("choice").Dot("Kind"), jen.Id("choice").Dot("Row"))))),
+			jen.Return(notApplicable()),
+		}
+	} else {
+		start = newCombiner(p)
+		stop = jen.If(jen.Id("combined").Dot("Add").Call(invoke(s.dispatchChildren(p, kinds, wholeChild), cursorKind, cursorRow))).
+			Block(jen.Break())
+		finish = []jen.Code{leave(jen.Id("combined").Dot("Outcome").Call())}
+	}
+	index := jen.Id("d").Dot("engine").Dot("indexes").Index(jen.Lit(len(s.describers)))
+	s.describers = append(s.describers, jen.Id(s.describer(p, kinds)))
+	return append([]jen.Code{
+		start,
+		jen.Id("probe").Op(":=").Func().Params(jen.List(jen.Id("attribute"), jen.Id("i")).Int()).Add(impl("Probe")).
+			Block(jen.Return(jen.Id("d").Dot(probeMethod).Call(jen.Id("in"), jen.Id("attribute"), jen.Id("i")))),
+		jen.Var().Id("cursor").Add(impl("Cursor")),
+		jen.For(jen.Id("cursor").Dot("Next").Call(s.c(), index, jen.Id("probe"))).Block(stop),
+	}, finish...)
+}
+
+// portion is the part of a child's evaluation that a method does. Only-one-applicable looks at
+// every target before it evaluates any policy.
+type portion uint8
+
+const (
+	wholeChild portion = iota
+	onlyTarget
+	onlyBody
+)
+
+func (p portion) suffix() string { return [...]string{"", "Target", "Body"}[p] }
+
+func (p portion) doc() string {
+	return [...]string{"decides", "matches the target of", "decides, after its target,"}[p]
+}
+
+// result returns the Go type of the portion's result, and its value for a child that does not apply.
+func (p portion) result() (goType, otherwise *jen.Statement) {
+	if p == onlyTarget {
+		return jen.Bool(), jen.False()
+	}
+	return impl("Outcome"), notApplicable()
+}
+
+// statement returns the child's result, or falls through. Ends says that it always returns.
+func (p portion) statement(s *scope, m *member) (statement jen.Code, ends bool) {
+	switch target := m.node.Head().Target; {
+	case p == wholeChild:
+		st := s.step(m.node, m.parent)
+		return st.when(jen.Return(st.outcome)), st.applies == nil
+	case p == onlyBody:
+		return jen.Return(s.invoke(s.policyMethod(m.node.(*ir.Policy)))), true
+	case target.Empty():
+		return jen.Return(jen.True()), true
+	default:
+		return jen.Return(s.target(target)), true
+	}
+}
+
+func (s *scope) dispatchChildren(p *ir.Policy, kinds []kind, part portion) string {
+	goType, otherwise := part.result()
+	return s.dispatch(dispatcher{
+		name: unexported(s.name, "policy") + "Dispatch" + part.suffix(), doc: part.doc() + " one child of " + describe(p) + ".",
+		parameters: []string{"kind", "row"}, result: goType, otherwise: otherwise, out: &s.code,
+		cases: len(kinds),
+		each: func(s *scope, i int) []jen.Code {
+			m := kinds[i][0]
+			if m.table != nil {
+				row := jen.Op("&").Id(m.table.name).Index(jen.Id("row"))
+				return []jen.Code{jen.Return(jen.Id("d").Dot(s.shapeMethod(m.table.shape, part)).Call(jen.Id("in"), row))}
+			}
+			statement, _ := part.statement(s, m)
+			return []jen.Code{s.introduce(m.node).Add(statement)}
+		},
+	})
+}
+
+type shapeKey struct {
+	shape *shape
+	part  portion
+}
+
+func (g *generator) shapeMethod(sh *shape, part portion) string {
+	if method, ok := g.methods[shapeKey{sh, part}]; ok {
+		return method
+	}
+	method := g.members.unique(unexported(sh.name, "policy") + part.suffix())
+	g.methods[shapeKey{sh, part}] = method
+	doc := comment(method + " " + part.doc() + " a child that is like " + describe(sh.members[0].node) + ".")
+	goType, otherwise := part.result()
+	g.within(sh.name, sh).declare(method, doc, goType, func(s *scope) []jen.Code {
+		statement, ends := part.statement(s, sh.members[0])
+		if ends {
+			return []jen.Code{statement}
+		}
+		return []jen.Code{statement, jen.Return(otherwise)}
+	})
+	return method
+}

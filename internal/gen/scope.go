@@ -1,0 +1,117 @@
+package gen
+
+import (
+	"github.com/dave/jennifer/jen"
+)
+
+// maxWeight is the number of operations from which part of a target or an expression moves into a
+// method of its own. Go's compiler takes more than linear time over one function.
+const maxWeight = 64
+
+// scope is the body of one generated function.
+type scope struct {
+	*generator
+	// name is what the function decides, as part of an identifier.
+	name string
+	// shape is set if the function serves the rows of a table, one of which is in a variable row.
+	shape       *shape
+	usesContext bool
+	// weight counts the operations emitted so far.
+	weight int
+}
+
+// c returns the decision's *impl.Context.
+func (s *scope) c() *jen.Statement {
+	s.usesContext = true
+	return jen.Id("c")
+}
+
+// body returns the statements, after the declaration of c if they use it.
+func (s *scope) body(statements ...jen.Code) []jen.Code {
+	if !s.usesContext {
+		return statements
+	}
+	return append([]jen.Code{jen.Id("c").Op(":=").Op("&").Id("d").Dot("context")}, statements...)
+}
+
+func (s *scope) parameters() []jen.Code {
+	parameters := []jen.Code{jen.Id("in").Op("*").Id("Input")}
+	if s.shape != nil {
+		parameters = append(parameters, jen.Id("row").Op("*").Id(s.shape.rowType))
+	}
+	return parameters
+}
+
+func (s *scope) arguments() []jen.Code {
+	if s.shape != nil {
+		return []jen.Code{jen.Id("in"), jen.Id("row")}
+	}
+	return []jen.Code{jen.Id("in")}
+}
+
+// invoke calls a method that was declared in a scope like this one.
+func (s *scope) invoke(method string) *jen.Statement {
+	return jen.Id("d").Dot(method).Call(s.arguments()...)
+}
+
+// declare emits a method of decision. It takes its place in the output before what it calls.
+func (s *scope) declare(method string, doc *jen.Statement, result jen.Code, build func(*scope) []jen.Code) {
+	inner := &scope{generator: s.generator, name: s.name, shape: s.shape}
+	declaration := jen.Add(doc)
+	s.code = append(s.code, declaration)
+	statements := build(inner)
+	declaration.Add(receiver()).Id(method).Params(inner.parameters()...).Add(result).Block(inner.body(statements...)...)
+}
+
+func receiver() *jen.Statement { return jen.Func().Params(jen.Id("d").Op("*").Id("decision")) }
+
+// within returns a scope for declaring the methods of something else.
+func (g *generator) within(name string, shape *shape) *scope {
+	return &scope{generator: g, name: name, shape: shape}
+}
+
+// outline moves an expression into a method of its own, and returns the call.
+func (s *scope) outline(result jen.Code, build func(*scope) code) code {
+	method := s.members.unique(unexported(s.name, "policy") + "Part")
+	s.declare(method, comment(method+" is part of an expression too long for one function."), result, func(inner *scope) []jen.Code {
+		return []jen.Code{jen.Return(build(inner))}
+	})
+	s.weight++
+	return primary(s.invoke(method))
+}
+
+// chain joins count operands with && or ||. A long chain becomes a tree of methods.
+func (s *scope) chain(operator precedence, count int, operand func(s *scope, i int) code) code {
+	return s.chainOf(operator, 0, count, operand)
+}
+
+func (s *scope) chainOf(operator precedence, from, to int, operand func(*scope, int) code) code {
+	const fanOut = 16
+	if to-from == 1 {
+		return operand(s, from)
+	}
+	if from == to {
+		return primary(jen.Lit(operator == andPrecedence))
+	}
+	step := (to - from + fanOut - 1) / fanOut
+	var operands []code
+	for ; from < to; from += step {
+		end := min(from+step, to)
+		switch {
+		case s.weight > maxWeight && to-from > 1:
+			start := from
+			return joined(operator, append(operands, s.outline(jen.Bool(), func(inner *scope) code {
+				return inner.chainOf(operator, start, to, operand)
+			})))
+		case step == 1:
+			operands = append(operands, operand(s, from))
+		default:
+			step, end = max(step, fanOut), min(from+max(step, fanOut), to)
+			start := from
+			operands = append(operands, s.outline(jen.Bool(), func(inner *scope) code {
+				return inner.chainOf(operator, start, end, operand)
+			}))
+		}
+	}
+	return joined(operator, operands)
+}

@@ -1,0 +1,160 @@
+package gen
+
+import (
+	"fmt"
+
+	"github.com/dave/jennifer/jen"
+
+	"github.com/xacmlc/xacmlc/internal/ir"
+)
+
+// shape is the children that differ only in their leaves. Its code is emitted for the first of
+// them, with a column of the row in place of each leaf that varies. A nil *shape is ordinary code.
+type shape struct {
+	members []*member
+	tables  []*table
+
+	name, rowType string
+	// varying holds the place, among a member's leaves, of each leaf of the first that varies.
+	varying map[leaf]int
+	columns []column
+	names   *namer
+}
+
+type column struct {
+	name  string
+	place int
+	datum
+}
+
+// table is an array of rows of one shape.
+type table struct {
+	shape *shape
+	name  string
+	rows  []*member
+}
+
+// open names a shape and its tables, and finds what varies, when code first needs it.
+func (g *generator) open(s *shape) {
+	if s.name != "" {
+		return
+	}
+	first := s.members[0]
+	noun := "Rule"
+	if _, isPolicy := first.node.(*ir.Policy); isPolicy {
+		noun = "Child"
+	}
+	stem := g.globals.unique(unexported(nodeName(first.parent.ID), "policy") + noun)
+	s.name, s.rowType, s.names = camel(stem), g.globals.unique(stem+"Row"), newNamer("at")
+	for _, t := range s.tables {
+		t.name = g.globals.unique(stem + "Table")
+	}
+	s.varying = map[leaf]int{}
+	for place, l := range first.leaves {
+		key := leafKey(l)
+		for _, m := range s.members[1:] {
+			if leafKey(m.leaves[place]) != key {
+				s.varying[l] = place
+				break
+			}
+		}
+	}
+}
+
+func (s *shape) varies(l leaf) bool {
+	if s == nil {
+		return false
+	}
+	_, ok := s.varying[l]
+	return ok
+}
+
+func (s *shape) column(l leaf, d datum) *jen.Statement {
+	place := s.varying[l]
+	for _, c := range s.columns {
+		if c.place == place && c.role == d.role {
+			return jen.Id("row").Dot(c.name)
+		}
+	}
+	name := d.role + d.hint
+	if d.role == "" {
+		name = unexported(d.hint, "value")
+	}
+	name = s.names.unique(name)
+	s.columns = append(s.columns, column{name, place, d})
+	return jen.Id("row").Dot(name)
+}
+
+// hint returns a name that belongs to one node, unless the code serves many.
+func (s *shape) hint(name string) string {
+	if s != nil {
+		return ""
+	}
+	return name
+}
+
+func (s *shape) describe(node ir.Node) string {
+	if s != nil {
+		return "the row's counterpart of " + describe(node)
+	}
+	return describe(node)
+}
+
+func (s *shape) description(node ir.Node) string { return s.hint(description(node)) }
+
+// emitTables writes the rows, once the code has said which columns it reads.
+func (g *generator) emitTables() {
+	var declarations []jen.Code
+	files, rows := 0, 0
+	flush := func() {
+		if len(declarations) > 0 {
+			files++
+			g.render(partName("xacml_table", files), declarations, nil)
+		}
+		declarations, rows = nil, 0
+	}
+	for _, s := range g.layout.inOrder {
+		if s.name == "" {
+			continue
+		}
+		declarations = append(declarations, s.declareRow())
+		for _, t := range s.tables {
+			declarations = append(declarations, t.declare())
+			if rows += len(t.rows); rows >= maxRows {
+				flush()
+			}
+		}
+	}
+	flush()
+}
+
+func (s *shape) declareRow() jen.Code {
+	columns := []jen.Code{comment("at is the child's place in its parent.").Id("at").Int32()}
+	for _, c := range s.columns {
+		columns = append(columns, jen.Id(c.name).Add(c.goType))
+	}
+	return comment(fmt.Sprintf("%s holds what differs between %d children that are like %s.",
+		s.rowType, len(s.members), describe(s.members[0].node))).Type().Id(s.rowType).Struct(columns...)
+}
+
+func (t *table) declare() jen.Code {
+	rows := make([]jen.Code, len(t.rows))
+	for i, m := range t.rows {
+		row := fields{}.with("at", jen.Lit(m.at))
+		for _, c := range t.shape.columns {
+			value := c.write(m.leaves[c.place])
+			if len(t.shape.columns) > maxColumnsInLine {
+				value = jen.Line().Id(c.name).Op(":").Add(value)
+				row = append(row, value)
+			} else {
+				row = row.with(c.name, value)
+			}
+		}
+		rows[i] = comment(heading(m.node)).Add(row.values())
+	}
+	return jen.Var().Id(t.name).Op("=").Index(jen.Op("...")).Id(t.shape.rowType).
+		Custom(jen.Options{Open: "{", Close: "}", Separator: ",", Multi: true}, rows...)
+}
+
+// maxColumnsInLine is the number of columns up to which a row is written on one line.
+const maxColumnsInLine = 6
