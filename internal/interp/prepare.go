@@ -100,7 +100,7 @@ func (p *preparer) expr(e ir.Expr) {
 		}
 	case *ir.Apply:
 		if e.Func.Form == function.CachedBag {
-			p.sites[e] = p.digests.Of(e.Args[2]).String()
+			p.sites[e] = p.digests.Site(e.Args[2])
 		}
 	}
 }

@@ -53,6 +53,7 @@ type rareState struct {
 // Begin starts a decision. The request may be nil.
 func (c *Context) Begin(ctx context.Context, env *Env, request *xacml.Request) {
 	c.ctx, c.env, c.request, c.flags = ctx, env, request, env.flags
+	c.store.begin(&env.store)
 	if request != nil && request.ReturnPolicyIDList {
 		c.flags |= listing
 	}

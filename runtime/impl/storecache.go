@@ -7,7 +7,7 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// SelfContained starts the site of a bag whose expression uses no variable.
+// SelfContained starts the site of a bag that uses no variable which reads the store or the host.
 const SelfContained = "="
 
 // CachedBag is cached-bag. The site is a digest of the expression that bag evaluates, so that two

@@ -30,7 +30,7 @@ func QuerySQL(c *Context, database, statement xacml.Value, values ...xacml.Value
 	for i, value := range values {
 		args[i] = value.String()
 	}
-	column, err := selectColumn(c.ctx, db, statement.String(), args)
+	column, err := selectColumn(c.Ctx(), db, statement.String(), args)
 	c.LeaveHost(name, err)
 	return xacml.BagOf(column...)
 }
