@@ -1,0 +1,78 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/driver"
+	"github.com/xacmlc/xacmlc/internal/front"
+	"github.com/xacmlc/xacmlc/internal/hostfunc"
+)
+
+// policyFlags is POLICY... and the flags that say how to read it, which most commands share.
+type policyFlags struct {
+	root, combine string
+	strict        bool
+	funcs         []string
+	// out is the folder that gen writes, which the packages of --funcs must not import.
+	out string
+}
+
+func (f *policyFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.root, "root", "", "`ID` of the root policy or policy set (default: those that nothing refers to)")
+	flags.StringVar(&f.combine, "combine", "", "`ALGORITHM` that combines the roots (default only-one-applicable)")
+	flags.BoolVar(&f.strict, "strict", false, "treat warnings about the policies as errors")
+	flags.StringArrayVar(&f.funcs, "funcs", nil, "Go `PACKAGE` with functions marked //xacml:function; may be repeated")
+	must(cmd.RegisterFlagCompletionFunc("root", cobra.NoFileCompletions))
+	must(cmd.RegisterFlagCompletionFunc("combine", cobra.FixedCompletions(front.CombineNames(), cobra.ShellCompDirectiveNoFileComp)))
+	must(cmd.MarkFlagDirname("funcs"))
+	cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"xml", "xacml"}, cobra.ShellCompDirectiveFilterFileExt)
+	cmd.Args = func(_ *cobra.Command, paths []string) error {
+		if len(paths) == 0 {
+			return errors.New("name at least one policy file or folder")
+		}
+		return nil
+	}
+}
+
+// load compiles the policies and prints the diagnostics.
+func (f *policyFlags) load(cmd *cobra.Command, paths []string) (*driver.Program, error) {
+	program, diagnostics, err := f.compile(cmd.Context(), paths)
+	if err != nil {
+		return nil, err
+	}
+	diag.Print(cmd.ErrOrStderr(), diagnostics, colourful(cmd.ErrOrStderr()))
+	if program == nil {
+		return nil, errReported
+	}
+	return program, nil
+}
+
+// compile returns no program if a diagnostic is an error, and an error if it could not start.
+func (f *policyFlags) compile(ctx context.Context, paths []string) (*driver.Program, []diag.Diagnostic, error) {
+	sources, err := front.ReadPaths(paths...)
+	if err != nil {
+		return nil, nil, err
+	}
+	options := driver.Options{Options: front.Options{Root: f.root, Combine: f.combine, Strict: f.strict}}
+	if len(f.funcs) > 0 {
+		found, diagnostics := hostfunc.Load(ctx, f.funcs, f.out)
+		if len(diagnostics) > 0 {
+			return nil, diagnostics, nil
+		}
+		options.Functions, options.Algorithms = found.Functions, found.Algorithms
+		for _, dataType := range found.DataTypes {
+			options.DataTypes = append(options.DataTypes, front.DataType{Extension: dataType})
+		}
+	}
+	program, diagnostics := driver.Load(sources, options)
+	if i := slices.IndexFunc(diagnostics, func(d diag.Diagnostic) bool { return d.Code == front.CodeUnknownCombine }); i >= 0 {
+		return nil, nil, usageError{errors.New(diagnostics[i].Message)}
+	}
+	return program, diagnostics, nil
+}
