@@ -70,7 +70,8 @@ func (t *table) addOrder() {
 	t.add("dateTime-less-than-or-equal", comparisonC(impl.NotAfter[xacml.DateTime], dateTimeType, LessOrEqual), v1)
 	t.add("dateTime-greater-than", comparisonC(impl.After[xacml.DateTime], dateTimeType, Greater), v1)
 	t.add("dateTime-greater-than-or-equal", comparisonC(impl.NotBefore[xacml.DateTime], dateTimeType, GreaterOrEqual), v1)
-	t.add("time-in-range", ternaryC(impl.TimeInRange, timeType, timeType, booleanType).infallible(), v2)
+	// XACML 2.0 gives it both identifiers.
+	t.add("time-in-range", ternaryC(impl.TimeInRange, timeType, timeType, booleanType).infallible(), v2, v1)
 }
 
 func (t *table) addArithmetic() {

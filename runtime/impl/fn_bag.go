@@ -1,6 +1,9 @@
 package impl
 
 import (
+	"hash/maphash"
+	"math/bits"
+
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -81,101 +84,121 @@ func SetEquals[T comparable](c *Context, a, b xacml.Bag[T]) bool {
 
 // hasMember reports whether a has a value that is inside b or, if inside is false, outside it.
 func hasMember[T comparable](c *Context, a, b xacml.Bag[T], inside bool) bool {
+	var slots bagSlots
 	if min(a.Len(), b.Len()) > scanLimit {
-		return hasHashedMember(c, a, b, inside)
+		slots = hashBag(c, b)
 	}
+	scan := slots == nil && isPlain[T]()
 	for i := range a.Len() {
-		if EqualIsIn(c, a.At(i), b) == inside {
+		if value := a.At(i); scan && IsIn(value, b) == inside || !scan && bagHolds(c, b, slots, value) == inside {
 			return true
 		}
 	}
 	return false
 }
 
-func hasHashedMember[T comparable](c *Context, a, b xacml.Bag[T], inside bool) bool {
-	members := valueSetOf(c, b)
-	for i := range a.Len() {
-		if members.has(c, a.At(i)) == inside {
-			return true
-		}
+// isPlain picks out the commonest types that == compares rightly.
+func isPlain[T any]() bool {
+	switch any((*T)(nil)).(type) {
+	case *string, *int64:
+		return true
 	}
 	return false
 }
 
 // Intersection is the -intersection function of every type. It keeps the order and spelling of a.
 func Intersection[T comparable](c *Context, a, b xacml.Bag[T]) xacml.Bag[T] {
-	var common valueSet[T]
-	members := valueSetOf(c, b)
+	var slots bagSlots
+	if min(a.Len(), b.Len()) > scanLimit {
+		slots = hashBag(c, b)
+	}
+	var common []T
 	for i := range a.Len() {
-		if value := a.At(i); members.has(c, value) {
-			common.add(c, value)
+		if value := a.At(i); bagHolds(c, b, slots, value) {
+			common = append(common, value)
 		}
 	}
-	return xacml.BagOf(common.values...)
+	return xacml.BagOf(distinctValues(c, common)...)
 }
 
 // Union is the -union function of every type. It keeps the first of equal values, in order.
 func Union[T comparable](c *Context, a, b xacml.Bag[T], more ...xacml.Bag[T]) xacml.Bag[T] {
-	all := valueSetOf(c, a)
-	all.addAll(c, b)
+	values := appendBag(appendBag(make([]T, 0, a.Len()+b.Len()), a), b)
+	settled := len(values)
 	for _, bag := range more {
-		all.addAll(c, bag)
-	}
-	return xacml.BagOf(all.values...)
-}
-
-// valueSet is a list of distinct values that gains an index when it grows long.
-type valueSet[T comparable] struct {
-	values     []T
-	exact      map[T]struct{}
-	identities map[identity]struct{}
-}
-
-func valueSetOf[T comparable](c *Context, bag xacml.Bag[T]) valueSet[T] {
-	set := valueSet[T]{values: make([]T, 0, bag.Len())}
-	set.addAll(c, bag)
-	return set
-}
-
-func (s *valueSet[T]) has(c *Context, value T) bool {
-	if s.exact == nil {
-		return EqualIsIn(c, value, xacml.BagOf(s.values...))
-	}
-	var found bool
-	if id, ok := identityOf(c, value); ok {
-		_, found = s.identities[id]
-	} else {
-		_, found = s.exact[value]
-	}
-	return found
-}
-
-func (s *valueSet[T]) addAll(c *Context, bag xacml.Bag[T]) {
-	for i := range bag.Len() {
-		s.add(c, bag.At(i))
-	}
-}
-
-func (s *valueSet[T]) add(c *Context, value T) {
-	if s.has(c, value) {
-		return
-	}
-	s.values = append(s.values, value)
-	switch {
-	case s.exact != nil:
-		s.index(c, value)
-	case len(s.values) > scanLimit:
-		s.exact, s.identities = map[T]struct{}{}, map[identity]struct{}{}
-		for _, value := range s.values {
-			s.index(c, value)
+		// Dropping duplicates on the way keeps many mentions of one large bag from piling up.
+		if values = appendBag(values, bag); len(values) > 2*settled+scanLimit {
+			values = distinctValues(c, values)
+			settled = len(values)
 		}
 	}
+	return xacml.BagOf(distinctValues(c, values)...)
 }
 
-func (s *valueSet[T]) index(c *Context, value T) {
+func appendBag[T any](values []T, bag xacml.Bag[T]) []T {
+	for i := range bag.Len() {
+		values = append(values, bag.At(i))
+	}
+	return values
+}
+
+// distinctValues keeps, in place, the first of equal values.
+func distinctValues[T comparable](c *Context, values []T) []T {
+	kept := values[:0]
+	if len(values) <= scanLimit {
+		for _, value := range values {
+			if !EqualIsIn(c, value, xacml.BagOf(kept...)) {
+				kept = append(kept, value)
+			}
+		}
+		return kept
+	}
+	slots := newBagSlots(len(values))
+	for _, value := range values {
+		if slot := slotOf(c, xacml.BagOf(kept...), slots, value); *slot == 0 {
+			kept = append(kept, value)
+			*slot = len(kept)
+		}
+	}
+	return kept
+}
+
+// bagSlots is a hash table of places in a bag, counted from 1. A Go map would hold the values
+// themselves, which forces even the smallest bags of every caller onto the heap.
+type bagSlots []int
+
+var bagSeed = maphash.MakeSeed()
+
+func newBagSlots(size int) bagSlots { return make(bagSlots, 2<<bits.Len(uint(size))) }
+
+func hashBag[T comparable](c *Context, bag xacml.Bag[T]) bagSlots {
+	slots := newBagSlots(bag.Len())
+	for i := range bag.Len() {
+		*slotOf(c, bag, slots, bag.At(i)) = i + 1
+	}
+	return slots
+}
+
+// bagHolds searches the bag through its slots, if it has any.
+func bagHolds[T comparable](c *Context, bag xacml.Bag[T], slots bagSlots, value T) bool {
+	if slots == nil {
+		return EqualIsIn(c, value, bag)
+	}
+	return *slotOf(c, bag, slots, value) != 0
+}
+
+// slotOf returns the slot of a value equal to the given one, or else the empty slot where it belongs.
+func slotOf[T comparable](c *Context, bag xacml.Bag[T], slots bagSlots, value T) *int {
+	var hash uint64
 	if id, ok := identityOf(c, value); ok {
-		s.identities[id] = struct{}{}
+		hash = maphash.Comparable(bagSeed, id)
 	} else {
-		s.exact[value] = struct{}{}
+		hash = maphash.Comparable(bagSeed, value)
+	}
+	for ; ; hash++ {
+		slot := &slots[hash&uint64(len(slots)-1)]
+		if *slot == 0 || EqualIsIn(c, value, xacml.One(bag.At(*slot-1))) {
+			return slot
+		}
 	}
 }

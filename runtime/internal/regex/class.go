@@ -104,7 +104,7 @@ func (p *parser) escape() (set charSet, single bool, err error) {
 	case 'p', 'P':
 		set, err = p.property()
 	default:
-		err = fmt.Errorf("XPath has no escape %q", `\`+string(r))
+		err = fmt.Errorf(`XPath has no escape \%c`, r)
 	}
 	if p.ranges += len(set); p.ranges > maxRanges {
 		err = errTooLarge
