@@ -2,7 +2,8 @@ package xacml
 
 import (
 	"encoding/base64"
-	"fmt"
+	"encoding/hex"
+	"strings"
 
 	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 )
@@ -17,7 +18,7 @@ func HexBinaryOf(octets []byte) HexBinary { return HexBinary(xsd.HexOf(string(oc
 func (b HexBinary) Bytes() []byte { return []byte(xsd.Hex(b).Octets()) }
 
 // String returns the octets in upper-case hexadecimal.
-func (b HexBinary) String() string { return fmt.Sprintf("%X", xsd.Hex(b).Octets()) }
+func (b HexBinary) String() string { return strings.ToUpper(hex.EncodeToString(b.Bytes())) }
 
 // Value returns the octets as a Value.
 func (b HexBinary) Value() Value {
