@@ -70,7 +70,7 @@ func Detect(data []byte) Format {
 type Document struct {
 	Format Format
 	// all holds every attribute in document order. It is the request itself in the usual case.
-	all    xacml.Request
+	all    *xacml.Request
 	groups []group
 	// references holds the group ids that each RequestReference lists.
 	references [][]string
@@ -96,17 +96,22 @@ type span struct{ from, to int }
 // Parse reads a request. The document shares no memory with data, and has its Format even
 // after an error.
 func Parse(data []byte) (*Document, error) {
-	d := &Document{Format: Detect(data)}
-	d.groups = d.firstGroups[:0]
+	d := new(Document)
+	return d, d.parse(data)
+}
+
+// parse reads a request into a zero Document.
+func (d *Document) parse(data []byte) error {
+	d.Format, d.all, d.groups = Detect(data), new(xacml.Request), d.firstGroups[:0]
 	switch {
 	case len(data) > MaxRequestBytes:
-		return d, errTooLarge
+		return errTooLarge
 	case d.Format == JSON:
-		return d, d.readJSON(data)
+		return d.readJSON(data)
 	case len(bytes.TrimSpace(data)) == 0:
-		return d, errors.New("the request is empty")
+		return errors.New("the request is empty")
 	}
-	return d, d.readXML(data)
+	return d.readXML(data)
 }
 
 // builder gathers attributes into one array and their values into another.

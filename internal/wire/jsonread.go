@@ -233,24 +233,27 @@ func (r *jsonReader) references() (references [][]string) {
 	start, count := r.Offset(), 0
 	for range r.fields("RequestReference") {
 		for range r.OneOrMany() {
-			var ids []string
-			at := r.Offset()
-			for range r.fields("ReferenceId") {
-				for range r.OneOrMany() {
-					ids = append(ids, r.Text())
-					if count++; count > MaxValues {
-						r.Failf(at, "%w", errTooManyValues)
-					}
-				}
-			}
-			if ids == nil {
-				r.Failf(at, "a RequestReference has no ReferenceId")
-			}
-			references = append(references, ids)
+			ids := r.reference(MaxValues - count)
+			references, count = append(references, ids), count+len(ids)
 		}
 	}
 	if references == nil {
 		r.Failf(start, "MultiRequests has no RequestReference")
 	}
 	return references
+}
+
+func (r *jsonReader) reference(limit int) (ids []string) {
+	start := r.Offset()
+	for range r.fields("ReferenceId") {
+		for range r.OneOrMany() {
+			if ids = append(ids, r.Text()); len(ids) > limit {
+				r.Failf(start, "%w", errTooManyValues)
+			}
+		}
+	}
+	if ids == nil {
+		r.Failf(start, "a RequestReference has no ReferenceId")
+	}
+	return ids
 }

@@ -58,7 +58,7 @@ func (d *Document) plain() *xacml.Request {
 		contents = []xacml.Content{{XML: d.source}}
 	}
 	d.all.Contents = contents
-	return &d.all
+	return d.all
 }
 
 // Single returns the document's request. It is an error if the document asks for several decisions.

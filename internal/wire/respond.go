@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"sync"
 
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -31,10 +32,20 @@ func processingError(cause error) xacml.Status {
 	return xacml.NewStatus(xacml.StatusProcessingError, cause)
 }
 
+// documents are reused, but not the requests in them, which a PDP or an observer may keep.
+var documents = sync.Pool{New: func() any { return new(Document) }}
+
+func (d *Document) release() {
+	*d = Document{}
+	documents.Put(d)
+}
+
 // Respond appends to out the response to a request, which has no final newline. It returns the
 // format of both. The error says why the request was unreadable, as the response also does.
 func Respond(ctx context.Context, out []byte, pdp xacml.PDP, data []byte, options Options) ([]byte, Format, error) {
-	d, err := Parse(data)
+	d := documents.Get().(*Document)
+	defer d.release()
+	err := d.parse(data)
 	r := responder{format: d.Format, out: out, start: len(out), observe: options.Observe}
 	if err != nil {
 		r.refuse(syntaxError(err))

@@ -125,7 +125,7 @@ func (r *xmlReader) content(e *element) string {
 		}
 		return ""
 	}
-	content := r.detach(child, true)
+	content := r.detach(child)
 	if _, second := r.next(); second != nil {
 		r.failf(second.start, "<Content> must hold one element, but <%.100s> is a second", second.name)
 	}
@@ -234,9 +234,13 @@ func (r *xmlReader) namespaces() string {
 	return strings.Join(pairs, " ")
 }
 
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
 // textOrXML reads the rest of an element: its text, or its inner XML if it has child elements.
+// It spells a value as the reader of policies does, so that the two can be compared.
 func (r *xmlReader) textOrXML(e *element) string {
-	r.oldestUsed = len(r.bindings)
+	r.used = map[string]bool{}
+	defer func() { r.used = nil }()
 	text, child := r.next()
 	if child == nil {
 		return text
@@ -245,14 +249,14 @@ func (r *xmlReader) textOrXML(e *element) string {
 	from := e.inner
 	for child != nil {
 		inner.WriteString(r.text[from:child.start])
-		inner.WriteString(r.detach(child, false))
-		from, r.oldestUsed = r.offset(), len(r.bindings)
+		inner.WriteString(r.detach(child))
+		from = r.offset()
 		_, child = r.next()
 	}
 	if r.err == nil {
 		inner.WriteString(r.text[from:r.at])
 	}
-	return inner.String()
+	return lineEnds.Replace(inner.String())
 }
 
 func (r *xmlReader) references(e *element) (references [][]string) {

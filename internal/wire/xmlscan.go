@@ -28,8 +28,8 @@ type xmlReader struct {
 	bindings []binding
 	// space is the namespace of the root element.
 	space string
-	// oldestUsed is the index of the outermost prefix binding used since it was last reset.
-	oldestUsed int
+	// used, unless it is nil, gathers the prefixes of the names that are read.
+	used map[string]bool
 }
 
 // element is a start tag.
@@ -180,11 +180,11 @@ func declares(bindings []binding, prefix string) bool {
 }
 
 func (r *xmlReader) resolve(prefix string) string {
-	for i, b := range slices.Backward(r.bindings) {
+	if r.used != nil && prefix != "" {
+		r.used[prefix] = true
+	}
+	for _, b := range slices.Backward(r.bindings) {
 		if b.prefix == prefix {
-			if prefix != "" {
-				r.oldestUsed = min(r.oldestUsed, i)
-			}
 			return b.uri
 		}
 	}
@@ -299,15 +299,17 @@ func (r *xmlReader) visible(bindings []binding) (visible []binding) {
 }
 
 // detach reads the rest of an element and returns its text, with the inherited namespaces
-// declared. Unless always is set, that is done only if it uses an inherited prefix.
-func (r *xmlReader) detach(e *element, always bool) string {
+// declared: all of them, or if prefixes are being gathered, those that it uses.
+func (r *xmlReader) detach(e *element) string {
 	inherited := r.visible(r.bindings[:e.inherited])
 	end := r.skip()
 	if r.err != nil {
 		return ""
 	}
-	if !always && r.oldestUsed >= e.inherited {
-		return r.text[e.start:end]
+	if r.used != nil {
+		inherited = slices.DeleteFunc(inherited, func(b binding) bool { return !r.used[b.prefix] })
+		slices.SortFunc(inherited, func(a, b binding) int { return strings.Compare(a.prefix, b.prefix) })
+		clear(r.used)
 	}
 	afterName := e.start + strings.IndexAny(r.text[e.start:], xmlSpace+"/>")
 	w := xmlWriter{output: output{out: []byte(r.text[e.start:afterName])}}

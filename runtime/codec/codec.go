@@ -7,7 +7,9 @@
 package codec
 
 import (
+	"bytes"
 	"context"
+	"sync"
 
 	"github.com/xacmlc/xacmlc/internal/wire"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -31,14 +33,23 @@ func DecodeRequest(data []byte) (*xacml.Request, error) {
 // The response is always well formed. It is Indeterminate with [xacml.StatusSyntaxError] and the
 // cause if the request cannot be read, and with [xacml.StatusProcessingError] if pdp panics.
 func Respond(ctx context.Context, pdp xacml.PDP, data []byte, options ...Option) []byte {
-	const usualSize = 256
 	var settings wire.Options
 	for _, option := range options {
 		settings = option.apply(settings)
 	}
-	response, _, _ := wire.Respond(ctx, make([]byte, 0, usualSize), pdp, data, settings)
+	buffer := buffers.Get().(*[bufferSize]byte)
+	defer buffers.Put(buffer)
+	response, _, _ := wire.Respond(ctx, buffer[:0], pdp, data, settings)
+	if len(response) <= bufferSize {
+		return bytes.Clone(response)
+	}
 	return response
 }
+
+// A response is built in a reused buffer until it outgrows it, and so is allocated once.
+const bufferSize = 4 << 10
+
+var buffers = sync.Pool{New: func() any { return new([bufferSize]byte) }}
 
 // Option configures [Respond].
 type Option interface {

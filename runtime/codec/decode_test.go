@@ -84,7 +84,7 @@ func TestXMLValues(t *testing.T) {
 	for value, want := range map[string]xacml.Value{
 		`DataType="urn:t">a &lt; b`:               parseValue(t, "urn:t", "a < b"),
 		`DataType="urn:t"> <p x="1">&lt;</p><q/>`: parseValue(t, "urn:t", ` <p x="1">&lt;</p><q/>`),
-		`DataType="urn:t"><m:p/>`:                 parseValue(t, "urn:t", `<m:p xmlns="`+namespace3+`" xmlns:m="urn:outer"/>`),
+		`DataType="urn:t"><m:p/>`:                 parseValue(t, "urn:t", `<m:p xmlns:m="urn:outer"/>`),
 		`DataType="` + xacml.TypeXPathExpression + `" XPathCategory="c" xmlns:m="urn:inner"> //m:a `: xacml.XPathExpression{
 			Path: "//m:a", Category: "c", Namespaces: "m=urn:inner",
 		}.Value(),
