@@ -106,9 +106,9 @@ func (s *Server) run(route *route, x *exchange) *refusal {
 	if refused := x.readBody(int64(s.config.MaxRequestBytes)); refused != nil {
 		return refused
 	}
-	ctx, cancel := context.WithTimeout(x.request.Context(), s.config.Timeout)
-	defer cancel()
-	ctx, refused := s.demandRevision(ctx, x)
+	limited := &deadlineContext{parent: x.request.Context(), deadline: time.Now().Add(s.config.Timeout)}
+	defer limited.cancel()
+	ctx, refused := s.demandRevision(limited, x)
 	if refused != nil {
 		return refused
 	}
