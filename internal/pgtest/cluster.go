@@ -1,6 +1,7 @@
 package pgtest
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -19,41 +20,37 @@ const startTimeout = time.Minute
 
 // cluster is a data directory and the server process that runs on it.
 type cluster struct {
-	bin    string
-	dir    string
-	url    *url.URL
-	attr   *syscall.SysProcAttr
-	server *os.Process
-	exited chan struct{}
+	initdb, postgres string
+	dir              string
+	url              *url.URL
+	attr             *syscall.SysProcAttr
+	server           *os.Process
+	exited           chan struct{}
 }
 
-// Binary returns the path of a program that comes with the PostgreSQL server, such as pg_dump.
+// Binary returns the path of a PostgreSQL program, such as psql: the one on the PATH, or else Debian's newest.
 func Binary(name string) (string, error) {
-	dir, err := findBinaries()
-	return filepath.Join(dir, name), err
-}
-
-func findBinaries() (string, error) {
-	if initdb, err := exec.LookPath("initdb"); err == nil {
-		return filepath.Dir(initdb), nil
+	if path, err := exec.LookPath(name); err == nil {
+		return path, nil
 	}
-	found, _ := filepath.Glob("/usr/lib/postgresql/[1-9][0-9]/bin/initdb")
+	found, _ := filepath.Glob("/usr/lib/postgresql/[1-9][0-9]/bin/" + name)
 	if len(found) == 0 {
-		return "", ErrMissing
+		return "", fmt.Errorf("%s not found: %w", name, ErrMissing)
 	}
-	return filepath.Dir(slices.Max(found)), nil
+	return slices.Max(found), nil
 }
 
 func newCluster() (*cluster, error) {
-	bin, err := findBinaries()
-	if err != nil {
+	initdb, initdbErr := Binary("initdb")
+	postgres, postgresErr := Binary("postgres")
+	if err := cmp.Or(initdbErr, postgresErr); err != nil {
 		return nil, err
 	}
 	dir, err := os.MkdirTemp("", "xacmlc-postgres-")
 	if err != nil {
 		return nil, err
 	}
-	c := &cluster{bin: bin, dir: dir}
+	c := &cluster{initdb: initdb, postgres: postgres, dir: dir}
 	if err := c.create(); err != nil {
 		c.remove()
 		return nil, fmt.Errorf("pgtest: %w", err)
@@ -70,7 +67,7 @@ func (c *cluster) create() error {
 	if c.attr, err = runUnprivileged(c.dir, passwordFile); err != nil {
 		return err
 	}
-	initdb := c.command("initdb", "--username=tester", "--auth=scram-sha-256", "--pwfile="+passwordFile,
+	initdb := c.command(c.initdb, "--username=tester", "--auth=scram-sha-256", "--pwfile="+passwordFile,
 		"--encoding=UTF8", "--no-locale", "--no-sync")
 	if out, err := initdb.CombinedOutput(); err != nil {
 		return fmt.Errorf("initdb: %w\n%s", err, out)
@@ -89,8 +86,8 @@ func (c *cluster) create() error {
 	return c.start()
 }
 
-func (c *cluster) command(name string, args ...string) *exec.Cmd {
-	cmd := exec.Command(filepath.Join(c.bin, name), append([]string{"-D", filepath.Join(c.dir, "data")}, args...)...)
+func (c *cluster) command(program string, args ...string) *exec.Cmd {
+	cmd := exec.Command(program, append([]string{"-D", filepath.Join(c.dir, "data")}, args...)...)
 	cmd.Dir, cmd.SysProcAttr = c.dir, c.attr
 	return cmd
 }
@@ -100,7 +97,7 @@ func (c *cluster) start() error {
 	if err != nil {
 		return err
 	}
-	cmd := c.command("postgres", "-h", c.url.Hostname(), "-p", c.url.Port(), "-c", "unix_socket_directories=")
+	cmd := c.command(c.postgres, "-h", c.url.Hostname(), "-p", c.url.Port(), "-c", "unix_socket_directories=")
 	cmd.Stderr = log
 	if err := errors.Join(cmd.Start(), log.Close()); err != nil {
 		return err

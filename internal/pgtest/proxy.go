@@ -14,7 +14,7 @@ type Proxy struct {
 	// URL reaches the database through the proxy.
 	URL string
 
-	dropRequests, dropReplies atomic.Bool
+	dropRequests, dropReplies, refuse atomic.Bool
 
 	mu    sync.Mutex
 	conns []net.Conn
@@ -51,10 +51,16 @@ func (p *Proxy) BlackHole() {
 // DropReplies lets requests through and discards the answers.
 func (p *Proxy) DropReplies() { p.dropReplies.Store(true) }
 
+// Refuse closes every connection, and new ones as they come.
+func (p *Proxy) Refuse() { p.reset(true) }
+
 // Reset closes every connection and relays new ones faithfully.
-func (p *Proxy) Reset() {
+func (p *Proxy) Reset() { p.reset(false) }
+
+func (p *Proxy) reset(refuse bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.refuse.Store(refuse)
 	for _, conn := range p.conns {
 		_ = conn.Close()
 	}
@@ -68,6 +74,10 @@ func (p *Proxy) accept(listener net.Listener, target string) {
 		client, err := listener.Accept()
 		if err != nil {
 			return
+		}
+		if p.refuse.Load() {
+			_ = client.Close()
+			continue
 		}
 		server, err := net.Dial("tcp", target)
 		if err != nil {

@@ -22,28 +22,18 @@ import (
 // maxIdleWALBytes is what SQLite shrinks the write-ahead log to after a large import.
 const maxIdleWALBytes = 64 << 20
 
+var errNotSQLite = fmt.Errorf("%w: it is not a SQLite database", permstore.ErrNoStore)
+
 // database implements durable.Database.
 type database struct {
-	path    string
-	file    fs.FileInfo
+	*watchedFile
 	readers *sql.DB // as many connections as are needed
 	writer  *sql.DB // one connection, so that this process's writers queue instead of polling for the lock
-
-	// What Wait last saw of the write-ahead log, and whether it has had it copied to the file since.
-	wal          fs.FileInfo
-	checkpointed bool
 }
 
-// connect takes path as a file name, whatever characters it holds. mode is "rw", or "rwc" to create the file.
+// connect opens a file for writing. mode is "rw", or "rwc" to create it.
 func connect(path, mode string) (*sql.DB, error) {
-	if path == "" {
-		return nil, errors.New("no file is named")
-	}
-	path, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
-	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: url.Values{
+	return openURI(path, url.Values{
 		"mode":          {mode},
 		"_txlock":       {"immediate"},
 		"_busy_timeout": {fmt.Sprint(durable.LockTimeout.Milliseconds())},
@@ -51,21 +41,25 @@ func connect(path, mode string) (*sql.DB, error) {
 		"_error_rc":     {"1"},
 		// fullfsync is what makes a sync reach the disk on macOS.
 		"_pragma": {"fullfsync(1)", fmt.Sprintf("journal_size_limit(%d)", maxIdleWALBytes)},
-	}.Encode()}
+	})
+}
+
+// openURI takes path as a file name, whatever characters it holds.
+func openURI(path string, parameters url.Values) (*sql.DB, error) {
+	if path == "" {
+		return nil, errors.New("no file is named")
+	}
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: parameters.Encode()}
 	return sql.Open("sqlite", uri.String())
 }
 
 func openDatabase(ctx context.Context, path string) (d *database, err error) {
 	d = new(database)
-	switch d.file, err = os.Stat(path); {
-	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("%w: %w", permstore.ErrNoStore, fs.ErrNotExist)
-	case err != nil:
-		return nil, errors.Unwrap(err)
-	case !d.file.Mode().IsRegular():
-		return nil, fmt.Errorf("%w: it is not a file", permstore.ErrNoStore)
-	}
-	if d.path, err = filepath.Abs(path); err != nil {
+	if d.watchedFile, err = watch(path); err != nil {
 		return nil, err
 	}
 	if d.readers, err = connect(d.path, "rw"); err != nil {
@@ -82,16 +76,6 @@ func openDatabase(ctx context.Context, path string) (d *database, err error) {
 		return nil, errors.Join(err, d.Close())
 	}
 	return d, nil
-}
-
-// checkFile notices that the file was deleted or replaced, which open connections do not. The new file is left alone,
-// since SQLite would pair it with the old one's write-ahead log.
-func (d *database) checkFile() error {
-	now, err := os.Stat(d.path)
-	if errors.Is(err, fs.ErrNotExist) || err == nil && !os.SameFile(d.file, now) {
-		return fmt.Errorf("%w: %s was deleted or replaced while it was open", durable.ErrUnusable, d.path)
-	}
-	return err
 }
 
 // connected runs work on a connection that sees the file as it is now, even if something has been copied over it:
@@ -123,24 +107,14 @@ func (d *database) Read(ctx context.Context, read func(durable.Query) error) err
 }
 
 func (d *database) Poll(ctx context.Context, read func(durable.Query) error) error {
-	return d.Read(ctx, read)
+	if err := d.noticeOverwrite(ctx, func() error { return d.Read(ctx, read) }); err != nil {
+		return err
+	}
+	d.checkpointIfIdle(ctx, d.readers)
+	return nil
 }
 
-// Wait has nothing to wait on but time. Once writes have paused it has the write-ahead log copied to the file, where
-// the log would otherwise hide from Poll that the file has been overwritten.
-func (d *database) Wait(ctx context.Context) {
-	<-ctx.Done()
-	wal, err := os.Stat(d.path + "-wal")
-	switch {
-	case err != nil || errors.Is(ctx.Err(), context.Canceled):
-	case d.wal == nil || !wal.ModTime().Equal(d.wal.ModTime()):
-		d.wal, d.checkpointed = wal, false
-	case !d.checkpointed && d.checkFile() == nil:
-		var busy, frames, copied int
-		err := d.readers.QueryRow("PRAGMA wal_checkpoint(PASSIVE)").Scan(&busy, &frames, &copied)
-		d.checkpointed = err == nil && busy == 0 && copied == frames
-	}
-}
+func (d *database) Wait(ctx context.Context) { <-ctx.Done() }
 
 func (d *database) Backup(ctx context.Context, path string) error {
 	if err := d.Read(ctx, durable.Check); err != nil {
@@ -187,7 +161,7 @@ func primaryCode(err error) int { return extendedCode(err) & 0xff }
 func classify(err error) error {
 	switch code := primaryCode(err); {
 	case code == sqlite3.SQLITE_NOTADB:
-		return fmt.Errorf("%w: it is not a SQLite database", permstore.ErrNoStore)
+		return errNotSQLite
 	case code == sqlite3.SQLITE_ERROR && strings.Contains(err.Error(), "no such table"):
 		return fmt.Errorf("%w: the database lacks the store's tables", permstore.ErrNoStore)
 	case code == sqlite3.SQLITE_CORRUPT:

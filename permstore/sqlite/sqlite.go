@@ -9,6 +9,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"os"
 	"time"
 
 	"github.com/xacmlc/xacmlc/permstore"
@@ -20,6 +21,10 @@ const defaultPollInterval = 100 * time.Millisecond
 // Init makes an empty store in the file, which it creates if need be and puts in WAL mode.
 // It leaves a store that is there as it is, and reports whether it made one.
 func Init(ctx context.Context, path string) (created bool, err error) {
+	// SQLite would take a file of one byte for an empty database.
+	if info, err := os.Stat(path); err == nil && info.Size() == 1 {
+		return false, describe(path, errNotSQLite)
+	}
 	db, err := connect(path, "rwc")
 	if err == nil {
 		created, err = createTables(ctx, db)

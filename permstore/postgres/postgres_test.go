@@ -1,0 +1,238 @@
+package postgres_test
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"log/slog"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	_ "github.com/jackc/pgx/v5/stdlib"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/xacmlc/xacmlc/internal/pgtest"
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/internal/storetest"
+	"github.com/xacmlc/xacmlc/permstore/postgres"
+)
+
+var (
+	server    *pgtest.Server
+	serverErr error
+)
+
+var kind = storetest.Kind{
+	Init: postgres.Init,
+	Open: postgres.Open,
+	Join: postgres.JoinSQL,
+	NewAddress: func(t *testing.T) string {
+		pgtest.Require(t, serverErr)
+		return server.Database(t)
+	},
+	Connect: func(address string) (*sql.DB, error) { return sql.Open("pgx", address) },
+	Restore: restore,
+	Poison:  "ALTER TABLE xacml_quads ADD CONSTRAINT poisoned CHECK (object <> 'poison')",
+}
+
+// restore runs the command that docs/operations.md gives.
+func restore(t *testing.T, address, backup string) {
+	psql, err := pgtest.Binary("psql")
+	pgtest.Require(t, err)
+	out, err := exec.Command(psql, "--no-psqlrc", "--single-transaction",
+		"--command", "DROP TABLE IF EXISTS xacml_store, xacml_log, xacml_quads", "--file", backup, address).CombinedOutput()
+	require.NoError(t, err, "%s", out)
+}
+
+func TestMain(m *testing.M) {
+	storetest.ServeInstance(kind)
+	if server, serverErr = pgtest.Start(); serverErr != nil {
+		fmt.Println("the PostgreSQL tests cannot run:", serverErr)
+	}
+	defer server.Stop()
+	m.Run()
+}
+
+func TestContract(t *testing.T) {
+	t.Parallel()
+	pgtest.Require(t, serverErr)
+	storetest.Run(t, kind)
+}
+
+func TestVersion1KeepsOpening(t *testing.T) {
+	storetest.CheckVersion1(t, kind, "testdata/version1.sql")
+}
+
+func TestNotifyWakesAFollower(t *testing.T) {
+	f := kind.NewFixture(t).Create()
+	follower := f.Store(storetest.Idle)
+	storetest.Grant(t, f.Store(storetest.Idle), "alice")
+	storetest.AwaitReaders(t, follower, "alice")
+}
+
+func TestJoinPgx(t *testing.T) {
+	ctx, f := t.Context(), kind.NewFixture(t).Create()
+	f.Exec(f.Poison)
+	store := f.Store(storetest.Idle)
+	conn, err := pgx.Connect(ctx, f.Address)
+	require.NoError(t, err)
+	defer func() { assert.NoError(t, conn.Close(ctx)) }()
+	join := func(tx pgx.Tx, subjects ...string) (permstore.Confirm, error) {
+		var b permstore.Batch
+		b.Grant("doc", "read", subjects...)
+		return postgres.Join(ctx, store, tx, &b)
+	}
+
+	tx, err := conn.Begin(ctx)
+	require.NoError(t, err)
+	_, err = join(tx, "mallory", "poison")
+	require.ErrorContains(t, err, "poisoned")
+	confirm, err := join(tx, "alice")
+	require.NoError(t, err)
+	require.NoError(t, tx.Commit(ctx))
+	revision, err := confirm(ctx)
+	require.NoError(t, err)
+	assert.EqualValues(t, 1, revision)
+	storetest.RequireReaders(t, store, 0, "alice")
+
+	tx, err = conn.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.RepeatableRead})
+	require.NoError(t, err)
+	_, err = tx.Exec(ctx, "SELECT 1")
+	require.NoError(t, err)
+	storetest.Grant(t, store, "bob")
+	_, err = join(tx, "carol")
+	require.ErrorContains(t, err, "SQLSTATE 40001", "an old snapshot must not write")
+	require.NoError(t, tx.Commit(ctx))
+	storetest.RequireReaders(t, f.Store(storetest.Idle), 0, "alice", "bob")
+}
+
+func TestSchemasHoldSeparateStores(t *testing.T) {
+	f := kind.NewFixture(t).Create()
+	f.Exec("CREATE SCHEMA tenant")
+	storetest.Grant(t, f.Store(storetest.Idle), "alice")
+	onPath := func(path string) *storetest.Fixture {
+		other := *f
+		other.Address = editURL(t, f.Address, func(u *url.URL) {
+			u.RawQuery = strings.TrimPrefix(u.RawQuery+"&search_path="+path, "&")
+		})
+		return &other
+	}
+	storetest.RequireReaders(t, onPath("tenant,public").Create().Store(storetest.Idle), 0, "alice")
+	storetest.RequireReaders(t, onPath("tenant").Create().Store(storetest.Idle), 0)
+}
+
+func editURL(t *testing.T, address string, edit func(*url.URL)) string {
+	u, err := url.Parse(address)
+	require.NoError(t, err)
+	edit(u)
+	return u.String()
+}
+
+func TestErrorsHoldNoPassword(t *testing.T) {
+	u, err := url.Parse(kind.NewAddress(t))
+	require.NoError(t, err)
+	for _, form := range []string{
+		"postgres://u:hunter2@HOST/db",
+		"postgres://u:hunter@hunter@HOST/db",
+		"postgres://u:1/hunter@HOST/db",
+		"postgres://u:hunter?hunter@HOST/db",
+		"postgres://u:hunter%zz@HOST/db",
+		"postgres://u:hunter hunter@HOST/db",
+		"postgres://u:hunter2@HOST/db?sslmode=sometimes",
+		"postgres://u@HOST/db?password=hunter&hunter",
+		"postgres://u@HOST/db?password=hunter2",
+		"postgress://u:hunter2@HOST/db",
+		"host=HOST password=hunter2",
+	} {
+		address := strings.Replace(form, "HOST", u.Host, 1)
+		_, openErr := postgres.Open(t.Context(), address, nil)
+		_, initErr := postgres.Init(t.Context(), address)
+		for _, err := range []error{openErr, initErr} {
+			require.Error(t, err, form)
+			assert.NotContains(t, err.Error(), "hunter", form)
+		}
+	}
+
+	u.Path += "_missing"
+	_, err = postgres.Open(t.Context(), u.String(), nil)
+	require.ErrorIs(t, err, permstore.ErrNoStore)
+}
+
+// behindProxy returns the fixture as it is reached through a proxy.
+func behindProxy(t *testing.T, f *storetest.Fixture) (*storetest.Fixture, *pgtest.Proxy) {
+	proxy, far := pgtest.NewProxy(t, f.Address), *f
+	far.Address = proxy.URL
+	return &far, proxy
+}
+
+func TestBlackHoleFailsClosedAndRecovers(t *testing.T) {
+	t.Parallel()
+	f := kind.NewFixture(t).Create()
+	far, proxy := behindProxy(t, f)
+	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
+	require.NoError(t, err)
+	defer func() { assert.NoError(t, log.Close()) }()
+	logged := func() string {
+		text, _ := os.ReadFile(log.Name())
+		return string(text)
+	}
+	store := far.Store(permstore.Options{MaxStaleness: 400 * time.Millisecond, Logger: slog.New(slog.NewTextHandler(log, nil))})
+
+	proxy.BlackHole()
+	cut := time.Now()
+	storetest.Grant(t, f.Store(storetest.Idle), "alice")
+	storetest.AwaitFailure(t, store, "nothing heard")
+	storetest.Eventually(t, func() bool { return strings.Contains(logged(), "has not answered") }, "the silence is logged")
+	assert.True(t, store.Status().LastContact.Before(cut))
+
+	proxy.Reset()
+	storetest.AwaitReaders(t, store, "alice")
+	assert.NotContains(t, logged(), "://")
+}
+
+func TestLostAnswerIsAnUnknownOutcome(t *testing.T) {
+	t.Parallel()
+	f := kind.NewFixture(t).Create()
+	far, proxy := behindProxy(t, f)
+	witness, store := f.Store(storetest.Idle), far.Store(storetest.Idle)
+	storetest.Grant(t, store, "alice") // prepares the statements, so that the next write is one message
+
+	proxy.DropReplies()
+	outcome := make(chan error)
+	go func() {
+		_, err := store.Grant(t.Context(), "doc", "read", "bob")
+		outcome <- err
+	}()
+	storetest.AwaitReaders(t, witness, "alice", "bob")
+	proxy.Reset()
+	require.ErrorIs(t, <-outcome, permstore.ErrUnknownOutcome)
+	storetest.AwaitReaders(t, store, "alice", "bob")
+}
+
+// The database could come back restored, with the same revision numbers for other writes.
+func TestLostDatabaseVouchesForNoRevision(t *testing.T) {
+	t.Parallel()
+	f := kind.NewFixture(t).Create()
+	far, proxy := behindProxy(t, f)
+	store := far.Store(storetest.Idle)
+	revision := storetest.Grant(t, store, "alice")
+
+	proxy.Refuse()
+	storetest.Eventually(t, func() bool {
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+		defer cancel()
+		_, err := storetest.Readers(permstore.AtLeast(ctx, revision), store)
+		return err != nil && strings.Contains(err.Error(), "out of reach")
+	}, "the demand fails")
+	storetest.RequireReaders(t, store, 0, "alice")
+
+	proxy.Reset()
+	storetest.RequireReaders(t, store, revision, "alice")
+}
