@@ -59,40 +59,6 @@ func (s *Snapshot) findUniversal(t Table) universal {
 	return universal{permissions: names}
 }
 
-// View reads one snapshot for one decision, and looks each name up once. It is not safe for concurrent use.
-type View struct {
-	snapshot *Snapshot
-	revision uint64
-	lookups  uint
-	recent   [4]struct {
-		name string
-		node Node
-	}
-}
-
-// Open points the view at a snapshot.
-func (v *View) Open(s *Snapshot, revision uint64) { v.snapshot, v.revision, v.lookups = s, revision, 0 }
-
-// Snapshot returns what the view reads, or nil if it is not open.
-func (v *View) Snapshot() *Snapshot { return v.snapshot }
-
-// Revision returns the store's revision at the snapshot.
-func (v *View) Revision() uint64 { return v.revision }
-
-// Lookup is Snapshot.Lookup, remembering the last few names. It is meant for the request's values, not constants.
-func (v *View) Lookup(name string) Node {
-	const size = uint(len(v.recent))
-	for i := range min(v.lookups, size) {
-		if v.recent[i].name == name {
-			return v.recent[i].node
-		}
-	}
-	slot := &v.recent[v.lookups%size]
-	slot.name, slot.node = name, v.snapshot.Lookup(name)
-	v.lookups++
-	return slot.node
-}
-
 // Holds reports whether the table has an entry that covers the resource, the permission and the subject.
 func (v *View) Holds(t Table, resource, permission, subject string) bool {
 	s := v.snapshot
@@ -101,13 +67,19 @@ func (v *View) Holds(t Table, resource, permission, subject string) bool {
 		return true
 	}
 	r, who := v.Lookup(resource), v.Lookup(subject)
-	if r.flags()&(hasSources|t.onResource()) == 0 && who.flags()&(hasGroups|t.onAll()) == 0 && !everywhere.unlisted {
+	sources, few := v.sourcesOf(r)
+	resourceFlags := r.flags()
+	for _, n := range sources {
+		resourceFlags |= n.flags()
+	}
+	if few && resourceFlags&t.onResource() == 0 && who.flags()&(hasGroups|t.onAll()) == 0 && !everywhere.unlisted {
 		return false
 	}
 	c := check{snapshot: s, table: t, graph: t.Graph(), permission: permission}
 	subjectFlags := s.closure(&c.subjects, who, Out, membership(), hasGroups)
 	c.subjects.Add(known.all)
-	holds := c.onSources(r) || (everywhere.unlisted || subjectFlags&t.onAll() != 0) && c.on(s.Node(known.all))
+	holds := c.on(r) || !v.Reach(r, In, propagation(), func(n Node) bool { return !c.on(n) }) ||
+		(everywhere.unlisted || subjectFlags&t.onAll() != 0) && c.on(s.Node(known.all))
 	c.subjects.Release()
 	c.permissions.Release()
 	return holds
@@ -140,14 +112,6 @@ type check struct {
 	permission  string
 	subjects    Set // the subject, its groups and the wildcard
 	permissions Set // the permission and those that imply it; empty until an entry names one of the subjects
-}
-
-// onSources looks for an entry on the resource and on all that propagates to it.
-func (c *check) onSources(r Node) bool {
-	if c.on(r) {
-		return true
-	}
-	return r.flags()&hasSources != 0 && !c.snapshot.Reach(r, In, propagation(), func(n Node) bool { return !c.on(n) })
 }
 
 // on looks for an entry on the resource itself.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"sync/atomic"
 
 	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
@@ -29,6 +28,8 @@ type Editor struct {
 	crowded map[ID]bool
 	// universalStale says that an implication or an entry on the wildcard resource changed.
 	universalStale bool
+	additions      int     // since the last removal
+	loader         *loader // holds all the content during a long series of additions
 }
 
 // Edit starts a new snapshot.
@@ -38,15 +39,34 @@ func (s *Snapshot) Edit() *Editor {
 	return &Editor{next: next, pages: editPages(&next.pages), drafts: map[ID]*draft{}, crowded: map[ID]bool{}}
 }
 
+// minLoad is the shortest series of additions that is worth building the index afresh.
+const minLoad = 1024
+
 // Apply makes one change. After an error, the Editor must be dropped.
 func (e *Editor) Apply(c rdf.Change) error {
-	// Drafts are several times the size of records, but each flush rewrites most pages.
-	if len(e.drafts) > max(1<<14, e.next.names/8) {
+	if c.Remove {
+		e.additions = 0
+	} else {
+		e.additions++
+	}
+	// A load takes time in step with the whole index, so it starts only once the additions have taken as much.
+	switch wanted := e.additions > max(minLoad, e.next.quads/8); {
+	case wanted && e.loader == nil:
 		e.flush()
+		e.loader = newLoader(e.next)
+	case !wanted && e.loader != nil, len(e.drafts) > max(1<<14, e.next.names/8):
+		e.flush() // Drafts are several times the size of records.
 	}
 	if c.Remove {
 		e.remove(c.Quad)
 		return nil
+	}
+	if len(c.Graph)|len(c.Subject)|len(c.Predicate)|len(c.Object)|len(c.Form) > maxTextBytes {
+		return fmt.Errorf("%w: a term is longer than the limit of %d bytes", rdf.ErrInvalid, rdf.MaxTermBytes)
+	}
+	if e.loader != nil {
+		e.stamp(c.Graph, c.Predicate)
+		return e.loader.add(c.Quad)
 	}
 	return e.add(c.Quad)
 }
@@ -67,9 +87,13 @@ func (t terms) edges() (out, in edge) {
 	return edge{t.graph.id, t.predicate.id, t.object.id, t.form.id}, edge{t.graph.id, t.predicate.id, t.subject.id, t.form.id}
 }
 
+func textsOf(q rdf.Quad) [5]string {
+	return [...]string{q.Graph, q.Subject, q.Predicate, q.Object, string(q.Form)}
+}
+
 func (e *Editor) add(q rdf.Quad) error {
 	var drafts [5]*draft
-	for i, name := range [...]string{q.Graph, q.Subject, q.Predicate, q.Object, string(q.Form)} {
+	for i, name := range textsOf(q) {
 		var err error
 		if drafts[i], err = e.intern(name); err != nil {
 			return err
@@ -132,11 +156,15 @@ func (e *Editor) note(t terms, delta int) {
 			s.vocabulary = s.version
 		}
 	}
-	s.stamps[GraphKey(t.graph.name)] = s.version
-	s.stamps[RelationKey(t.graph.name, t.predicate.name)] = s.version
+	e.stamp(t.graph.name, t.predicate.name)
 	if t.predicate.id == known.implies || t.subject.id == known.all && t.object.id == known.all {
 		e.universalStale = true
 	}
+}
+
+func (e *Editor) stamp(graph, predicate string) {
+	e.next.stamps[GraphKey(graph)] = e.next.version
+	e.next.stamps[RelationKey(graph, predicate)] = e.next.version
 }
 
 // draft returns the draft of an id that is in use.
@@ -179,20 +207,20 @@ func (e *Editor) intern(name string) (*draft, error) {
 	if d := e.find(name); d != nil {
 		return d, nil
 	}
-	if len(name) > maxTextBytes {
-		return nil, fmt.Errorf("%w: a term of %d bytes is too long", rdf.ErrInvalid, len(name))
+	id, err := freeID(hashOf(name), func(id ID) bool { return e.drafts[id] != nil || e.next.Node(id).Exists() })
+	if err != nil {
+		return nil, err
 	}
-	hash := hashOf(name)
-	for rank := range ID(1 << (32 - hashBits)) {
-		if id := rank<<hashBits | hash; id != 0 && e.drafts[id] == nil && !e.next.Node(id).Exists() {
-			return e.track(&draft{id: id, name: strings.Clone(name)}), nil
-		}
-	}
-	return nil, ErrFull
+	return e.track(&draft{id: id, name: name}), nil
 }
 
-// flush writes the drafts into the pages, making each page once.
+// flush writes what is pending into the pages, making each page once.
 func (e *Editor) flush() {
+	if e.loader != nil {
+		e.loader.build(e.next)
+		e.loader, e.pages, e.universalStale = nil, editPages(&e.next.pages), true
+		return
+	}
 	type placed struct {
 		page uint32
 		*draft

@@ -3,17 +3,20 @@ package index
 import (
 	"encoding/binary"
 	"iter"
+	"math"
 	"math/bits"
+	"runtime"
 	"slices"
 )
 
 // A page is an immutable string: the offsets of its buckets and of its end, then the records, bucket by bucket.
+// An offset takes two bytes or, in the rare page that is too long for that, two in each of two such tables.
 // The lowest bits of an id choose the bucket and the next ones the page, by linear hashing, so the table grows and
 // shrinks a page at a time.
 const (
-	bucketBits   = 6
+	bucketBits   = 7
 	buckets      = 1 << bucketBits
-	offsetsBytes = (buckets + 1) * 4
+	offsetsBytes = (buckets + 1) * 2
 	namesPerPage = 40
 	maxPages     = 1 << (hashBits - bucketBits)
 
@@ -37,10 +40,8 @@ type pages struct {
 
 func (p *pages) numberOf(id ID) uint32 {
 	n := uint32(id) >> bucketBits & p.mask
-	if n >= p.count {
-		n &= p.mask >> 1
-	}
-	return n
+	// Drop the top bit if that page is not there yet. As a branch, this could not be predicted.
+	return n & (p.mask >> ((p.count - 1 - n) >> 31))
 }
 
 func (p *pages) page(n uint32) string {
@@ -50,8 +51,38 @@ func (p *pages) page(n uint32) string {
 // bucket returns the records among which the id belongs.
 func (p *pages) bucket(id ID) string {
 	page := p.page(p.numberOf(id))
-	bounds := le64(page[id%buckets*4:])
-	return page[uint32(bounds) : bounds>>32]
+	if p.count > cachedPages {
+		touch(page, id)
+	}
+	at := id % buckets * 2
+	low := le32(page[at:])
+	from, to := low&0xFFFF, low>>16
+	if isLong(len(page)) {
+		high := le32(page[offsetsBytes+at:])
+		from, to = from|high<<16, to|high&^0xFFFF
+	}
+	return page[from:to]
+}
+
+func isLong(pageBytes int) bool { return pageBytes > math.MaxUint16 }
+
+// cachedPages is about as many pages as a processor's caches hold.
+const cachedPages = 2048
+
+// touch starts to fetch the bucket's offset and the memory around where its records probably are. The reads overlap,
+// so a look-up waits for memory once, and not for the offset, then a record, then its edges.
+func touch(page string, id ID) {
+	const line, lines = 64, 10
+	bucket := int(id % buckets)
+	sum := page[bucket*2]
+	if len(page) >= line*lines {
+		guess := offsetsBytes + (len(page)-offsetsBytes)*bucket/buckets
+		near := page[max(0, min(guess-line*(lines/2-1), len(page)-line*lines)):][:line*lines]
+		for i := 0; i < len(near); i += line {
+			sum += near[i]
+		}
+	}
+	runtime.KeepAlive(sum)
 }
 
 func (p *pages) byID(id ID) Node {
@@ -75,7 +106,7 @@ func (p *pages) byName(hash ID, name string) Node {
 // records yields each record of a page, cut to its length.
 func records(page string) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for r := page[offsetsBytes:]; r != ""; {
+		for r := page[uint16(le32(page)):]; r != ""; {
 			size := recordSize(r)
 			if !yield(r[:size]) {
 				return
@@ -126,18 +157,25 @@ func unshare[T any](p **T, shared *T) {
 // write makes page n of the records, which may be in any order.
 func (e *pageEditor) write(n uint32, list []string) {
 	var next [buckets + 1]int
-	next[0] = offsetsBytes
+	size, tables := offsetsBytes, 1
 	for _, r := range list {
 		next[bucketOf(r)+1] += len(r)
+		size += len(r)
 	}
+	if isLong(size) {
+		size, tables = size+offsetsBytes, 2
+	}
+	next[0] = tables * offsetsBytes
 	for i := range buckets {
 		next[i+1] += next[i]
 	}
-	page := slices.Grow(e.buffer[:0], next[buckets])
-	for _, offset := range next {
-		page = binary.LittleEndian.AppendUint32(page, uint32(offset))
+	page := slices.Grow(e.buffer[:0], size)
+	for table := range tables {
+		for _, offset := range &next {
+			page = binary.LittleEndian.AppendUint16(page, uint16(offset>>(16*table)))
+		}
 	}
-	page = page[:next[buckets]]
+	page = page[:size]
 	for _, r := range list {
 		next[bucketOf(r)] += copy(page[next[bucketOf(r)]:], r)
 	}

@@ -137,15 +137,25 @@ func (s *Snapshot) Reach(start Node, dir Direction, rel Relation, yield func(Nod
 	return finished
 }
 
+func (s *Snapshot) nodes() iter.Seq[Node] {
+	return func(yield func(Node) bool) {
+		for n := range s.pages.count {
+			for r := range records(s.pages.page(n)) {
+				if !yield(Node{r}) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Quads yields every quad, ordered by the text of subject, graph, predicate and object.
 func (s *Snapshot) Quads() iter.Seq[rdf.Quad] {
 	return func(yield func(rdf.Quad) bool) {
 		var subjects []Node
-		for n := range s.pages.count {
-			for r := range records(s.pages.page(n)) {
-				if node := (Node{r}); node.inline(Out) != "" || node.flags()&spilledOut != 0 {
-					subjects = append(subjects, node)
-				}
+		for n := range s.nodes() {
+			if n.inline(Out) != "" || n.flags()&spilledOut != 0 {
+				subjects = append(subjects, n)
 			}
 		}
 		slices.SortFunc(subjects, func(a, b Node) int { return strings.Compare(a.Name(), b.Name()) })

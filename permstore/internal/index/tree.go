@@ -1,6 +1,9 @@
 package index
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // key is a row of ids, ordered from the left.
 type key interface{ [3]ID | [5]ID }
@@ -188,4 +191,35 @@ func (t *tree[K]) rebalance(version uint64, i int) {
 	}
 	t.kids[i-1] = joined
 	t.keys, t.kids = slices.Delete(t.keys, i, i+1), slices.Delete(t.kids, i, i+1)
+}
+
+func sortedSet[K key](keys []K) []K {
+	slices.SortFunc(keys, func(a, b K) int {
+		for i := range len(a) {
+			if a[i] != b[i] {
+				return cmp.Compare(a[i], b[i])
+			}
+		}
+		return 0
+	})
+	return slices.Compact(keys)
+}
+
+// treeOf makes a tree of a sorted set.
+func treeOf[K key](version uint64, keys []K) *tree[K] {
+	if len(keys) == 0 {
+		return nil
+	}
+	level := &tree[K]{keys: keys}
+	for len(level.keys) > treeFanout {
+		above := new(tree[K])
+		n := len(level.keys)
+		nodes := n/(treeFanout-treeSlack) + 1
+		for i := range nodes {
+			node := level.part(version, int(int64(i)*int64(n)/int64(nodes)), int(int64(i+1)*int64(n)/int64(nodes)))
+			above.keys, above.kids = append(above.keys, node.keys[0]), append(above.kids, node)
+		}
+		level = above
+	}
+	return level.part(version, 0, len(level.keys))
 }

@@ -1,0 +1,111 @@
+package index
+
+// View reads one snapshot for one decision, and remembers what the decision is likely to ask for again.
+// It is not safe for concurrent use.
+type View struct {
+	snapshot *Snapshot
+	revision uint64
+	lookups  uint
+	recent   [4]struct {
+		name string
+		node Node
+	}
+
+	// sources[:sourceCount] is all that propagates to the resource, unless manySources is set.
+	resource    ID
+	sourceCount uint8
+	manySources bool
+	sources     [4]Node
+}
+
+// Open points the view at a snapshot.
+func (v *View) Open(s *Snapshot, revision uint64) {
+	v.snapshot, v.revision, v.lookups, v.resource = s, revision, 0, 0
+}
+
+// Snapshot returns what the view reads, or nil if it is not open.
+func (v *View) Snapshot() *Snapshot { return v.snapshot }
+
+// Revision returns the store's revision at the snapshot.
+func (v *View) Revision() uint64 { return v.revision }
+
+// Lookup is Snapshot.Lookup, remembering the last few names. It is meant for the request's values, not constants.
+func (v *View) Lookup(name string) Node {
+	for i := range min(v.lookups, uint(len(v.recent))) {
+		if v.recent[i].name == name {
+			return v.recent[i].node
+		}
+	}
+	return v.remember(name, v.snapshot.Lookup(name))
+}
+
+func (v *View) remember(name string, n Node) Node {
+	slot := &v.recent[v.lookups%uint(len(v.recent))]
+	slot.name, slot.node = name, n
+	v.lookups++
+	return n
+}
+
+// Expect says, straight after Open, that two names are about to be looked up. In a store too large for the processor's caches, it does so
+// at once, so that the two waits for memory overlap.
+func (v *View) Expect(first, second string) {
+	if p := &v.snapshot.pages; p.count > cachedPages && v.lookups == 0 {
+		a, b := hashOf(first), hashOf(second)
+		pageA, pageB := p.page(p.numberOf(a)), p.page(p.numberOf(b))
+		touch(pageA, a)
+		touch(pageB, b)
+		v.remember(first, p.byName(a, first))
+		v.remember(second, p.byName(b, second))
+	}
+}
+
+// Reach is Snapshot.Reach. It remembers what propagates to a resource, as a policy asks that again and again.
+func (v *View) Reach(start Node, dir Direction, rel Relation, yield func(Node) bool) bool {
+	if dir == In && rel == propagation() {
+		if sources, few := v.sourcesOf(start); few {
+			var own [len(v.sources)]Node // yield may ask about another resource
+			for _, n := range own[:copy(own[:], sources)] {
+				if !yield(n) {
+					return false
+				}
+			}
+			return true
+		}
+	}
+	return v.snapshot.Reach(start, dir, rel, yield)
+}
+
+// sourcesOf returns all that propagates to the resource, nearest first, or false if that is more than a few.
+func (v *View) sourcesOf(r Node) (sources []Node, few bool) {
+	if r.flags()&hasSources == 0 {
+		return nil, true
+	}
+	if v.resource != r.ID() {
+		v.findSources(r)
+	}
+	return v.sources[:v.sourceCount], !v.manySources
+}
+
+func (v *View) findSources(r Node) {
+	v.resource, v.sourceCount, v.manySources = r.ID(), 0, false
+	add := func(id ID) bool {
+		for _, n := range v.sources[:v.sourceCount] {
+			if n.ID() == id {
+				return true
+			}
+		}
+		if int(v.sourceCount) == len(v.sources) {
+			v.manySources = true
+			return false
+		}
+		v.sources[v.sourceCount] = v.snapshot.Node(id)
+		v.sourceCount++
+		return true
+	}
+	v.snapshot.Each(r, In, propagation(), add)
+	for i := uint8(0); i < v.sourceCount && !v.manySources; i++ {
+		if n := v.sources[i]; n.flags()&hasSources != 0 {
+			v.snapshot.Each(n, In, propagation(), add)
+		}
+	}
+}
