@@ -99,7 +99,7 @@ func (p *parser) valueText(e *element, dataType string) (string, bool) {
 func (p *parser) remember(literal *ir.Literal, e *element, text string, how reading) {
 	c := constant{at: e.contentAt(), text: text}
 	if how == asPath && literal.Value.Kind() == xacml.KindString {
-		c.path = p.xpathIn(e, text, p.optionalIdentifier(e, "XPathCategory", ""))
+		c.path = p.xpathIn(e, text, "")
 	}
 	if p.scope.constants == nil {
 		p.scope.constants = map[*ir.Literal]constant{}

@@ -57,7 +57,7 @@ func TestPathsCarryTheirNamespaces(t *testing.T) {
 		value("XS:string", " //a:x "), `<AttributeValue xmlns:a="urn:a" XPathCategory="c" DataType="XS:string">//a:x</AttributeValue>`)))).(*ir.Apply)
 	require.Equal(t, expand("F3:xpath-node-equal"), call.Func.ID)
 	require.Equal(t, xacml.XPathExpression{Path: "//a:x", Namespaces: "a=urn:outer"}, call.Args[0].(*ir.Literal).Value.XPathExpression())
-	require.Equal(t, xacml.XPathExpression{Path: "//a:x", Category: "c", Namespaces: "a=urn:a"}, call.Args[1].(*ir.Literal).Value.XPathExpression())
+	require.Equal(t, xacml.XPathExpression{Path: "//a:x", Namespaces: "a=urn:a"}, call.Args[1].(*ir.Literal).Value.XPathExpression())
 }
 
 func TestVariableDefinedAfterItsUse(t *testing.T) {
