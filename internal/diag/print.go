@@ -25,7 +25,7 @@ const (
 func (d Diagnostic) String() string { return d.headline(palette{}) }
 
 func (d Diagnostic) headline(p palette) string {
-	message := escape(shorten(d.Message, maxMessage))
+	message := Escape(shorten(d.Message, maxMessage))
 	if d.Severity == Warning {
 		return place(d.Pos, p) + p.warning + "warning:" + p.reset + " " + message + " [" + d.Code + "]"
 	}
@@ -36,7 +36,7 @@ func place(pos Pos, p palette) string {
 	if pos.File == nil {
 		return ""
 	}
-	return p.place + escape(pos.String()) + ":" + p.reset + " "
+	return p.place + Escape(pos.String()) + ":" + p.reset + " "
 }
 
 type palette struct{ place, failure, warning, caret, reset string }
@@ -65,7 +65,7 @@ func Print(w io.Writer, diagnostics []Diagnostic, colour bool) {
 			fmt.Fprintf(w, "    %s%s\n    %s%s^%s\n", before, after, strings.Repeat(" ", cells(before)), p.caret, p.reset)
 		}
 		for _, related := range d.Related {
-			fmt.Fprintf(w, "    %s%s\n", place(related.Pos, p), escape(related.Message))
+			fmt.Fprintf(w, "    %s%s\n", place(related.Pos, p), Escape(related.Message))
 		}
 	}
 	for severity, noun := range [...]string{Error: "errors", Warning: "warnings"} {
@@ -92,7 +92,7 @@ func excerpt(text []byte, offset int) (before, after string) {
 	if i := bytes.IndexAny(tail, "\r\n"); i >= 0 {
 		tail = tail[:i]
 	}
-	printable := func(s string) string { return escape(strings.ReplaceAll(s, "\t", " ")) }
+	printable := func(s string) string { return Escape(strings.ReplaceAll(s, "\t", " ")) }
 	return before + printable(strings.TrimLeft(string(head), " \t")), printable(shorten(string(tail), excerptAfter))
 }
 
@@ -111,8 +111,8 @@ func cells(text string) int {
 	return n
 }
 
-// escape spells out what a terminal would act on or hide.
-func escape(text string) string {
+// Escape spells out what a terminal would act on or hide.
+func Escape(text string) string {
 	var out strings.Builder
 	for _, r := range text {
 		if unicode.IsPrint(r) {
