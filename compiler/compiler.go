@@ -127,3 +127,24 @@ func (p *Program) interpreter(optimise bool, options []xacml.Option) (xacml.PDP,
 	}
 	return engine, nil
 }
+
+// File is a generated Go file.
+type File struct {
+	// Name is the file's name within the package's folder.
+	Name    string
+	Content []byte
+}
+
+// Generate returns the files of a Go package with the given name. The same policies always give
+// the same files.
+func (p *Program) Generate(pkg string) ([]File, error) {
+	generated, err := p.inner().Generate(pkg)
+	if err != nil {
+		return nil, err
+	}
+	files := make([]File, len(generated))
+	for i, file := range generated {
+		files[i] = File{Name: file.Name, Content: file.Content}
+	}
+	return files, nil
+}

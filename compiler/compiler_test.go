@@ -83,3 +83,14 @@ func TestExtensionsServeCheckerAndInterpreter(t *testing.T) {
 		}
 	}
 }
+
+func TestGenerate(t *testing.T) {
+	program, err := compiler.LoadSources(compiler.Options{}, editors(t))
+	require.NoError(t, err)
+	files, err := program.Generate("authz")
+	require.NoError(t, err)
+	require.Contains(t, string(files[0].Content), "\npackage authz\n")
+
+	_, err = program.Generate("func")
+	require.ErrorContains(t, err, "cannot be the name of a Go package")
+}

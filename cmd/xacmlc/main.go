@@ -58,7 +58,7 @@ The exit status is 1 for an invalid policy or a failed check, and 2 for wrong us
 			return errors.New("no command given")
 		},
 	}
-	root.AddCommand(newCheckCommand(), newEvalCommand(), newIRCommand())
+	root.AddCommand(newGenCommand(), newCheckCommand(), newEvalCommand(), newIRCommand())
 	return root
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/front"
 	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/gen"
 	"github.com/xacmlc/xacmlc/internal/interp"
 	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/opt"
@@ -90,4 +91,16 @@ func (p *Program) Interpreter(optimise bool, options ...xacml.Option) (*interp.E
 		}
 	}
 	return interp.New(tree, slices.Concat(p.registered, options)...)
+}
+
+// Generate returns the files of a Go package.
+func (p *Program) Generate(pkg string) ([]gen.File, error) {
+	if err := CheckPackageName(pkg); err != nil {
+		return nil, err
+	}
+	tree, err := p.optimised()
+	if err != nil {
+		return nil, err
+	}
+	return gen.Generate(tree, pkg)
 }
