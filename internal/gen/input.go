@@ -77,8 +77,13 @@ func requestParameter() jen.Code { return jen.Id("request").Op("*").Add(xacmlQua
 
 func (g *generator) declareRequest() []jen.Code {
 	var adds []jen.Code
-	for _, a := range g.attributes.all {
-		adds = append(adds, impl("AddAttribute").Call(jen.Id("request"), a.address(), a.given(), g.wrapper(a.Name.DataType)))
+	// Issued values come last, as they do for Decide.
+	for _, issued := range []bool{false, true} {
+		for _, a := range g.attributes.all {
+			if issued == (a.Name.Issuer != "") {
+				adds = append(adds, impl("AddAttribute").Call(jen.Id("request"), a.address(), a.given(), g.wrapper(a.Name.DataType)))
+			}
+		}
 	}
 	body, methods := g.spread(adds,
 		func(name string) *jen.Statement { return inputReceiver().Id(name).Params(requestParameter()) },

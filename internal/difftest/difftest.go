@@ -1,0 +1,97 @@
+// Package difftest holds engines to the plain interpreter, on random policies and requests.
+package difftest
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"time"
+
+	"github.com/xacmlc/xacmlc/internal/front"
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/interp"
+	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/randpolicy"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// Program returns the plain tree of a random policy.
+func Program(seed uint64) (*ir.Program, error) {
+	var sources []front.Source
+	for i, document := range randpolicy.Documents(seed) {
+		name := fmt.Sprintf("seed%d-%d.xml", seed, i)
+		sources = append(sources, front.Source{Path: name, Name: name, Content: []byte(document)})
+	}
+	program, diagnostics := front.Load(sources, front.Options{
+		Root:       randpolicy.RootID,
+		Functions:  []*function.Function{function.FromHost(randpolicy.Divides)},
+		Algorithms: []ir.Extension{{ID: randpolicy.MajorityAlgorithm}},
+	})
+	if program == nil {
+		return nil, fmt.Errorf("seed %d does not compile: %v", seed, diagnostics)
+	}
+	return program, nil
+}
+
+// Decider decides a request, perhaps after recasting it. It returns the request that it decided.
+type Decider func(context.Context, *xacml.Request) (xacml.Result, *xacml.Request)
+
+// Evaluating returns the Decider of an engine's Evaluate.
+func Evaluating(pdp xacml.PDP) Decider {
+	return func(ctx context.Context, request *xacml.Request) (xacml.Result, *xacml.Request) {
+		return pdp.Evaluate(ctx, request), request
+	}
+}
+
+// Tally counts the decisions that were compared.
+type Tally map[xacml.Decision]int
+
+// Compare requires an engine, with and without a finder, to give the results of the plain tree,
+// and to make no call to the host that the plain tree does not.
+func (t Tally) Compare(plain *ir.Program, seed uint64, requests int, newDecider func(...xacml.Option) (Decider, error)) error {
+	for _, more := range [][]xacml.Option{
+		nil,
+		{xacml.WithFinder(randpolicy.Finder), xacml.WithLocation(time.FixedZone("", 2*3600))},
+	} {
+		options := append(randpolicy.Options(), more...)
+		oracle, err := interp.New(plain, options...)
+		if err != nil {
+			return err
+		}
+		decide, err := newDecider(options...)
+		if err != nil {
+			return err
+		}
+		r := rand.New(rand.NewPCG(seed, uint64(len(more))))
+		for range requests {
+			trial := randpolicy.Trial{Seed: r.Uint64()}
+			wantTrial := trial
+			got, request := decide(trial.Context(), randpolicy.Request(r))
+			want := oracle.Evaluate(wantTrial.Context(), request)
+			t[want.Decision]++
+			if err := difference(got, want, trial.Calls, wantTrial.Calls); err != nil {
+				return fmt.Errorf("seed %d, finder %t, request %v: %w", seed, more != nil, *request, err)
+			}
+		}
+	}
+	return nil
+}
+
+func difference(got, want xacml.Result, calls, wantCalls map[string]int) error {
+	if Describe(got) != Describe(want) {
+		return fmt.Errorf("\n got %s\nwant %s", Describe(got), Describe(want))
+	}
+	for call, count := range calls {
+		if count > wantCalls[call] || (count > 1 && strings.HasPrefix(call, "find ")) {
+			return fmt.Errorf("%q was called %d times, and %d by the plain tree", call, count, wantCalls[call])
+		}
+	}
+	return nil
+}
+
+// Describe returns everything that a result says, but for the wording of its status.
+func Describe(r xacml.Result) string {
+	return fmt.Sprintf("%s %s missing %v by %q/%q obligations %v advice %v policies %v",
+		r.Decision, r.Status.Code(), r.Status.Missing(), r.PolicyID, r.RuleID, r.Obligations(), r.Advice(), r.Applicable)
+}

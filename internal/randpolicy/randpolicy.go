@@ -1,0 +1,177 @@
+// Package randpolicy makes seeded random policies and requests for property tests. They draw on a
+// few attributes and values, so that targets match, overlap and fail often.
+package randpolicy
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+)
+
+// Documents returns the XML of a root policy, then of the policies that it may refer to. They need
+// the extensions that [Options] registers.
+func Documents(seed uint64) []string {
+	g := &generator{shape: rand.New(rand.NewPCG(seed, 1)), values: rand.New(rand.NewPCG(seed, 2)), ids: new(int)}
+	var documents []string
+	for range g.shape.IntN(4) {
+		g.version = pick(g.shape, 1, 2, 3, 3)
+		isSet := g.chance(40)
+		id, text := g.document(isSet)
+		documents = append(documents, text)
+		g.references = append(g.references, reference(isSet, id))
+	}
+	g.version = pick(g.shape, 1, 2, 3, 3, 3)
+	g.rootID = RootID
+	_, root := g.document(g.chance(75))
+	return append([]string{root}, documents...)
+}
+
+// RootID is the id of the first document.
+const RootID = "root"
+
+// generator draws the form of a policy from shape and its literals from values, so that it can
+// repeat one form with other literals.
+type generator struct {
+	shape, values *rand.Rand
+	ids           *int
+	version       int
+	rootID        string
+	references    []string
+	variables     []variable
+	// wide is set within a policy of many children, where more literals make an index worth having.
+	wide bool
+}
+
+func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
+
+func (g *generator) chance(percent int) bool { return g.shape.IntN(100) < percent }
+
+func (g *generator) id(prefix string) string {
+	if id := g.rootID; id != "" {
+		g.rootID = ""
+		return id
+	}
+	*g.ids++
+	return fmt.Sprint(prefix, *g.ids)
+}
+
+func reference(isSet bool, id string) string {
+	if isSet {
+		return "<PolicySetIdReference>" + id + "</PolicySetIdReference>"
+	}
+	return "<PolicyIdReference>" + id + "</PolicyIdReference>"
+}
+
+func (g *generator) document(isSet bool) (id, text string) {
+	namespace := map[int]string{1: "1.0:policy", 2: "2.0:policy:schema:os", 3: "3.0:core:schema:wd-17"}[g.version]
+	declaration := ` xmlns="urn:oasis:names:tc:xacml:` + namespace + `"`
+	id = g.id("p")
+	if isSet {
+		return id, g.policySet(id, declaration, 2)
+	}
+	return id, g.policy(id, declaration)
+}
+
+func (g *generator) algorithm(of string) string {
+	if g.chance(4) {
+		return MajorityAlgorithm
+	}
+	names := []string{"1.0 first-applicable", "1.0 first-applicable", "1.0 deny-overrides", "1.0 permit-overrides",
+		"1.1 ordered-deny-overrides", "1.1 ordered-permit-overrides"}
+	if of == "policy" {
+		names = append(names, "1.0 only-one-applicable")
+	}
+	if g.version == 3 {
+		names = append(names, "3.0 deny-overrides", "3.0 deny-overrides", "3.0 permit-overrides", "3.0 permit-overrides",
+			"3.0 ordered-deny-overrides", "3.0 ordered-permit-overrides", "3.0 deny-unless-permit", "3.0 permit-unless-deny")
+	}
+	version, name, _ := strings.Cut(pick(g.shape, names...), " ")
+	return "urn:oasis:names:tc:xacml:" + version + ":" + of + "-combining-algorithm:" + name
+}
+
+func (g *generator) versionAttribute() string {
+	if g.version == 1 {
+		return ""
+	}
+	return ` Version="1.0"`
+}
+
+func (g *generator) policySet(id, declaration string, depth int) string {
+	open := fmt.Sprintf(`<PolicySet%s PolicySetId="%s"%s PolicyCombiningAlgId="%s">`, declaration, id, g.versionAttribute(), g.algorithm("policy"))
+	return open + g.target(40) + g.children(func(g *generator) string {
+		switch {
+		case len(g.references) > 0 && g.chance(25):
+			return pick(g.shape, g.references...)
+		case depth > 0 && g.chance(25):
+			return g.policySet(g.id("s"), "", depth-1)
+		}
+		return g.policy(g.id("p"), "")
+	}) + g.duties() + "</PolicySet>\n"
+}
+
+func (g *generator) policy(id, declaration string) string {
+	open := fmt.Sprintf(`<Policy%s PolicyId="%s"%s RuleCombiningAlgId="%s">`, declaration, id, g.versionAttribute(), g.algorithm("rule"))
+	text := open + g.target(60) + g.definitions() + g.children((*generator).rule) + g.duties() + "</Policy>\n"
+	g.variables = nil
+	return text
+}
+
+// children returns a few children, or sometimes many of a few forms.
+func (g *generator) children(child func(*generator) string) string {
+	var text strings.Builder
+	if g.wide || !g.chance(15) {
+		for range pick(g.shape, 0, 1, 1, 2, 2, 3, 3, 4, 6) {
+			text.WriteString(child(g))
+		}
+		return text.String()
+	}
+	forms := g.shape.Uint64()
+	for range pick(g.shape, 6, 12, 34, 50) {
+		like := *g
+		like.wide, like.shape = true, rand.New(rand.NewPCG(forms, pick[uint64](g.shape, 0, 0, 0, 1, 1, 2, g.shape.Uint64())))
+		text.WriteString(child(&like))
+	}
+	return text.String()
+}
+
+func (g *generator) rule() string {
+	text := fmt.Sprintf(`<Rule RuleId="%s" Effect="%s">`, g.id("r"), pick(g.shape, "Permit", "Deny")) + g.target(80)
+	if g.chance(45) {
+		text += g.condition()
+	}
+	if g.version == 3 {
+		text += g.duties()
+	}
+	return text + "</Rule>\n"
+}
+
+func (g *generator) duties() string {
+	switch {
+	case !g.chance(30):
+		return ""
+	case g.version < 3:
+		assignment := strings.Replace(g.literal(pick(g.shape, attributes...)), "<AttributeValue", `<AttributeAssignment AttributeId="a"`, 1)
+		return fmt.Sprintf(`<Obligations><Obligation ObligationId="%s" FulfillOn="%s">%s</Obligation></Obligations>`,
+			g.id("o"), pick(g.shape, "Permit", "Deny"), strings.Replace(assignment, "</AttributeValue", "</AttributeAssignment", 1))
+	}
+	return g.dutyList(`<ObligationExpression ObligationId="%s" FulfillOn="%s">%s</ObligationExpression>`, "ObligationExpressions") +
+		g.dutyList(`<AdviceExpression AdviceId="%s" AppliesTo="%s">%s</AdviceExpression>`, "AdviceExpressions")
+}
+
+func (g *generator) dutyList(format, element string) (text string) {
+	for range g.shape.IntN(3) {
+		a := pick(g.shape, attributes...)
+		value := g.literal(a)
+		if g.chance(15) {
+			value = g.bag(a, 1)
+		} else if g.chance(15) {
+			value = g.single(a, 1)
+		}
+		text += fmt.Sprintf(format, pick(g.shape, "log", "mail"), pick(g.shape, "Permit", "Deny"),
+			`<AttributeAssignmentExpression AttributeId="a">`+value+"</AttributeAssignmentExpression>")
+	}
+	if text == "" {
+		return ""
+	}
+	return "<" + element + ">" + text + "</" + element + ">"
+}
