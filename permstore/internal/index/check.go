@@ -119,12 +119,15 @@ func (c *check) on(r Node) bool {
 	if r.flags()&c.table.onResource() == 0 {
 		return false
 	}
+	inline := false
 	for packed := r.inline(Out); len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
-		if e := edgeAt(packed); e.graph == c.graph && c.subjects.Has(e.other) && c.covers(e.predicate) {
-			return true
+		if e := edgeAt(packed); e.graph == c.graph {
+			if inline = true; c.subjects.Has(e.other) && c.covers(e.predicate) {
+				return true
+			}
 		}
 	}
-	return r.flags()&spilledOut != 0 && c.onSpilled(r.ID())
+	return !inline && c.onSpilled(r.ID())
 }
 
 // onSpilled goes through the resource's entries or through the subjects, whichever are fewer.

@@ -88,8 +88,8 @@ func (d *draft) link(s *Snapshot, dir Direction, e edge) {
 		for _, x := range edges[from:to] {
 			s.spill[dir] = s.spill[dir].with(s.version, x.key(d.id))
 		}
+		d.flags |= spillSign(dir, edges[from].graph)
 		edges = slices.Delete(edges, from, to)
-		d.flags |= spilled(dir)
 	}
 	d.edges[dir] = edges
 }
@@ -114,7 +114,7 @@ func (d *draft) unlink(s *Snapshot, dir Direction, e edge) {
 	} else {
 		s.spill[dir] = s.spill[dir].without(s.version, e.key(d.id))
 		if !s.spill[dir].hasPrefix([5]ID{d.id}, 1) {
-			d.flags &^= spilled(dir)
+			d.flags &^= spillSign(dir, 0)
 		}
 	}
 	if flag, alike := summary(dir, e); flag != 0 && !d.has(s, dir, alike) {

@@ -53,7 +53,10 @@ func verify(t *testing.T, s *Snapshot, want map[rdf.Quad]bool) {
 		}
 		for _, dir := range []Direction{Out, In} {
 			for _, k := range keysOf(s.spill[dir], [5]ID{d.id}, 1) {
-				wantFlags |= spilled(dir)
+				wantFlags |= spillSign(dir, k[1])
+				if dir == Out {
+					wantFlags |= d.flags & spilledFacts // It may outlast its run.
+				}
 				if slices.ContainsFunc(d.edges[dir], func(e edge) bool { return e.run() == edgeOf(k).run() }) {
 					t.Fatalf("a run of %s is both inline and spilled", d.name)
 				}
@@ -189,4 +192,23 @@ func TestStampsFollowWhatChanged(t *testing.T) {
 	assert.Equal(t, before.Vocabulary(), edited(t, before, adding("g", "x", "p", "y")).Vocabulary())
 	assert.Zero(t, before.Relation("g", "a"))
 	assert.NotEqual(t, before.Vocabulary(), edited(t, before, adding("g", "a", "a", "b")).Vocabulary())
+}
+
+func TestRunsOfEveryLengthAreFound(t *testing.T) {
+	s := Empty()
+	graphs := []string{rdf.PP, "facts", rdf.Grants}
+	for _, graph := range graphs {
+		for i := range 2 * maxInline {
+			name := fmt.Sprint(i)
+			s = edited(t, s, adding(graph, "hub", "p", name), adding(graph, name, "p", "hub"))
+			hub, rel := s.Lookup("hub"), s.Relation(graph, "p")
+			for _, dir := range []Direction{Out, In} {
+				count := 0
+				s.Each(hub, dir, rel, func(ID) bool { count++; return true })
+				require.Equal(t, i+1, count)
+				require.True(t, s.Has(hub, dir, rel, s.Lookup(name).ID()))
+				require.False(t, s.Has(hub, dir, rel, hub.ID()) || s.Has(hub, dir, rel, 0) || s.Has(hub, dir, Relation{}, s.Lookup(name).ID()))
+			}
+		}
+	}
 }

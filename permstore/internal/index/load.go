@@ -167,7 +167,7 @@ func (a *assembler) place(dir Direction, keys [][5]ID) {
 		inline := allFit || len(run) <= min(maxInline/2, maxInline-len(d.edges[dir]))
 		if !inline {
 			a.spill[dir] = append(a.spill[dir], run...)
-			d.flags |= spilled(dir)
+			d.flags |= spillSign(dir, name.graph)
 		}
 		for _, k := range run {
 			flag, _ := summary(dir, edgeOf(k))

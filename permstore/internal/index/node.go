@@ -43,10 +43,24 @@ const (
 	hasRevokes                     // it is the resource of a revoke
 	grantedOnAll                   // it is the subject of a grant on the wildcard resource
 	revokedOnAll                   // it is the subject of a revoke on the wildcard resource
+	spilledFacts                   // since spilledOut was set, an Out run of the application's graphs has spilled
 	storageFlags = spilledOut | spilledIn | counted | pinned
 )
 
 func spilled(dir Direction) flags { return spilledOut << (dir & 1) }
+
+// spillSign returns the flags that a node has if a run of the graph has spilled. They keep a resource with very many
+// children or grants from sending every search for its facts into the tree.
+func spillSign(dir Direction, graph ID) flags {
+	if dir == Out && graph != known.pp && !isTable(graph) {
+		return spilledOut | spilledFacts
+	}
+	return spilled(dir)
+}
+
+func (n Node) mayHaveSpilled(dir Direction, graph ID) bool {
+	return spillSign(dir, graph)&^n.flags() == 0
+}
 
 // A record holds all that is known of one text, in little-endian order:
 //

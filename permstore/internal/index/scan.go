@@ -33,7 +33,7 @@ func (s *Snapshot) Each(n Node, dir Direction, rel Relation, yield func(ID) bool
 			}
 		}
 	}
-	if last != 0 || n.flags()&spilled(dir) == 0 || rel.Graph == 0 || rel.Predicate == 0 {
+	if last != 0 || n.flags()&spilled(dir) == 0 || !n.mayHaveSpilled(dir, rel.Graph) || rel.Graph == 0 || rel.Predicate == 0 {
 		return true
 	}
 	return s.spilledEdges(n.ID(), dir, edge{graph: rel.Graph, predicate: rel.Predicate}, func(e edge) bool {
@@ -51,7 +51,7 @@ func (s *Snapshot) Has(n Node, dir Direction, rel Relation, other ID) bool {
 			return true
 		}
 	}
-	return n.flags()&spilled(dir) != 0 && rel.Graph != 0 && rel.Predicate != 0 && other != 0 &&
+	return n.flags()&spilled(dir) != 0 && n.mayHaveSpilled(dir, rel.Graph) && rel.Graph != 0 && rel.Predicate != 0 && other != 0 &&
 		s.spill[dir].hasPrefix(edge{rel.Graph, rel.Predicate, other, 0}.key(n.ID()), 4)
 }
 
