@@ -236,3 +236,8 @@ func TestLostDatabaseVouchesForNoRevision(t *testing.T) {
 	proxy.Reset()
 	storetest.RequireReaders(t, store, revision, "alice")
 }
+
+func BenchmarkMillionTriples(b *testing.B) {
+	pgtest.Require(b, serverErr)
+	storetest.Benchmark(b, kind, server.Database(b), "SELECT pg_total_relation_size('xacml_quads')")
+}

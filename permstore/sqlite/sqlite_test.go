@@ -185,3 +185,8 @@ func TestFullDiskChangesNothing(t *testing.T) {
 	instance.Kill()
 	storetest.RequireReaders(t, f.Store(storetest.Idle), 0, "alice", "carol")
 }
+
+func BenchmarkMillionTriples(b *testing.B) {
+	const size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+	storetest.Benchmark(b, kind, filepath.Join(b.TempDir(), "store.db"), size)
+}
