@@ -118,12 +118,24 @@ func (s *Scanner) End() {
 // Members reads an object. The loop's body must read the value of each key.
 func (s *Scanner) Members() iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for more := s.open('{', '}'); more; more = s.more('}') {
-			if key := s.key(); s.err != nil || !yield(key) {
-				return
-			}
+		for key, ok := s.NextKey(true); ok && yield(key); {
+			key, ok = s.NextKey(false)
 		}
 	}
+}
+
+// NextKey reads up to the value of an object's first or next member, or to the object's end.
+// It serves other iterators, which would allocate if they were built on Members.
+func (s *Scanner) NextKey(first bool) (key string, ok bool) {
+	if first && !s.open('{', '}') || !first && !s.more('}') {
+		return "", false
+	}
+	if key = s.Text(); s.peek() != ':' {
+		s.expected("':'")
+		return "", false
+	}
+	s.pos++
+	return key, true
 }
 
 // Elements reads an array. The loop's body must read each element.
@@ -175,16 +187,6 @@ func (s *Scanner) more(closing byte) bool {
 		s.expected("',' or '" + string(closing) + "'")
 	}
 	return false
-}
-
-func (s *Scanner) key() string {
-	key := s.Text()
-	if s.peek() != ':' {
-		s.expected("':'")
-		return ""
-	}
-	s.pos++
-	return key
 }
 
 // Value reads any value.

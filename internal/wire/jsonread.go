@@ -41,7 +41,7 @@ func newJSONReader(data []byte) (jsonReader, error) {
 func (r *jsonReader) fields(keys ...string) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		var seen uint
-		for key := range r.Members() {
+		for key, ok := r.NextKey(true); ok; key, ok = r.NextKey(false) {
 			// A null Value is an empty bag, while an absent one is a mistake.
 			if key = r.field(keys, key, &seen); key != "" && (key == "Value" || !r.SkipNull()) && !yield(key) {
 				return
@@ -77,6 +77,14 @@ func (d *Document) readJSON(data []byte) error {
 	if err != nil {
 		return err
 	}
+	if r.document(d); r.Err() != nil {
+		return r.Err()
+	}
+	d.all.Attributes, d.expands = r.attributes, r.expands
+	return d.checkIDs()
+}
+
+func (r *jsonReader) document(d *Document) {
 	found := false
 	for range r.fields("Request") {
 		found = true
@@ -86,11 +94,6 @@ func (d *Document) readJSON(data []byte) error {
 		r.Failf(0, `the document has no "Request"`)
 	}
 	r.End()
-	if r.Err() != nil {
-		return r.Err()
-	}
-	d.all.Attributes, d.expands = r.attributes, r.expands
-	return d.checkIDs()
 }
 
 func (r *jsonReader) request(d *Document) {

@@ -23,6 +23,7 @@ type Options struct {
 
 var (
 	errResponseTooLarge = fmt.Errorf("the response is larger than the limit of %d MiB", MaxResponseBytes>>20)
+	errTooManyDuties    = fmt.Errorf("the decision has more than the limit of %d obligations and advice", MaxValues)
 	errUnwritable       = errors.New("an obligation, advice or attribute has a character that the response's format cannot carry")
 )
 
@@ -81,6 +82,10 @@ func Evaluate(ctx context.Context, pdp xacml.PDP, request *xacml.Request) (resul
 	result = pdp.Evaluate(ctx, request)
 	if result.Decision > xacml.NotApplicable || result.Decision == xacml.Indeterminate && result.Status.OK() {
 		return xacml.Result{Status: processingError(errors.New("the PDP gave neither a decision nor a cause"))}
+	}
+	// Policies that share one another can join more duties than could ever be listed.
+	if uint(result.Duties.Len()) > MaxValues {
+		return xacml.Result{Status: processingError(errTooManyDuties), PolicyID: result.PolicyID, RuleID: result.RuleID}
 	}
 	return result
 }

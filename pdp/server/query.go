@@ -62,7 +62,7 @@ func newObjectReader(data []byte) (objectReader, error) {
 func (r *objectReader) members() iter.Seq[string] {
 	return func(yield func(string) bool) {
 		seen := map[string]bool{}
-		for key := range r.Members() {
+		for key, ok := r.NextKey(true); ok; key, ok = r.NextKey(false) {
 			if seen[key] {
 				r.Failf(r.Offset(), "duplicate key %.100q", key)
 			}

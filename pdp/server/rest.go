@@ -47,7 +47,8 @@ func refuseXACML(x *exchange, cause error) {
 
 // setXACML sets the response. A caller that used a generic media type gets the same.
 func (x *exchange) setXACML(format wire.Format, response []byte) {
-	x.out, x.mediaType = append(response, '\n'), xacmlTypes[format]
+	response = append(response, '\n')
+	x.out, x.mediaType = response, xacmlTypes[format]
 	switch {
 	case format == wire.JSON && x.hasType(jsonType[0]):
 		x.mediaType = jsonType

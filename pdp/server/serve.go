@@ -68,7 +68,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, tlsConfig *tl
 	grace, cancel := context.WithTimeout(base, s.config.Timeout+shutdownMargin)
 	defer cancel()
 	err := server.Shutdown(grace)
-	<-stopped
+	<-stopped //nolint:errcheck // It is http.ErrServerClosed.
 	if err != nil {
 		_ = server.Close()
 		return fmt.Errorf("requests were cut off at shutdown: %w", err)

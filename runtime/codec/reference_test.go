@@ -2,17 +2,20 @@ package codec_test
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/internal/wire"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -102,6 +105,36 @@ func TestRequestsAndResponsesOfTheSuitesAreRead(t *testing.T) {
 		if assert.NoError(t, err, path) {
 			_, err = wire.Parse(read(t, path[:len(path)-len("response.xml")]+"request.xml"))
 			assert.Equal(t, results[0].Status.Code() == xacml.StatusSyntaxError, err != nil, "%s: %v", path, err)
+		}
+	}
+}
+
+func TestOASISCasesThatNeedAFinder(t *testing.T) {
+	hierarchy := codec.WithResourceFinder(codec.ResourceFinderFunc(func(_ context.Context, parent xacml.Value) ([]xacml.Value, error) {
+		name := parent.Text()
+		suffix := map[int]string{1: ":child", 2: ":descendant"}[strings.Count(name, ":")]
+		if suffix == "" {
+			return nil, nil
+		}
+		return []xacml.Value{xacml.AnyURIValue(name + suffix + "1"), xacml.AnyURIValue(name + suffix + "2")}, nil
+	}))
+	roles := xacml.FinderFunc(func(_ context.Context, name xacml.AttributeName, _ *xacml.Request) ([]xacml.Value, error) {
+		if name.ID != "urn:oasis:names:tc:xacml:1.0:example:attribute:role" {
+			return nil, nil
+		}
+		return []xacml.Value{xacml.StringValue("Physician")}, nil
+	})
+	for _, dir := range append(shared(t, "cases/oasis[23]/IIIC00[23]"), shared(t, "cases/oasis[23]/IIA002")...) {
+		program, err := compiler.Load(compiler.Options{}, filepath.Join(dir, "policies"))
+		require.NoError(t, err)
+		engine, err := program.Interpreter(xacml.WithFinder(roles))
+		require.NoError(t, err)
+		want, err := wire.ParseResponse(read(t, filepath.Join(dir, "1.response.xml")))
+		require.NoError(t, err)
+		got := respond(t, engine, string(read(t, filepath.Join(dir, "1.request.xml"))), hierarchy)
+		require.Len(t, got, len(want), dir)
+		for i := range want {
+			assert.Equal(t, want[i].Decision, got[i].Decision, "%s: %s", dir, want[i].ResourceID)
 		}
 	}
 }

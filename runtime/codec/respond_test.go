@@ -96,6 +96,12 @@ func TestAFaultyPDPIsIndeterminate(t *testing.T) {
 	requireFailure(t, respond(t, always(xacml.Result{}), fullJSON), xacml.StatusProcessingError, "neither")
 	requireFailure(t, respond(t, always(xacml.Result{Decision: 9}), fullJSON), xacml.StatusProcessingError, "neither")
 
+	doubled := permitWith()
+	for range 60 {
+		doubled.Duties = doubled.Duties.Join(doubled.Duties)
+	}
+	requireFailure(t, respond(t, always(doubled), fullJSON), xacml.StatusProcessingError, "limit of 1000000 obligations")
+
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	assert.Contains(t, string(codec.Respond(ctx, permitAll, []byte(fullJSON))), "context canceled")
