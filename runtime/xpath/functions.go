@@ -1,6 +1,8 @@
 package xpath
 
 import (
+	"slices"
+
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/internal/xmlpath"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -8,11 +10,21 @@ import (
 
 // NodeCount is xpath-node-count.
 func NodeCount(c *impl.Context, x xacml.XPathExpression) int64 {
-	in := contentOf(c, x.Category)
+	in := operandContent(c, x.Category)
 	if in.doc == nil {
 		return 0
 	}
 	return int64(len(selectNodes(c, in, x)))
+}
+
+// operandContent returns what a function's path reads. A path of 1.x and 2.0 is written for the
+// <Request> of those versions; in any other document it would count or match the wrong nodes.
+func operandContent(c *impl.Context, category string) content {
+	request := c.Request()
+	if category == "" && (request == nil || !slices.ContainsFunc(request.Contents, func(in xacml.Content) bool { return in.Category == "" })) {
+		c.Failf(xacml.StatusProcessingError, "the XPath functions of XACML 1.0 need an XML request of version 1.x or 2.0")
+	}
+	return contentOf(c, category)
 }
 
 // NodeEqual is xpath-node-equal.
@@ -27,7 +39,7 @@ func NodeMatch(c *impl.Context, a, b xacml.XPathExpression) bool {
 
 // related reports whether some node of b lies in the run of nodes that one of a begins.
 func related(c *impl.Context, a, b xacml.XPathExpression, lies func(doc *xmlpath.Document, second, first xmlpath.Node) bool) bool {
-	inA, inB := contentOf(c, a.Category), contentOf(c, b.Category)
+	inA, inB := operandContent(c, a.Category), operandContent(c, b.Category)
 	if inA.doc == nil || inB.doc == nil {
 		return false
 	}

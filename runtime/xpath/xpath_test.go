@@ -108,6 +108,11 @@ func TestNodeFunctions(t *testing.T) {
 	assert.False(t, xpath.NodeMatch(c, twin, resource("/*")), "nodes of two documents are never the same")
 	assert.True(t, xpath.NodeMatch(c, resource("//md:record[1]/md:age | //md:record[2]"), resource("//@id")))
 	assert.False(t, xpath.NodeMatch(c, resource("//md:age"), resource("//@id")))
+	assert.False(t, c.Failed())
+
+	xpath.LegacyNodeCount(c, "//m:age")
+	assert.True(t, c.Failed(), "a 1.0 function needs a request of its own version")
+	c = begin(t, holding("", records))
 	assert.EqualValues(t, 2, xpath.LegacyNodeCount(c, "//m:age"), "a string takes the document's prefixes")
 	assert.False(t, c.Failed())
 }
