@@ -65,10 +65,8 @@ func (f *policyFlags) compile(ctx context.Context, paths []string) (*driver.Prog
 		if len(diagnostics) > 0 {
 			return nil, diagnostics, nil
 		}
-		options.Functions, options.Algorithms = found.Functions, found.Algorithms
-		for _, dataType := range found.DataTypes {
-			options.DataTypes = append(options.DataTypes, front.DataType{Extension: dataType})
-		}
+		defer found.Close()
+		options.Functions, options.DataTypes, options.Algorithms = found.Functions, found.DataTypes, found.Algorithms
 	}
 	program, diagnostics := driver.Load(sources, options)
 	if i := slices.IndexFunc(diagnostics, func(d diag.Diagnostic) bool { return d.Code == front.CodeUnknownCombine }); i >= 0 {

@@ -69,7 +69,7 @@ type Options struct {
 // DataType is a custom data type.
 type DataType struct {
 	ir.Extension
-	// Normalize is nil if the type has none, or if only generated code can call it.
+	// Normalize is nil if the type accepts any text unchanged.
 	Normalize func(text string) (string, error)
 }
 

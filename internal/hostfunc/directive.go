@@ -1,6 +1,7 @@
 package hostfunc
 
 import (
+	"context"
 	"errors"
 	"go/ast"
 	"go/types"
@@ -12,6 +13,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/front"
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -134,12 +136,12 @@ func (f *finder) claim(d *directive) bool {
 }
 
 // declareAll declares the functions last, since they may use any package's data types.
-func (f *finder) declareAll(directives []directive) {
+func (f *finder) declareAll(ctx context.Context, directives []directive) {
 	for _, d := range directives {
 		switch d.verb {
 		case "datatype":
 			if f.hasSignature(d, "func(string) (string, error)") {
-				f.DataTypes = append(f.DataTypes, ir.Extension{ID: d.id, Direct: d.symbol()})
+				f.declareDataType(ctx, d)
 			}
 		case "algorithm":
 			if f.hasSignature(d, "func(context.Context, []xacml.Parameter, []xacml.Child) (xacml.Decision, error)") {
@@ -152,6 +154,15 @@ func (f *finder) declareAll(directives []directive) {
 			f.declareFunction(d)
 		}
 	}
+}
+
+func (f *finder) declareDataType(ctx context.Context, d directive) {
+	n := &normalizer{ctx: ctx, symbol: d.symbol(), dir: resolve(".")}
+	if d.pkg.Module != nil && d.pkg.Module.Main {
+		n.dir = d.pkg.Dir // from here, even an internal package can be imported
+	}
+	f.normalizers = append(f.normalizers, n)
+	f.DataTypes = append(f.DataTypes, front.DataType{Extension: ir.Extension{ID: d.id, Direct: n.symbol}, Normalize: n.normalize})
 }
 
 func (d directive) symbol() function.Symbol {

@@ -16,14 +16,25 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/front"
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/ir"
 )
 
 // Extensions is what the packages declare.
 type Extensions struct {
-	Functions             []*function.Function
-	DataTypes, Algorithms []ir.Extension
+	Functions  []*function.Function
+	DataTypes  []front.DataType
+	Algorithms []ir.Extension
+
+	normalizers []*normalizer
+}
+
+// Close ends the programs that serve the data types' Normalize.
+func (e Extensions) Close() {
+	for _, n := range e.normalizers {
+		n.close()
+	}
 }
 
 // Load reads the packages that the patterns name, as the go command does in the working folder.
@@ -40,14 +51,14 @@ func Load(ctx context.Context, patterns []string, out string) (Extensions, []dia
 	if f.list.Failed() {
 		return Extensions{}, f.list.Sorted()
 	}
-	typed := f.load(ctx, packages.NeedName|packages.NeedFiles|packages.NeedSyntax|packages.NeedTypes|packages.NeedTypesInfo, patterns)
+	typed := f.load(ctx, packages.NeedName|packages.NeedFiles|packages.NeedSyntax|packages.NeedTypes|packages.NeedTypesInfo|packages.NeedModule, patterns)
 	var directives []directive
 	for _, pkg := range typed {
 		if f.compiles(pkg) {
 			directives = append(directives, f.directives(pkg)...)
 		}
 	}
-	f.declareAll(directives)
+	f.declareAll(ctx, directives)
 	if len(directives) == 0 && !f.list.Failed() {
 		f.list.Errorf(diag.Pos{}, code, "--funcs %s: no function is marked //xacml:function, //xacml:datatype or //xacml:algorithm", strings.Join(patterns, " "))
 	}
