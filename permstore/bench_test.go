@@ -132,10 +132,10 @@ func loadJournal(b *testing.B, articles int) *permstore.Store {
 	return s
 }
 
-// ask puts the questions from..to, as a policy would, and counts the permitted ones.
-func ask(b *testing.B, s *permstore.Store, list [][3]string, from, to int) (permitted int) {
+// ask puts so many questions, as a policy would, and counts the permitted ones.
+func ask(b *testing.B, s *permstore.Store, list [][3]string, count int) (permitted int) {
 	ctx := b.Context()
-	for i := from; i < to; i++ {
+	for i := range count {
 		q := &list[i&(len(list)-1)]
 		var v permstore.View
 		if v.Open(ctx, s) == nil && !v.IsRevoked(q[0], q[1], q[2]) && v.IsGranted(q[0], q[1], q[2]) {
@@ -150,18 +150,18 @@ func BenchmarkCheck(b *testing.B) {
 		load := sync.OnceValue(func() *permstore.Store { return loadJournal(b, articles) })
 		b.Run(fmt.Sprint("articles=", articles), func(b *testing.B) {
 			s, list := load(), questions(articles, min(4096*articles/1000, 1<<20))
-			require.InDelta(b, 500, ask(b, s, list, 0, 1000), 100)
+			require.InDelta(b, 500, ask(b, s, list, 1000), 100)
 			runtime.GC()
 			b.ReportAllocs()
 			b.ResetTimer()
-			ask(b, s, list, 0, b.N)
+			ask(b, s, list, b.N)
 		})
 	}
 	b.Run("tangle=10000", func(b *testing.B) {
 		s := tangle(b, 10_000)
 		b.ReportAllocs()
 		for b.Loop() {
-			ask(b, s, [][3]string{{"r:0", "p:0", "u:0"}}, 0, 1)
+			ask(b, s, [][3]string{{"r:0", "p:0", "u:0"}}, 1)
 		}
 	})
 }
@@ -219,7 +219,7 @@ func BenchmarkTwoReaders(b *testing.B) {
 		var readers sync.WaitGroup
 		start := time.Now()
 		for range count {
-			readers.Go(func() { ask(b, s, list, 0, 1<<20) })
+			readers.Go(func() { ask(b, s, list, 1<<20) })
 		}
 		readers.Wait()
 		return time.Since(start).Seconds()

@@ -66,6 +66,7 @@ func (v *View) Holds(t Table, resource, permission, subject string) bool {
 	if slices.Contains(everywhere.permissions, permission) {
 		return true
 	}
+	v.Expect(resource, subject)
 	r, who := v.Lookup(resource), v.Lookup(subject)
 	sources, few := v.sourcesOf(r)
 	resourceFlags := r.flags()

@@ -147,9 +147,10 @@ func (e *pageEditor) set(n uint32, page string) {
 }
 
 func unshare[T any](p **T, shared *T) {
-	if *p == nil {
+	switch *p {
+	case nil:
 		*p = new(T)
-	} else if *p == shared {
+	case shared:
 		*p = new(*shared)
 	}
 }

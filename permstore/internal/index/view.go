@@ -49,14 +49,18 @@ func (v *View) remember(name string, n Node) Node {
 // Expect says, straight after Open, that two names are about to be looked up. In a store too large for the processor's caches, it does so
 // at once, so that the two waits for memory overlap.
 func (v *View) Expect(first, second string) {
-	if p := &v.snapshot.pages; p.count > cachedPages && v.lookups == 0 {
-		a, b := hashOf(first), hashOf(second)
-		pageA, pageB := p.page(p.numberOf(a)), p.page(p.numberOf(b))
-		touch(pageA, a)
-		touch(pageB, b)
-		v.remember(first, p.byName(a, first))
-		v.remember(second, p.byName(b, second))
+	if v.lookups == 0 && v.snapshot.pages.count > cachedPages {
+		v.lookUpBoth(first, second)
 	}
+}
+
+func (v *View) lookUpBoth(first, second string) {
+	p, a, b := &v.snapshot.pages, hashOf(first), hashOf(second)
+	pageA, pageB := p.page(p.numberOf(a)), p.page(p.numberOf(b))
+	touch(pageA, a)
+	touch(pageB, b)
+	v.remember(first, p.byName(a, first))
+	v.remember(second, p.byName(b, second))
 }
 
 // Reach is Snapshot.Reach. It remembers what propagates to a resource, as a policy asks that again and again.
