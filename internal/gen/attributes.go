@@ -1,6 +1,8 @@
 package gen
 
 import (
+	"strings"
+
 	"github.com/dave/jennifer/jen"
 
 	"github.com/xacmlc/xacmlc/internal/function"
@@ -17,10 +19,11 @@ type attributes struct {
 	all   []*attribute
 	named map[xacml.AttributeName]*attribute
 	// comparisons counts the matches that could be tests of each mask.
-	comparisons  map[maskKey]int
-	masks        map[maskKey]*mask
+	comparisons  map[reading]int
+	masks        map[reading]*mask
 	masksInOrder []*mask
 	probed       []*attribute
+	soleReaders  []jen.Code
 }
 
 // attribute is a field of Input.
@@ -34,7 +37,7 @@ type attribute struct {
 }
 
 func newAttributes(g *generator) *attributes {
-	all := &attributes{named: map[xacml.AttributeName]*attribute{}, comparisons: map[maskKey]int{}, masks: map[maskKey]*mask{}}
+	all := &attributes{named: map[xacml.AttributeName]*attribute{}, comparisons: map[reading]int{}, masks: map[reading]*mask{}}
 	names := make([]xacml.AttributeName, len(g.usage.Attributes))
 	for i, designator := range g.usage.Attributes {
 		names[i] = designator.Name
@@ -89,6 +92,37 @@ func (g *generator) reader(a *attribute) jen.Code {
 		}
 	}
 	return receiver().Id(a.method).Params(jen.Id("in").Op("*").Id("Input")).Add(g.goType(a.Type())).Block(body...)
+}
+
+// soleValueOf returns the designator of a call that is the one-and-only of an attribute.
+func soleValueOf(call *ir.Apply) (*ir.Designator, bool) {
+	if call.Func.Host != nil || !strings.HasSuffix(call.Func.Name, "-one-and-only") {
+		return nil, false
+	}
+	source, ok := call.Args[0].(*ir.Designator)
+	return source, ok && source.Type().Kind() != xacml.KindCustom
+}
+
+// soleReader returns the method that is the one-and-only of an attribute.
+func (g *generator) soleReader(source *ir.Designator) string {
+	key := reading{source.Name, source.MustBePresent}
+	if method, ok := g.methods[key]; ok {
+		return method
+	}
+	a, s := g.attributes.named[source.Name], g.within("", nil)
+	method, doc := "one"+a.field, " returns the only value of Input."+a.field+", and fails if there is not exactly one."
+	if source.MustBePresent {
+		method, doc = "required"+a.field, doc+" The attribute must be present."
+	}
+	method = g.members.unique(method)
+	g.methods[key] = method
+	goType := g.valueType(source.Name.DataType)
+	value := impl("OneAndOnly").Call(s.c(), s.designator(source))
+	g.attributes.soleReaders = append(g.attributes.soleReaders,
+		comment(method+doc).Add(receiver()).Id(method).Params(s.parameters()...).Add(goType).Block(
+			append([]jen.Code{jen.If(jen.List(jen.Id("v"), jen.Id("ok")).Op(":=").Add(a.given()).Dot("Single").Call(), jen.Id("ok")).
+				Block(jen.Return(jen.Id("v")))}, s.body(jen.Return(value))...)...))
+	return method
 }
 
 func declareFind() jen.Code {

@@ -82,10 +82,14 @@ func (s *scope) call(f *function.Function, bound bool, args []argument) code {
 	return primary(callee.Call(codes(values)...))
 }
 
+// codes returns the arguments of a call, one a line if they are many.
 func codes(values []code) []jen.Code {
+	const argumentsInLine = 2
 	all := make([]jen.Code, len(values))
 	for i, value := range values {
-		all[i] = wrapped(i, value.Statement)
+		if all[i] = value.Statement; len(values) > argumentsInLine {
+			all[i] = jen.Line().Add(value.Statement)
+		}
 	}
 	return all
 }

@@ -51,7 +51,7 @@ func (s *scope) constantDuties(node ir.Node, effect xacml.Decision) *jen.Stateme
 			}
 			items[i] = fields{}.text("ID", duty.ID).flag("IsAdvice", duty.IsAdvice).list("Assignments", impl("Assignment"), assignments).values()
 		}
-		return impl("Duties").Add(fields{}.with("On", xacmlQual(effect.String())).list("List", impl("Duty"), items).values())
+		return impl("Duties").Add(fields{}.with("On", xacmlQual(effect.String())).with("List", jen.Index().Add(impl("Duty")).Add(block(items...))).values())
 	}})
 }
 

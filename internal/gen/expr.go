@@ -103,6 +103,9 @@ func (s *scope) memo(owner string, goType jen.Code) *jen.Statement {
 func (s *scope) apply(e *ir.Apply) code {
 	switch e.Func.Form {
 	case function.Strict:
+		if source, ok := soleValueOf(e); ok {
+			return primary(jen.Id("d").Dot(s.soleReader(source)).Call(jen.Id("in")))
+		}
 		args := make([]argument, len(e.Args))
 		for i, arg := range e.Args {
 			args[i] = s.argument(arg)

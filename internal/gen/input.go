@@ -33,7 +33,7 @@ func (g *generator) inputFile() []jen.Code {
 	if len(readers) > 0 {
 		declarations = append(declarations, declareFind())
 	}
-	return slices.Concat(declarations, readers, masks)
+	return slices.Concat(declarations, readers, g.attributes.soleReaders, masks)
 }
 
 func (g *generator) declareInput() jen.Code {

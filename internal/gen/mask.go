@@ -26,18 +26,19 @@ type mask struct {
 	bits     map[xacml.Value]string
 }
 
-type maskKey struct {
+// reading is an attribute as a designator reads it.
+type reading struct {
 	name          xacml.AttributeName
 	mustBePresent bool
 }
 
 // maskable returns the attribute of a match that compares it with constants by ==.
-func maskable(m *ir.Match) (maskKey, bool) {
+func maskable(m *ir.Match) (reading, bool) {
 	source, ok := m.Source.(*ir.Designator)
 	if !ok || m.Func.Relation != function.Equal || !isComparable(source.Name.DataType) {
-		return maskKey{}, false
+		return reading{}, false
 	}
-	return maskKey{source.Name, source.MustBePresent}, true
+	return reading{source.Name, source.MustBePresent}, true
 }
 
 // maskTest returns a match as a test of bits, if it can be one.
@@ -88,7 +89,7 @@ func (m *mask) lacks(values []xacml.Value) (count int) {
 	return count
 }
 
-func (g *generator) mask(key maskKey, source *ir.Designator) *mask {
+func (g *generator) mask(key reading, source *ir.Designator) *mask {
 	all := g.attributes
 	if all.masks[key] == nil && len(all.masksInOrder) < maxMasks {
 		method := g.members.unique(all.named[key.name].method + "Bits")

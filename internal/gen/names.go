@@ -20,7 +20,7 @@ func isOurs(path string) bool { return ourPackages[path] != "" }
 var reservedGlobals = strings.Fields(`
 	Engine Input New Fingerprint decision describers init main
 	impl xacml xpath itql context math slices
-	a b c d e i m o v in row rows ctx err env bag kind from to all list bits value result request
+	a b c d e i m o v ok in row rows ctx err env bag kind from to all list bits value result request
 	options policy choice combined cursor probe attribute literals describe`)
 
 var reservedMembers = strings.Fields("context engine find load probe root")

@@ -171,7 +171,15 @@ func (f fields) values() *jen.Statement { return jen.Values(f...) }
 
 // lines writes the elements of a composite literal, one a line if there are several.
 func lines(items ...jen.Code) *jen.Statement {
-	return jen.Custom(jen.Options{Open: "{", Close: "}", Separator: ",", Multi: len(items) > 1}, items...)
+	if len(items) > 1 {
+		return block(items...)
+	}
+	return jen.Values(items...)
+}
+
+// block writes the elements of a composite literal, each on a line of its own.
+func block(items ...jen.Code) *jen.Statement {
+	return jen.Custom(jen.Options{Open: "{", Close: "}", Separator: ",", Multi: true}, items...)
 }
 
 // constant writes the fields of an impl.Constant.

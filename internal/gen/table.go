@@ -152,8 +152,7 @@ func (t *table) declare() jen.Code {
 		}
 		rows[i] = comment(heading(m.node)).Add(row.values())
 	}
-	return jen.Var().Id(t.name).Op("=").Index(jen.Op("...")).Id(t.shape.rowType).
-		Custom(jen.Options{Open: "{", Close: "}", Separator: ",", Multi: true}, rows...)
+	return jen.Var().Id(t.name).Op("=").Index(jen.Op("...")).Id(t.shape.rowType).Add(block(rows...))
 }
 
 // maxColumnsInLine is the number of columns up to which a row is written on one line.

@@ -2,6 +2,7 @@ package impl
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -58,10 +59,19 @@ func (m *Combiner) add(o Outcome) bool {
 	case m.effect.verdict == 0:
 		m.effect = o
 	default:
-		m.effect.duties = m.effect.duties.Join(o.duties)
+		if m.effect.duties = m.effect.duties.Join(o.duties); m.effect.duties.Len() > MaxDuties {
+			m.Algorithm = FirstApplicable
+			return m.add(Outcome{verdict: undecided, status: tooManyDuties})
+		}
 	}
 	return false
 }
+
+// MaxDuties bounds the obligations and advice that children may add up to. Policy sets that each
+// refer twice to the next would otherwise double them at every level.
+const MaxDuties = 1 << 20
+
+var tooManyDuties = faultStatus(fmt.Errorf("the decision has more than %d obligations and pieces of advice", MaxDuties))
 
 // Outcome returns the combination of the outcomes that were added.
 func (m *Combiner) Outcome() Outcome {

@@ -81,6 +81,8 @@ func (c *Context) settle(algorithm string, decision xacml.Decision, children []O
 	switch {
 	case c.Failed():
 		failure = Outcome{status: c.TakeFailure()}
+	case agreed.duties.Len() > MaxDuties:
+		failure = Outcome{status: tooManyDuties}
 	case decision == xacml.NotApplicable:
 		return Outcome{}
 	case decision == xacml.Permit:
