@@ -35,15 +35,15 @@ that cannot be read gets an Indeterminate that says why.`,
 			if err != nil {
 				return err
 			}
-			options, err := inputs.engineOptions(cmd.Context(), program)
+			options, err := inputs.engineOptions(cmd, &policies, program)
 			if err != nil {
 				return err
 			}
-			engine, err := program.Interpreter(!noOptimise, options...)
+			interpreter, err := program.Interpreter(!noOptimise, options...)
 			if err != nil {
 				return err
 			}
-			out := bufio.NewWriter(cmd.OutOrStdout())
+			engine, out := screened{interpreter, policies.plan}, bufio.NewWriter(cmd.OutOrStdout())
 			for request, err := range inputs.requests(cmd) {
 				if err != nil {
 					_ = out.Flush()

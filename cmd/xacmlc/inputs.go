@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -43,8 +42,8 @@ func (f *decisionFlags) registerData(cmd *cobra.Command) {
 
 // engineOptions loads the store. It fails if the policies need something that this command
 // cannot supply. Without --data there is no store, since an empty one may permit everything.
-func (f *decisionFlags) engineOptions(ctx context.Context, program *driver.Program) ([]xacml.Option, error) {
-	usage := program.Plain().Usage()
+func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags, program *driver.Program) ([]xacml.Option, error) {
+	ctx, usage := cmd.Context(), program.Plain().Usage()
 	if hosted := hostedBy(usage); len(hosted) > 0 {
 		return nil, fmt.Errorf("the policies use %s, which only your own program can call; generate a package with 'xacmlc gen' and call that",
 			strings.Join(hosted, ", "))
@@ -53,7 +52,7 @@ func (f *decisionFlags) engineOptions(ctx context.Context, program *driver.Progr
 		if slices.ContainsFunc(usage.Functions, func(f *function.Function) bool { return f.Purity == function.ReadsStore }) {
 			return nil, errors.New("the policies read the permission store; give its content with --data FILE.nq")
 		}
-		return nil, nil
+		return nil, policies.prepare(ctx, cmd.ErrOrStderr(), nil)
 	}
 	file, err := os.Open(f.data)
 	if err != nil {
@@ -64,7 +63,7 @@ func (f *decisionFlags) engineOptions(ctx context.Context, program *driver.Progr
 	if err := store.Import(ctx, file); err != nil {
 		return nil, fmt.Errorf("%s: %w", f.data, err)
 	}
-	return []xacml.Option{xacml.WithStore(store)}, nil
+	return []xacml.Option{xacml.WithStore(store)}, policies.prepare(ctx, cmd.ErrOrStderr(), store)
 }
 
 // hostedBy lists what only the host's Go code can supply.

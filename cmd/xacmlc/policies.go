@@ -11,6 +11,8 @@ import (
 	"github.com/xacmlc/xacmlc/internal/driver"
 	"github.com/xacmlc/xacmlc/internal/front"
 	"github.com/xacmlc/xacmlc/internal/hostfunc"
+	"github.com/xacmlc/xacmlc/internal/pdpconfig"
+	"github.com/xacmlc/xacmlc/internal/pdpflags"
 )
 
 // policyFlags is POLICY... and the flags that say how to read it, which most commands share.
@@ -20,6 +22,12 @@ type policyFlags struct {
 	funcs         []string
 	// out is the folder that gen writes, which the packages of --funcs must not import.
 	out string
+
+	config  pdpflags.Flags
+	classes []string
+	// setup and plan are what the last load read.
+	setup *pdpconfig.Setup
+	plan  *pdpconfig.Plan
 }
 
 func (f *policyFlags) register(cmd *cobra.Command) {
@@ -32,12 +40,8 @@ func (f *policyFlags) register(cmd *cobra.Command) {
 	must(cmd.RegisterFlagCompletionFunc("combine", cobra.FixedCompletions(front.CombineNames(), cobra.ShellCompDirectiveNoFileComp)))
 	must(cmd.MarkFlagDirname("funcs"))
 	cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"xml", "xacml"}, cobra.ShellCompDirectiveFilterFileExt)
-	cmd.Args = func(_ *cobra.Command, paths []string) error {
-		if len(paths) == 0 {
-			return errors.New("name at least one policy file or folder")
-		}
-		return nil
-	}
+	f.config.Register(cmd)
+	flags.StringArrayVar(&f.classes, "class", nil, "accept a class `NAME` in the configuration that your program registers; may be repeated")
 }
 
 // load compiles the policies and prints the diagnostics.
@@ -55,10 +59,6 @@ func (f *policyFlags) load(cmd *cobra.Command, paths []string) (*driver.Program,
 
 // compile returns no program if a diagnostic is an error, and an error if it could not start.
 func (f *policyFlags) compile(ctx context.Context, paths []string) (*driver.Program, []diag.Diagnostic, error) {
-	sources, err := front.ReadPaths(paths...)
-	if err != nil {
-		return nil, nil, err
-	}
 	options := driver.Options{Options: front.Options{Root: f.root, Combine: f.combine, Strict: f.strict}}
 	if len(f.funcs) > 0 {
 		found, diagnostics := hostfunc.Load(ctx, f.funcs, f.out)
@@ -68,9 +68,9 @@ func (f *policyFlags) compile(ctx context.Context, paths []string) (*driver.Prog
 		defer found.Close()
 		options.Functions, options.DataTypes, options.Algorithms = found.Functions, found.DataTypes, found.Algorithms
 	}
-	program, diagnostics := driver.Load(sources, options)
+	program, diagnostics, err := f.assemble(ctx, paths, options)
 	if i := slices.IndexFunc(diagnostics, func(d diag.Diagnostic) bool { return d.Code == front.CodeUnknownCombine }); i >= 0 {
 		return nil, nil, usageError{errors.New(diagnostics[i].Message)}
 	}
-	return program, diagnostics, nil
+	return program, diagnostics, err
 }
