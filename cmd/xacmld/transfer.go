@@ -37,9 +37,13 @@ func importCommand() *cobra.Command {
 				name, in = args[0], f
 			}
 			meter := startProgress(cmd.ErrOrStderr(), "importing", size)
-			defer meter.stop()
-			if err := store.Import(cmd.Context(), io.TeeReader(in, meter)); err != nil {
+			err := store.Import(cmd.Context(), io.TeeReader(in, meter))
+			meter.stop()
+			if err != nil {
 				return fmt.Errorf("%s: %w", name, err)
+			}
+			if meter.done.Load() == 0 { // as after an export that failed
+				cmd.PrintErrf("xacmld: warning: %s is empty, so nothing was imported\n", name)
 			}
 			return nil
 		}),

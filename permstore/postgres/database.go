@@ -87,7 +87,11 @@ func (d *database) Read(ctx context.Context, read func(durable.Query) error) err
 }
 
 func (d *database) Poll(ctx context.Context, read func(durable.Query) error) error {
-	if d.follower == nil || d.follower.IsClosed() {
+	if d.follower != nil && d.follower.IsClosed() {
+		d.follower = nil
+		d.pool.Reset() // its connections are likely dead too, or lead to a server that is no longer the primary
+	}
+	if d.follower == nil {
 		if err := d.listen(ctx); err != nil {
 			return classify(err)
 		}
@@ -116,10 +120,8 @@ func (d *database) listen(ctx context.Context) error {
 	return err
 }
 
-func (d *database) Wait(ctx context.Context) {
-	if d.follower != nil && !d.notified {
-		_ = d.follower.PgConn().WaitForNotification(ctx) // the next Poll finds a broken connection
-	}
+func (d *database) Wait(ctx context.Context) (lost bool) {
+	return !d.notified && d.follower.PgConn().WaitForNotification(ctx) != nil && d.follower.IsClosed()
 }
 
 func (d *database) hangUp() {

@@ -113,6 +113,31 @@ func TestJoinPgx(t *testing.T) {
 	storetest.RequireReaders(t, f.Store(storetest.Idle), 0, "alice", "bob")
 }
 
+// Applications behind a connection pooler send their statements unprepared.
+func TestJoinInEveryQueryMode(t *testing.T) {
+	ctx, f := t.Context(), kind.NewFixture(t).Create()
+	store := f.Store(storetest.Idle)
+	config, err := pgx.ParseConfig(f.Address)
+	require.NoError(t, err)
+	previous := "nobody"
+	for _, config.DefaultQueryExecMode = range []pgx.QueryExecMode{pgx.QueryExecModeDescribeExec, pgx.QueryExecModeExec, pgx.QueryExecModeSimpleProtocol} {
+		subject := fmt.Sprint(config.DefaultQueryExecMode, "\x00'\\")
+		var b permstore.Batch
+		b.CancelGrants("doc", "read", previous)
+		b.Grant("doc", "read", subject)
+		conn, err := pgx.ConnectConfig(ctx, config)
+		require.NoError(t, err)
+		require.NoError(t, pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
+			_, err := postgres.Join(ctx, store, tx, &b)
+			return err
+		}))
+		require.NoError(t, conn.Close(ctx))
+		storetest.AwaitReaders(t, store, subject)
+		storetest.RequireReaders(t, f.Store(storetest.Idle), 0, subject)
+		previous = subject
+	}
+}
+
 func TestSchemasHoldSeparateStores(t *testing.T) {
 	f := kind.NewFixture(t).Create()
 	f.Exec("CREATE SCHEMA tenant")

@@ -84,9 +84,11 @@ func (d *database) connected(ctx context.Context, db *sql.DB, work func(*sql.Con
 	if err := d.checkFile(); err != nil {
 		return err
 	}
-	conn, err := db.Conn(ctx)
+	queued, cancel := context.WithTimeout(ctx, durable.LockTimeout)
+	defer cancel()
+	conn, err := db.Conn(queued)
 	if err != nil {
-		return classify(err)
+		return classify(fmt.Errorf("waiting for the database: %w", err))
 	}
 	defer func() { _ = conn.Close() }() // fails only if the connection was discarded
 	if _, err = conn.ExecContext(ctx, "PRAGMA shrink_memory"); err == nil {
@@ -114,7 +116,10 @@ func (d *database) Poll(ctx context.Context, read func(durable.Query) error) err
 	return nil
 }
 
-func (d *database) Wait(ctx context.Context) { <-ctx.Done() }
+func (d *database) Wait(ctx context.Context) (lost bool) {
+	<-ctx.Done()
+	return false
+}
 
 func (d *database) Backup(ctx context.Context, path string) error {
 	if err := d.Read(ctx, durable.Check); err != nil {

@@ -165,6 +165,16 @@ func TestFileChangedUnderAnOpenStore(t *testing.T) {
 	}
 }
 
+func TestIdleStoreIsCheckpointed(t *testing.T) {
+	t.Parallel()
+	f := kind.NewFixture(t).Create()
+	storetest.Grant(t, f.Store(storetest.Brisk), "alice")
+	storetest.Eventually(t, func() bool {
+		data, err := os.ReadFile(f.Address)
+		return err == nil && strings.Contains(string(data), "alice")
+	}, "the write reaches the file")
+}
+
 func TestFullDiskChangesNothing(t *testing.T) {
 	needUnix(t)
 	f := kind.NewFixture(t).Create()

@@ -27,9 +27,10 @@ type Database interface {
 	// Read runs queries that see one snapshot.
 	Read(ctx context.Context, read func(Query) error) error
 	// Poll runs a query on a connection that no writer can hold up. Wait returns when ctx ends, or sooner if there
-	// may have been a write since Poll began. The two are called by one goroutine.
+	// may have been a write since Poll began, or the connection is lost. One goroutine calls the
+	// two, and Wait only after a Poll that succeeded.
 	Poll(ctx context.Context, read func(Query) error) error
-	Wait(ctx context.Context)
+	Wait(ctx context.Context) (lost bool)
 	// Append commits a write.
 	Append(ctx context.Context, w *Write) (Link, error)
 	// Import commits a write that adds the quads that next returns before io.EOF, or nothing if next fails.

@@ -86,8 +86,8 @@ func (r *replica) wait() {
 	nudged := r.nudged
 	r.interrupt = cancel
 	r.mu.Unlock()
-	if !nudged {
-		r.db.Wait(ctx)
+	if !nudged && r.db.Wait(ctx) {
+		r.store.SetDoubt(true)
 	}
 }
 

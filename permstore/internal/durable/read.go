@@ -20,12 +20,13 @@ var (
 
 // catchUp brings the store level with the database, from the log if it can.
 func (r *replica) catchUp(ctx context.Context) error {
-	for {
+	for reloaded := false; ; {
 		from, loaded := r.position()
 		if !loaded {
 			if err := r.load(ctx); err != nil {
 				return err
 			}
+			reloaded = true
 			continue
 		}
 		asked := time.Now()
@@ -34,6 +35,8 @@ func (r *replica) catchUp(ctx context.Context) error {
 		case err == nil:
 			r.store.Heard(asked)
 			return nil
+		case reloaded && errors.Is(err, errDiverged):
+			return fmt.Errorf("%w: xacml_log does not agree with xacml_store", ErrUnusable)
 		case errors.Is(err, errTrimmed), errors.Is(err, errDiverged), errors.Is(err, errBadRecord):
 			r.store.SetFault(fmt.Errorf("it is reloading: %w", err))
 			r.options.Logger.Warn("permission store reloads", "cause", err, "revision", from.Revision)
@@ -86,18 +89,37 @@ func (r *replica) load(ctx context.Context) error {
 	})
 }
 
+// column takes a term from either driver, and copies it only if it differs from the row before's.
+type column string
+
+// ScanBytes implements pgtype.BytesScanner.
+func (c *column) ScanBytes(b []byte) error {
+	if string(*c) != string(b) {
+		*c = column(b)
+	}
+	return nil
+}
+
+// Scan implements sql.Scanner.
+func (c *column) Scan(value any) error {
+	b, ok := value.([]byte)
+	if !ok {
+		return fmt.Errorf("%w: a term in xacml_quads is a %T, not bytes", ErrUnusable, value)
+	}
+	return c.ScanBytes(b)
+}
+
 // scanQuads counts what it reads, so that a table that was emptied or half restored does not pass for a smaller store.
 func scanQuads(rows Rows, want int64, yield func(rdf.Quad) bool) error {
-	var columns [5][]byte
-	dest := []any{&columns[0], &columns[1], &columns[2], &columns[3], &columns[4]}
+	var terms [5]string
+	var dest []any
+	for i := range terms {
+		dest = append(dest, (*column)(&terms[i]))
+	}
 	var count int64
 	for ; rows.Next(); count++ {
 		if err := rows.Scan(dest...); err != nil {
 			return err
-		}
-		var terms [5]string
-		for i, column := range columns {
-			terms[i] = string(column)
 		}
 		if !yield(quadOf(terms)) {
 			return nil

@@ -82,6 +82,8 @@ func newerVersion(t *testing.T, f *Fixture) {
 
 func damagedStore(t *testing.T, f *Fixture) {
 	Grant(t, f.Create().Store(Idle), "alice", "bob")
+	f.Exec("UPDATE xacml_log SET revision = 2")
+	require.ErrorContains(t, f.openError(), "xacml_log does not agree")
 	f.Exec("DELETE FROM xacml_quads")
 	require.ErrorContains(t, f.openError(), "0 rows where the last write left 2")
 }
