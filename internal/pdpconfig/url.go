@@ -132,3 +132,6 @@ func (s *Setup) client() *http.Client {
 	}
 	return &client
 }
+
+// Release drops the text that was fetched, once every plan is made.
+func (s *Setup) Release() { clear(s.fetched) }

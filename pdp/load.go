@@ -1,0 +1,191 @@
+package pdp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/driver"
+	"github.com/xacmlc/xacmlc/internal/front"
+	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/pdpconfig"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+const (
+	// A load whose files change under it starts again after a pause, so many times in all.
+	maxReadings = 5
+	rereadPause = 100 * time.Millisecond
+)
+
+var errUnsettled = errors.New("the files kept changing while they were read")
+
+// generation is the immutable result of one load.
+type generation struct {
+	setup    *pdpconfig.Setup
+	names    []string
+	engines  map[string]*engine
+	warnings []string
+	loaded   time.Time
+	// bound holds the engine of each of the set's bindings.
+	bound []*engine
+}
+
+type engine struct {
+	decider     xacml.PDP
+	plan        *pdpconfig.Plan
+	fingerprint string
+	compiled    bool
+	// files and policies are sorted.
+	files, policies []string
+}
+
+// load returns a generation from files that did not change meanwhile. It returns their state even
+// after an error.
+func (s *Set) load(ctx context.Context) (*generation, *pdpconfig.Inputs, error) {
+	for reading := 1; ; reading++ {
+		g := new(generation)
+		err := s.build(ctx, g)
+		inputs := &g.setup.Inputs
+		switch settled := inputs.Now().Equal(inputs); {
+		case settled && err == nil:
+			return g, inputs, nil
+		case settled:
+			return nil, inputs, err
+		case reading == maxReadings:
+			return nil, inputs, errUnsettled
+		}
+		select {
+		case <-time.After(rereadPause):
+		case <-ctx.Done():
+			return nil, inputs, ctx.Err()
+		}
+	}
+}
+
+// build fills in g, whose setup it sets whatever happens.
+func (s *Set) build(ctx context.Context, g *generation) (err error) {
+	var list diag.List
+	if g.setup, err = pdpconfig.Open(s.options.forConfig(), &list); err != nil || list.Failed() {
+		return failure(&list, err)
+	}
+	if g.names, err = s.chosen(g.setup); err != nil {
+		return err
+	}
+	g.engines = map[string]*engine{}
+	for _, name := range g.names {
+		plan, err := g.setup.Plan(ctx, name, &list)
+		if err != nil || list.Failed() {
+			return failure(&list, err)
+		}
+		program := plan.Compile(driver.Options{Options: front.Options{Root: s.options.Root, Combine: s.options.Combine, Strict: s.options.Strict}}, &list)
+		if program == nil {
+			return failure(&list, nil)
+		}
+		if g.engines[name], err = s.newEngine(plan, program); err != nil {
+			if g.setup.Path != "" {
+				err = fmt.Errorf("PDP %q of %s: %w", name, g.setup.Path, err)
+			}
+			return err
+		}
+	}
+	g.setup.Release()
+	for _, warning := range list.Sorted() {
+		g.warnings = append(g.warnings, warning.String())
+	}
+	g.warnings, g.loaded = sortedSet(g.warnings), time.Now()
+	return nil
+}
+
+// failure returns err, or else the list's errors as the commands print them.
+func failure(list *diag.List, err error) error {
+	if err != nil {
+		return err
+	}
+	var text strings.Builder
+	diag.Print(&text, slices.DeleteFunc(list.Sorted(), func(d diag.Diagnostic) bool { return d.Severity != diag.Error }), false)
+	return errors.New(strings.TrimSuffix(text.String(), "\n"))
+}
+
+func (s *Set) chosen(setup *pdpconfig.Setup) (names []string, err error) {
+	if len(s.options.Only) == 0 {
+		return setup.Names(), nil
+	}
+	for _, name := range s.options.Only {
+		if name, err = setup.Resolve(name); err != nil {
+			return nil, err
+		}
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names, nil
+}
+
+func (s *Set) newEngine(plan *pdpconfig.Plan, program *driver.Program) (_ *engine, err error) {
+	tree := program.Plain()
+	e := &engine{plan: plan, fingerprint: tree.Fingerprint}
+	for _, source := range plan.Sources {
+		e.files = append(e.files, source.Path)
+	}
+	ir.Walk(tree.Root, ir.Visitor{Node: func(node ir.Node) {
+		if policy, ok := node.(*ir.Policy); ok && !policy.Synthetic {
+			e.policies = append(e.policies, policy.ID)
+		}
+	}})
+	e.files, e.policies, plan.Sources = sortedSet(e.files), sortedSet(e.policies), nil
+
+	options := s.options.Engine
+	if s.options.Store != nil {
+		options = append(slices.Clip(options), xacml.WithStore(s.options.Store))
+	}
+	if i := slices.IndexFunc(s.options.Compiled, func(p Package) bool { return p.fingerprint == e.fingerprint }); i >= 0 {
+		e.compiled = true
+		e.decider, err = s.options.Compiled[i].newEngine(slices.Concat(program.Supplied(), options)...)
+	} else {
+		e.decider, err = program.Interpreter(true, options...)
+	}
+	if err != nil && strings.Contains(err.Error(), pdpconfig.OQLFunction) {
+		err = fmt.Errorf("%w\nOQL queries the application's own objects, so only a Go program can supply it, as class %s in pdp.Options.Classes",
+			err, pdpconfig.OQLClass)
+	}
+	return e, err
+}
+
+func sortedSet(texts []string) []string {
+	slices.Sort(texts)
+	return slices.Compact(texts)
+}
+
+// resolve returns the engine that a binding means in this generation.
+func (g *generation) resolve(b binding) (*engine, error) {
+	if b.service == "" {
+		return g.named(b.name)
+	}
+	key := "ambra.services.xacml." + b.service + ".pdpName"
+	switch names := g.setup.Settings.Values(key); {
+	case len(names) == 0 && len(g.setup.Names()) == 1:
+		return g.named(Default)
+	case len(names) != 1 || names[0] == "":
+		// Falling back would put a service with a misspelt key under whichever policy is the default.
+		return nil, fmt.Errorf("the setting %s must name one PDP: %s or %s", key, strings.Join(g.names, ", "), Default)
+	default:
+		found, err := g.named(names[0])
+		if err != nil {
+			err = fmt.Errorf("the setting %s: %w", key, err)
+		}
+		return found, err
+	}
+}
+
+func (g *generation) named(name string) (*engine, error) {
+	name, err := g.setup.Resolve(name)
+	if err == nil && g.engines[name] == nil {
+		err = fmt.Errorf("PDP %q is not loaded, since Options.Only leaves it out", name)
+	}
+	return g.engines[name], err
+}
