@@ -30,12 +30,17 @@ func Map[T, R any](c *Context, bag xacml.Bag[T], f func(T) R) xacml.Bag[R] {
 	if c.Failed() {
 		return xacml.Bag[R]{}
 	}
-	return Convert(bag, func(value T) (result R) {
-		if c.Failed() {
-			return result
-		}
-		return f(value)
-	})
+	if one, ok := bag.Single(); ok {
+		return xacml.One(f(one))
+	}
+	if bag.Empty() {
+		return xacml.Bag[R]{}
+	}
+	results := borrow[R](c, bag.Len())
+	for i := 0; i < len(results) && !c.Failed(); i++ {
+		results[i] = f(bag.At(i))
+	}
+	return xacml.BagOf(results...)
 }
 
 // Convert changes the Go type of a bag's values.

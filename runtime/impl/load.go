@@ -133,6 +133,26 @@ func (c *Context) scratchSpace() *scratch {
 	return c.scratch
 }
 
+// borrow returns n zero values that last until the decision ends.
+func borrow[T any](c *Context, n int) (values []T) {
+	switch typed := any(&values).(type) {
+	case *[]string:
+		*typed = carve(&c.scratchSpace().texts, n)
+	case *[]int64:
+		*typed = carve(&c.scratchSpace().integers, n)
+	default:
+		values = make([]T, n)
+	}
+	return values
+}
+
+func carve[T any](space *[]T, n int) []T {
+	start := len(*space)
+	*space = slices.Grow(*space, n)[:start+n]
+	clear((*space)[start:])
+	return slices.Clip((*space)[start:])
+}
+
 func (s *scratch) release() {
 	if cap(s.texts)+cap(s.integers) <= maxScratch {
 		clear(s.texts)
