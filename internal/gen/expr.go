@@ -159,6 +159,6 @@ func (s *scope) cachedBag(e *ir.Apply) code {
 	if kind := bagType.Kind(); kind != xacml.KindString && kind != xacml.KindAnyURI {
 		bag = primary(impl("Convert").Call(s.wrap(bag, bagType), xacmlQual("Value").Dot("String")))
 	}
-	return primary(impl("CachedBag").Call(s.c(), jen.Lit(s.digests.Of(e.Args[2]).String()), name, key,
+	return primary(impl("CachedBag").Call(s.c(), jen.Lit(s.digests.Site(e.Args[2])), name, key,
 		jen.Func().Params().Add(s.goType(e.Result)).Block(jen.Return(bag))))
 }
