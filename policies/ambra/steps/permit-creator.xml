@@ -21,21 +21,23 @@
   </VariableDefinition>
   <Rule RuleId="subject-is-creator" Effect="Permit">
     <Condition>
-      <Apply FunctionId="urn:oasis:names:tc:xacml:1.0:function:string-is-in">
-        <Apply FunctionId="urn:oasis:names:tc:xacml:3.0:function:string-from-anyURI">
-          <VariableReference VariableId="subject"/>
+      <Apply FunctionId="urn:oasis:names:tc:xacml:1.0:function:integer-greater-than">
+        <Apply FunctionId="urn:oasis:names:tc:xacml:1.0:function:string-bag-size">
+          <Apply FunctionId="urn:topazproject:names:tc:xacml:1.0:function:query:itql">
+            <AttributeValue DataType="http://www.w3.org/2001/XMLSchema#string">store</AttributeValue>
+            <AttributeValue DataType="http://www.w3.org/2001/XMLSchema#string"><![CDATA[
+              select $r from <local:///topazproject#filter:graph=ri>
+              where ($r <dc:creator> '?' or $r <topaz:anonymousCreator> '?')
+                and ($r <mulgara:is> <?>
+                  or trans($r <topaz:propagate-permissions-to> <?> in <local:///topazproject#filter:graph=pp>));
+            ]]></AttributeValue>
+            <VariableReference VariableId="subject"/>
+            <VariableReference VariableId="subject"/>
+            <VariableReference VariableId="resource"/>
+            <VariableReference VariableId="resource"/>
+          </Apply>
         </Apply>
-        <Apply FunctionId="urn:topazproject:names:tc:xacml:1.0:function:query:itql">
-          <AttributeValue DataType="http://www.w3.org/2001/XMLSchema#string">store</AttributeValue>
-          <AttributeValue DataType="http://www.w3.org/2001/XMLSchema#string"><![CDATA[
-            select $creator from <local:///topazproject#filter:graph=ri>
-            where ($r <dc:creator> $creator or $r <topaz:anonymousCreator> $creator)
-              and ($r <mulgara:is> <?>
-                or trans($r <topaz:propagate-permissions-to> <?> in <local:///topazproject#filter:graph=pp>));
-          ]]></AttributeValue>
-          <VariableReference VariableId="resource"/>
-          <VariableReference VariableId="resource"/>
-        </Apply>
+        <AttributeValue DataType="http://www.w3.org/2001/XMLSchema#integer">0</AttributeValue>
       </Apply>
     </Condition>
   </Rule>

@@ -1,0 +1,3 @@
+package ambra
+
+//go:generate go run ../../cmd/xacmlc gen --root standard-set --pkg ambra --out . ../../policies/ambra
