@@ -1,0 +1,5 @@
+//go:build race
+
+package ambratest
+
+func init() { raceDetector = true }
