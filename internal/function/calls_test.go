@@ -217,7 +217,14 @@ func TestEveryIdentifier(t *testing.T) {
 		}
 	}
 	for _, f := range function.All() {
-		if strings.HasPrefix(f.ID, standardPrefix) && f.Form == function.Strict {
+		for _, c := range formCalls[f.Name] {
+			called[f.ID] = true
+			assert.Equal(t, c.want, decide(t, f, c.args), "%s %s", f.ID, c.args)
+		}
+	}
+	for _, f := range function.All() {
+		// The functions of the permission store are tested with one.
+		if strings.HasPrefix(f.ID, standardPrefix) {
 			assert.True(t, called[f.ID], "no test calls %s", f.ID)
 		}
 	}

@@ -110,3 +110,11 @@ func StringFromDateTime(d xacml.DateTime) string {
 
 // StringFrom is the string-from- function of durations, names and addresses.
 func StringFrom[T fmt.Stringer](value T) string { return value.String() }
+
+// Normalized gives a value of a custom type, which the given path selected, to the host to check.
+func Normalized(c *Context, path string, value xacml.Value) xacml.Value {
+	if c.Failed() {
+		return value
+	}
+	return c.normalize(xacml.AttributeName{ID: path, DataType: value.DataType()}, value)
+}

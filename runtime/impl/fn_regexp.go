@@ -7,6 +7,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/runtime/internal/cache"
 	"github.com/xacmlc/xacmlc/runtime/internal/regex"
+	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -52,6 +53,10 @@ func NameMatches[T fmt.Stringer](c *Context, r *Regexp, name T) bool {
 	return Matches(c, r, name.String())
 }
 
+// maxMatchWork bounds the size of a pattern times the length of the text, when a request may have
+// chosen both.
+const maxMatchWork = 1 << 30
+
 // patterns holds the expressions that were not constant.
 var patterns cache.Cache[string, *regex.Pattern]
 
@@ -70,6 +75,10 @@ func RegexpMatch(c *Context, pattern, s string) bool {
 			return false
 		}
 		patterns.Put(pattern, compiled, len(pattern)+compiled.Size())
+	}
+	if compiled.Work(s) > maxMatchWork {
+		c.Exceed("the regular expression %s is too large for a text of %d bytes", xsd.Quote(pattern), len(s))
+		return false
 	}
 	return compiled.Match(s)
 }

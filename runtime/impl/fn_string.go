@@ -25,7 +25,7 @@ func Concatenate(c *Context, a, b string, more ...string) string {
 		}
 	}
 	if size > maxConcatenation {
-		c.Failf(xacml.StatusProcessingError, "concatenating would give more than %d MiB", maxConcatenation>>20)
+		c.Exceed("concatenating would give more than %d MiB", maxConcatenation>>20)
 	}
 	if c.Failed() {
 		return ""

@@ -105,6 +105,23 @@ func TestDoublingSixtyTimes(t *testing.T) {
 	assert.False(t, c.Failed())
 }
 
+func TestMapBoundsItsText(t *testing.T) {
+	c, long, calls := functionContext(t), strings.Repeat("a", 1<<20), 0
+	impl.Map(c, xacml.BagOf(make([]string, 10_000)...), func(string) string {
+		calls++
+		return long
+	})
+	assert.Equal(t, 129, calls)
+	assert.Contains(t, c.TakeFailure().Message(), "more than 128 MiB")
+}
+
+func TestRequestCannotChooseAnEndlessMatch(t *testing.T) {
+	c, long := functionContext(t), strings.Repeat("a", 1<<20)
+	assert.True(t, impl.RegexpMatch(c, "^a{1,500}", long))
+	assert.False(t, impl.RegexpMatch(c, "a{1,5000}b", long))
+	assert.Contains(t, c.TakeFailure().Message(), "too large for a text of 1048576 bytes")
+}
+
 func TestCurrentDateOnTheDayTheClocksChange(t *testing.T) {
 	location, err := time.LoadLocation("America/New_York")
 	require.NoError(t, err)

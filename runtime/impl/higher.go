@@ -37,10 +37,26 @@ func Map[T, R any](c *Context, bag xacml.Bag[T], f func(T) R) xacml.Bag[R] {
 		return xacml.Bag[R]{}
 	}
 	results := borrow[R](c, bag.Len())
-	for i := 0; i < len(results) && !c.Failed(); i++ {
+	for i, size := 0, 0; i < len(results) && !c.Failed(); i++ {
 		results[i] = f(bag.At(i))
+		if size += textSize(results[i]); size > maxMappedText {
+			c.Exceed("map would give more than %d MiB of text", maxMappedText>>20)
+		}
 	}
 	return xacml.BagOf(results...)
+}
+
+// maxMappedText bounds the result of a map, which can join one long string to each of many values.
+const maxMappedText = 128 << 20
+
+func textSize[T any](value T) int {
+	switch value := any(value).(type) {
+	case string:
+		return len(value)
+	case xacml.Value:
+		return len(value.Text())
+	}
+	return 0
 }
 
 // Convert changes the Go type of a bag's values.

@@ -76,7 +76,7 @@ func (in content) selectFrom(c *impl.Context, from xmlpath.Node, path *xmlpath.P
 	}
 	nodes, err := path.Select(in.doc, from)
 	if err != nil {
-		c.Failf(xacml.StatusProcessingError, "%w", evaluationError(x, err))
+		c.Exceed("%w", evaluationError(x, err))
 	}
 	return nodes
 }

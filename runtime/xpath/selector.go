@@ -73,13 +73,16 @@ func (s *Selector) contextNode(c *impl.Context, in content) xmlpath.Node {
 func (s *Selector) convert(c *impl.Context, doc *xmlpath.Document, nodes []xmlpath.Node) []xacml.Value {
 	texts, err := doc.Texts(nodes)
 	if err != nil {
-		c.Failf(xacml.StatusProcessingError, "%w", evaluationError(s.Path, err))
+		c.Exceed("%w", evaluationError(s.Path, err))
 	}
 	values := make([]xacml.Value, len(texts))
 	for i, text := range texts {
 		if values[i], err = xacml.ParseValue(s.DataType, text); err != nil {
 			c.Failf(xacml.StatusProcessingError, "selector %s: %w", xsd.Quote(s.Path.Path), err)
 			return nil
+		}
+		if values[i].Kind() == xacml.KindCustom {
+			values[i] = impl.Normalized(c, s.Path.Path, values[i])
 		}
 	}
 	return values

@@ -75,6 +75,19 @@ func TestSelect(t *testing.T) {
 	}
 }
 
+func TestSelectNormalizesCustomTypes(t *testing.T) {
+	const code = "urn:example:code"
+	env, err := impl.NewEnv(impl.Needs{}, xacml.WithDataType(xacml.DataType{
+		ID:        code,
+		Normalize: func(text string) (string, error) { return "#" + text, nil },
+	}))
+	require.NoError(t, err)
+	var c impl.Context
+	c.Begin(t.Context(), env, holding(xacml.CategoryResource, records))
+	values := xpath.Select(&c, &xpath.Selector{Path: resource("//@id"), DataType: code})
+	assert.Equal(t, "[#a #b]", fmt.Sprint(values.Slice()))
+}
+
 func TestContextSelector(t *testing.T) {
 	selector := &xpath.Selector{Path: resource("md:age"), ContextSelectorID: selectorID, DataType: xacml.TypeInteger}
 	elsewhere := xacml.XPathExpression{Path: "/*", Category: xacml.CategoryAction}

@@ -14,8 +14,8 @@ import (
 
 // Pattern is a compiled expression. It is safe for concurrent use.
 type Pattern struct {
-	re   *regexp.Regexp
-	size int
+	re    *regexp.Regexp
+	steps int
 }
 
 // Compile compiles an expression. Its error names the expression and the place.
@@ -24,8 +24,7 @@ func Compile(text string) (*Pattern, error) {
 	if err == nil {
 		var re *regexp.Regexp
 		if re, err = regexp.Compile(translated.text); err == nil {
-			const bytesPerStep = 128
-			return &Pattern{re, 4*len(translated.text) + bytesPerStep*translated.steps}, nil
+			return &Pattern{re, translated.steps}, nil
 		}
 		// The engine's message would quote the translation, which the author never saw.
 		if refusal, ok := errors.AsType[*syntax.Error](err); ok {
@@ -39,7 +38,13 @@ func Compile(text string) (*Pattern, error) {
 func (p *Pattern) Match(s string) bool { return p.re.MatchString(s) }
 
 // Size estimates the bytes that the pattern takes.
-func (p *Pattern) Size() int { return p.size }
+func (p *Pattern) Size() int {
+	const bytesPerStep = 128
+	return 4*len(p.re.String()) + bytesPerStep*p.steps
+}
+
+// Work returns the most steps that matching s can take.
+func (p *Pattern) Work(s string) int64 { return int64(p.steps) * int64(len(s)) }
 
 // Literal returns the text that is all the pattern looks for, if there is such a text, and whether
 // it must be at the start and at the end.
