@@ -146,7 +146,7 @@ func DoubleMultiply(a, b float64, more ...float64) float64 {
 	for _, f := range more {
 		product *= f
 	}
-	return float64(product) //nolint:unconvert // It rounds, so the product cannot fuse with a later sum.
+	return float64(product) // Converting rounds, so the product cannot fuse with a later sum.
 }
 
 // DoubleDivide is double-divide.

@@ -23,7 +23,7 @@ var spellings = map[xacml.Kind]struct {
 }{
 	xacml.KindString:  {valid: map[string]string{" a\n": ""}},
 	xacml.KindAnyURI:  {valid: map[string]string{"\n urn:a b\t": "urn:a b"}},
-	xacml.KindBoolean: {map[string]string{" 1\r\n": "true", "false": ""}, []string{"", "True", "t", "\u00a0true"}},
+	xacml.KindBoolean: {map[string]string{"\t1\r\n": "true", "false": ""}, []string{"", "True", "t", "\u00a0true"}},
 	xacml.KindInteger: {
 		map[string]string{"+010": "10", "-9223372036854775808": ""},
 		[]string{"", "-", "1.0", "1e3", "0x10", "1_000", "1 2", "9223372036854775808", "٣"},

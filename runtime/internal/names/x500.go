@@ -109,10 +109,10 @@ func cutText(s string) (key, rest string, err error) {
 	var value []byte
 	for s != "" && (quoted && s[0] != '"' || !quoted && !isSeparator(s[0])) {
 		b, size := s[0], 1
-		switch {
-		case b == '"':
+		switch b {
+		case '"':
 			return "", "", errors.New("a quotation mark inside a value needs a backslash")
-		case b == '\\':
+		case '\\':
 			if b, size = unescape(s); size == 0 {
 				return "", "", errors.New("a backslash must come before a special character or two hexadecimal digits")
 			}
