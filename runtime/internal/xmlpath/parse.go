@@ -254,6 +254,9 @@ func (p *parser) step() step {
 		principal = attributeKind
 	}
 	s.test = p.nodeTest(principal)
+	if first := p.peek(); p.token.text == "[" && first.kind == numberToken && scan(p.source, first.end()).text == "]" {
+		s.enough = toNumber(first.text)
+	}
 	s.predicates = p.predicates()
 	return s
 }

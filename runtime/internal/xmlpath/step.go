@@ -3,58 +3,61 @@ package xmlpath
 import "slices"
 
 // axis calls visit with each node that lies along it from n, nearest first.
-type axis func(nodes []node, n Node, visit func(Node))
+type axis func(nodes []node, n Node, visit visitor)
+
+// visitor reports whether it wants more nodes. Only the axes that can be long heed it.
+type visitor func(Node) bool
 
 var axes = map[string]axis{
-	"self":               func(_ []node, n Node, visit func(Node)) { visit(n) },
-	"child":              func(nodes []node, n Node, visit func(Node)) { skipAlong(nodes, n+1, nodes[n].end, visit) },
-	"descendant":         func(nodes []node, n Node, visit func(Node)) { walk(n+1, nodes[n].end, visit) },
-	"descendant-or-self": func(nodes []node, n Node, visit func(Node)) { walk(n, nodes[n].end, visit) },
-	"following":          func(nodes []node, n Node, visit func(Node)) { walk(nodes[n].end, nodes[Root].end, visit) },
-	"ancestor":           func(nodes []node, n Node, visit func(Node)) { climb(nodes, nodes[n].parent, visit) },
+	"self":               func(_ []node, n Node, visit visitor) { visit(n) },
+	"child":              func(nodes []node, n Node, visit visitor) { skipAlong(nodes, n+1, nodes[n].end, visit) },
+	"descendant":         func(nodes []node, n Node, visit visitor) { walk(n+1, nodes[n].end, visit) },
+	"descendant-or-self": func(nodes []node, n Node, visit visitor) { walk(n, nodes[n].end, visit) },
+	"following":          func(nodes []node, n Node, visit visitor) { walk(nodes[n].end, nodes[Root].end, visit) },
+	"ancestor":           func(nodes []node, n Node, visit visitor) { climb(nodes, nodes[n].parent, visit) },
 	"ancestor-or-self":   climb,
-	"parent": func(nodes []node, n Node, visit func(Node)) {
+	"parent": func(nodes []node, n Node, visit visitor) {
 		if n != Root {
 			visit(nodes[n].parent)
 		}
 	},
-	"attribute": func(nodes []node, n Node, visit func(Node)) {
+	"attribute": func(nodes []node, n Node, visit visitor) {
 		for i := n + 1; i < nodes[n].end && nodes[i].kind == attributeKind; i++ {
 			visit(i)
 		}
 	},
-	"following-sibling": func(nodes []node, n Node, visit func(Node)) {
+	"following-sibling": func(nodes []node, n Node, visit visitor) {
 		if n != Root && nodes[n].kind != attributeKind {
 			skipAlong(nodes, nodes[n].end, nodes[nodes[n].parent].end, visit)
 		}
 	},
-	"preceding-sibling": func(nodes []node, n Node, visit func(Node)) {
-		for i := nodes[n].previous; i != noNode; i = nodes[i].previous {
-			visit(i)
+	"preceding-sibling": func(nodes []node, n Node, visit visitor) {
+		for i := nodes[n].previous; i != noNode && visit(i); {
+			i = nodes[i].previous
 		}
 	},
-	"preceding": func(nodes []node, n Node, visit func(Node)) {
+	"preceding": func(nodes []node, n Node, visit visitor) {
 		for i := n - 1; i > Root; i-- {
-			if nodes[i].end <= n {
-				visit(i)
+			if nodes[i].end <= n && !visit(i) {
+				return
 			}
 		}
 	},
 }
 
-func walk(from, end Node, visit func(Node)) {
-	for n := from; n < end; n++ {
-		visit(n)
+func walk(from, end Node, visit visitor) {
+	for n := from; n < end && visit(n); {
+		n++
 	}
 }
 
-func skipAlong(nodes []node, from, end Node, visit func(Node)) {
-	for n := from; n < end; n = nodes[n].end {
-		visit(n)
+func skipAlong(nodes []node, from, end Node, visit visitor) {
+	for n := from; n < end && visit(n); {
+		n = nodes[n].end
 	}
 }
 
-func climb(nodes []node, from Node, visit func(Node)) {
+func climb(nodes []node, from Node, visit visitor) {
 	for n := from; n != noNode; n = nodes[n].parent {
 		visit(n)
 	}
@@ -78,6 +81,8 @@ type step struct {
 	axis       string
 	test       nodeTest
 	predicates []predicate
+	// enough, unless 0, is the constant position that the first predicate asks for.
+	enough float64
 }
 
 type predicate struct {
@@ -113,19 +118,21 @@ func (s step) follow(start nodesFunc) nodesFunc {
 	return func(f focus) []Node {
 		var selected []Node
 		var from Node
+		var known int
 		work := 1 + (len(s.test.local)+len(s.test.space))/64
-		visit := func(n Node) {
+		visit := func(n Node) bool {
 			f.spend(work)
 			// Attributes lie among descendants, but only their own axis reaches them from elsewhere.
 			if at := &f.nodes[n]; s.test.passes(at) && (at.kind != attributeKind || ofAttributes || n == from) {
 				selected = append(selected, n)
 			}
+			return s.enough == 0 || float64(len(selected)-known) < s.enough
 		}
 		for _, from = range start(f) {
 			if len(selected) > 2*len(f.nodes) {
 				selected = distinct(selected)
 			}
-			known := len(selected)
+			known = len(selected)
 			along(f.nodes, from, visit)
 			selected = selected[:known+len(f.filter(selected[known:], s.predicates))]
 		}

@@ -154,6 +154,12 @@ func TestWorkIsBounded(t *testing.T) {
 	assert.ErrorIs(t, err, ErrTooMuchWork)
 }
 
+func TestNearestSiblingIsFoundAtOnce(t *testing.T) {
+	doc, err := Parse("<a>" + strings.Repeat("<b/>", 20_000) + "</a>")
+	require.NoError(t, err)
+	assert.Len(t, mustSelect(t, doc, "//b/preceding-sibling::b[1]"), 19_999)
+}
+
 func FuzzSelect(f *testing.F) {
 	for source := range selections {
 		f.Add(sample, source)
