@@ -33,7 +33,7 @@ func commentLines(paragraphs ...string) (lines []string) {
 	for _, paragraph := range paragraphs {
 		line := ""
 		for _, word := range strings.Fields(paragraph) {
-			word = printable(word)
+			word = typography.Replace(printable(word))
 			if line != "" && len(line)+len(word) >= commentWidth {
 				lines, line = append(lines, line), ""
 			}
@@ -51,6 +51,9 @@ func commentLines(paragraphs ...string) (lines []string) {
 	}
 	return lines
 }
+
+// typography does what gofmt would to a doc comment.
+var typography = strings.NewReplacer("``", "“", "''", "”")
 
 func printable(word string) string {
 	if strings.ContainsFunc(word, func(r rune) bool { return !unicode.IsPrint(r) || r == unicode.ReplacementChar }) {

@@ -1,0 +1,29 @@
+GO ?= go
+# The modules of this repository that have tests. bench/ has its own target.
+MODULES := . examples/journal
+GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+TEST_FLAGS ?=
+
+.PHONY: demo test generate lint vet bench dist
+
+## demo: compile policies/ambra into generated/ambra and print some decisions
+demo:
+	$(GO) generate ./generated/...
+	$(GO) run ./examples/demo
+
+## test: run all tests; TEST_FLAGS=-race adds the race detector
+test:
+	@set -e; for module in $(MODULES); do (cd $$module && $(GO) test -timeout 20m $(TEST_FLAGS) ./...); done
+
+## generate: regenerate the committed generated code
+generate:
+	@set -e; for module in $(MODULES); do (cd $$module && $(GO) generate ./...); done
+
+vet:
+	@set -e; for module in $(MODULES) bench; do (cd $$module && $(GO) vet ./...); done
+
+lint: bin/golangci-lint
+	@set -e; for module in $(MODULES) bench; do (cd $$module && $(CURDIR)/bin/golangci-lint run --config $(CURDIR)/.golangci.yml ./...); done
+
+bin/golangci-lint: Makefile
+	GOBIN=$(CURDIR)/bin $(GO) install $(GOLANGCI_LINT)
