@@ -17,6 +17,9 @@ import (
 const (
 	// MaxFileSize is the size of one file in bytes.
 	MaxFileSize = 320 << 20
+	// MaxNodes is the number of rules, policies and references in all files. They take several
+	// times the memory of their shortest XML, so the file size alone would not bound it.
+	MaxNodes = 2_000_000
 	// MaxNesting is the depth of XML elements.
 	MaxNesting = 1024
 	// MaxAttributes is the number of attributes and namespace declarations on one element.
@@ -79,7 +82,7 @@ func Load(sources []Source, options Options) (*ir.Program, []diag.Diagnostic) {
 	l := &loader{options: options, interned: map[string]string{}, prepared: map[preparedKey]error{}}
 	l.declareExtensions()
 	for _, source := range distinct(sources) {
-		if l.list.Full(diag.Error) {
+		if l.list.Full(diag.Error) || l.nodes > MaxNodes {
 			return nil, l.list.Sorted()
 		}
 		l.read(source)
@@ -102,6 +105,7 @@ type loader struct {
 	unreadable bool
 	// nested holds the policies that are not documents, to explain a reference to one.
 	nested   []*ir.Policy
+	nodes    int
 	interned map[string]string
 	prepared map[preparedKey]error
 }

@@ -31,6 +31,7 @@ func (p *parser) policy(e *element, depth int) *ir.Policy {
 		hasTarget, rejected bool
 	)
 	for child := range p.children(e, &rejected) {
+		before := len(policy.Children)
 		switch child.name {
 		case "Rule":
 			policy.Children = append(policy.Children, p.rule(child))
@@ -51,6 +52,9 @@ func (p *parser) policy(e *element, depth int) *ir.Policy {
 		default:
 			hasTarget = hasTarget || child.name == "Target"
 			p.headerPart(child, &policy.Header)
+		}
+		if p.nodes += len(policy.Children) - before; p.nodes > MaxNodes {
+			p.fail(child.at.Pos, "limit", "there are more rules, policies and references than the limit of %d", MaxNodes)
 		}
 	}
 	if p.fault != nil {
