@@ -12,15 +12,15 @@ import (
 )
 
 func permissionCommands() []*cobra.Command {
-	const entry, link = "doc:1 articles:edit user:alice", "articles:edit articles:read"
+	const link = "articles:edit articles:read"
 	return []*cobra.Command{
-		entryCommand("grant", "Grant a permission on a resource", entry, (*permstore.Batch).Grant),
-		entryCommand("cancel-grants", "Take back grants", entry, (*permstore.Batch).CancelGrants),
+		entryCommand("grant", "Grant a permission on a resource", (*permstore.Batch).Grant),
+		entryCommand("cancel-grants", "Take back grants", (*permstore.Batch).CancelGrants),
 		listEntriesCommand("list-grants", "granted", (*permstore.Store).ListGrants),
 		checkCommand("is-granted", "grant", (*permstore.View).ProveGranted),
 
-		entryCommand("revoke", "Bar subjects from a permission on a resource; grants stay", entry, (*permstore.Batch).Revoke),
-		entryCommand("cancel-revokes", "Take back revokes", entry, (*permstore.Batch).CancelRevokes),
+		entryCommand("revoke", "Bar subjects from a permission on a resource; grants stay", (*permstore.Batch).Revoke),
+		entryCommand("cancel-revokes", "Take back revokes", (*permstore.Batch).CancelRevokes),
 		listEntriesCommand("list-revokes", "revoked", (*permstore.Store).ListRevokes),
 		checkCommand("is-revoked", "revoke", (*permstore.View).ProveRevoked),
 
@@ -75,8 +75,8 @@ func writeCommand(use, short, example string, fill func(b *permstore.Batch, args
 	}))
 }
 
-func entryCommand(name, short, example string, write func(*permstore.Batch, string, string, ...string)) *cobra.Command {
-	return writeCommand(name+" RESOURCE PERMISSION SUBJECT...", short, example, func(b *permstore.Batch, args []string) {
+func entryCommand(name, short string, write func(*permstore.Batch, string, string, ...string)) *cobra.Command {
+	return writeCommand(name+" RESOURCE PERMISSION SUBJECT...", short, "doc:1 articles:edit user:alice", func(b *permstore.Batch, args []string) {
 		write(b, args[0], args[1], args[2:]...)
 	})
 }

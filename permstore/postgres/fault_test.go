@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/internal/pgtest"
+	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/internal/storetest"
 )
 
@@ -26,7 +27,7 @@ type fleet struct {
 }
 
 // write makes writes that each add a lasting grant and a passing one, and cancel the passing one before. After each,
-// the other instances must not permit the cancelled subject at that revision.
+// the other instances must decide accordingly at that revision.
 func (f *fleet) write(ctx context.Context, t *testing.T, writer int) {
 	home := writer % len(f.instances)
 	passing := func(i int) string { return fmt.Sprint("passing/", writer, "/", i) }
@@ -41,14 +42,17 @@ func (f *fleet) write(ctx context.Context, t *testing.T, writer int) {
 		assert.NotContains(t, f.acknowledged, revision)
 		f.acknowledged[revision] = lasting
 		f.mu.Unlock()
-		for _, other := range []int{(home + 1) % 3, (home + 2) % 3} {
-			if readers, err := f.instances[other].Load().Readers(revision); err == nil {
-				assert.False(t, slices.Contains(readers, passing(i-1)), "stale permit of %s", passing(i-1))
-				assert.True(t, slices.Contains(readers, lasting), "%s is missing", lasting)
-				f.checks[other].Add(1)
-			}
-		}
+		f.expect(t, (home+1)%3, storetest.Question{Subject: passing(i - 1), Revision: revision}, "Deny")
+		f.expect(t, (home+2)%3, storetest.Question{Subject: lasting, Revision: revision}, "Permit")
 		i++
+	}
+}
+
+// expect lets an instance fail to decide, but not decide wrongly.
+func (f *fleet) expect(t *testing.T, instance int, q storetest.Question, want string) {
+	if got, err := f.instances[instance].Load().Decide(q); err == nil {
+		assert.Equal(t, want, got, "%+v", q)
+		f.checks[instance].Add(1)
 	}
 }
 
@@ -69,6 +73,11 @@ func TestFleetSurvivesFaults(t *testing.T) {
 	db := k.NewFixture(t).Create()
 	// Writes must be durable and in order whatever the defaults.
 	db.Exec("ALTER ROLE CURRENT_USER SET synchronous_commit = off; ALTER ROLE CURRENT_USER SET default_transaction_isolation = serializable")
+
+	var admin permstore.Batch // without one, the policy permits everything
+	admin.AddFact(permstore.GraphPrefix+"users", "root", "http://rdf.topazproject.org/RDF/role", "admin")
+	_, err = db.Store(permstore.Options{SkipLoad: true}).Apply(t.Context(), &admin)
+	require.NoError(t, err)
 
 	f := &fleet{acknowledged: map[uint64]string{}}
 	for i := range f.instances {

@@ -19,6 +19,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // addressVariable makes the test binary an instance on the store at that address.
@@ -66,6 +67,21 @@ func (s service) Readers(revision uint64, subjects *[]string) (err error) {
 	return err
 }
 
+// Question asks whether the subject may read "doc" at the revision or later.
+type Question struct {
+	Subject  string
+	Revision uint64
+}
+
+func (s service) Decide(q Question, decision *string) error {
+	d, err := decide(permstore.AtLeast(context.Background(), q.Revision), s.store, q.Subject)
+	if err == nil && d == xacml.Indeterminate {
+		return permstore.ErrUnavailable
+	}
+	*decision = d.String()
+	return err
+}
+
 // Instance is another process that has the store open.
 type Instance struct {
 	client *rpc.Client
@@ -104,6 +120,12 @@ func (i *Instance) Write(c Change) (revision uint64, err error) {
 func (i *Instance) Readers(revision uint64) (subjects []string, err error) {
 	err = i.client.Call("Store.Readers", revision, &subjects)
 	return subjects, err
+}
+
+// Decide returns the decision of Ambra's default policy, or an error for an Indeterminate.
+func (i *Instance) Decide(q Question) (decision string, err error) {
+	err = i.client.Call("Store.Decide", q, &decision)
+	return decision, err
 }
 
 func killedWriter(t *testing.T, f *Fixture) {

@@ -13,7 +13,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/generated/ambra"
 	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // Kind is a kind of database.
@@ -151,6 +153,20 @@ func Readers(ctx context.Context, store *permstore.Store) ([]string, error) {
 	return subjects, err
 }
 
+// decide asks Ambra's default policy whether the subject may read "doc".
+func decide(ctx context.Context, store *permstore.Store, subject string) (xacml.Decision, error) {
+	engine, err := ambra.New(xacml.WithStore(store))
+	if err != nil {
+		return xacml.Indeterminate, err
+	}
+	return engine.Decide(ctx, &ambra.Input{
+		SubjectAccountState: xacml.One[int64](0),
+		SubjectID:           xacml.One(subject),
+		ResourceID:          xacml.One("doc"),
+		ActionID:            xacml.One("read"),
+	}).Decision, nil
+}
+
 // RequireReaders checks the subjects of Grant at the revision, or at once if that is zero.
 func RequireReaders(t *testing.T, store *permstore.Store, revision uint64, want ...string) {
 	t.Helper()
@@ -174,7 +190,7 @@ func AwaitReaders(t *testing.T, store *permstore.Store, want ...string) {
 	}, "the readers become "+strings.Join(want, " "))
 }
 
-// AwaitFailure waits until reads fail for the cause.
+// AwaitFailure waits until reads and decisions fail for the cause.
 func AwaitFailure(t *testing.T, store *permstore.Store, cause string) {
 	t.Helper()
 	Eventually(t, func() bool {
@@ -183,6 +199,9 @@ func AwaitFailure(t *testing.T, store *permstore.Store, cause string) {
 	}, "reads fail: "+cause)
 	_, err := Readers(t.Context(), store)
 	require.ErrorIs(t, err, permstore.ErrUnavailable)
+	decision, err := decide(t.Context(), store, "alice")
+	require.NoError(t, err)
+	require.Equal(t, xacml.Indeterminate, decision, "an empty store would permit")
 }
 
 // Export returns the store as N-Quads.
