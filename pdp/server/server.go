@@ -8,13 +8,15 @@
 //	POST /access/v1/evaluations               several of them
 //	GET  /.well-known/authzen-configuration   AuthZEN metadata
 //	POST /store/writes                        a batch of store writes, if there is a token
+//	POST /reload                              reloads the policies, if there is a token and a Reload
 //	GET  /healthz, /readyz, /metrics          liveness, readiness and Prometheus metrics
 //
-// Only the route for writes authenticates its caller.
+// Only the routes for writes and reloads authenticate their caller.
 package server
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -37,8 +39,10 @@ type Config struct {
 	// Store is the store that the PDP reads. The server reports its readiness and metrics, waits
 	// for the revision that a caller demands, and writes to it if there is a WriteToken.
 	Store *permstore.Store
-	// WriteToken is the bearer token that a store write must present. Without one the route is off.
+	// WriteToken is the bearer token that a store write or a reload must present. Without one both are off.
 	WriteToken string
+	// Reload, if set, is what POST /reload calls. Its error is shown to the caller.
+	Reload func(context.Context) error
 	// DecisionLog gets a record of each decision and each store write. Nil turns the log off.
 	DecisionLog *slog.Logger
 	// ResourceFinder expands the resource scopes Children and Descendants.
@@ -107,6 +111,9 @@ func New(pdp xacml.PDP, config Config) (*Server, error) {
 	s.post(route{path: evaluationPath, admit: admitJSON, answer: s.answerEvaluation, refuse: refuseText})
 	s.post(route{path: evaluationsPath, admit: admitJSON, answer: s.answerEvaluations, refuse: refuseText})
 	s.post(route{path: writesPath, admit: s.admitWriter, answer: s.answerWrites, refuse: refuseText})
+	if config.Reload != nil {
+		s.post(route{path: "/reload", admit: s.admitReloader, answer: s.answerReload, refuse: refuseText})
+	}
 	s.mux.HandleFunc("GET /{$}", s.entryPoint)
 	s.mux.HandleFunc("GET /.well-known/authzen-configuration", s.metadata)
 	s.mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { reply(w, textType, "ok\n") })
@@ -117,7 +124,7 @@ func New(pdp xacml.PDP, config Config) (*Server, error) {
 
 func (c *Config) check() error {
 	switch {
-	case c.WriteToken != "" && c.Store == nil:
+	case c.WriteToken != "" && c.Store == nil && c.Reload == nil:
 		return errors.New("there is a write token but no store to write to")
 	case strings.ContainsFunc(c.WriteToken, func(r rune) bool { return r <= ' ' || r >= unicode.MaxASCII }):
 		return errors.New("the write token must be printable ASCII without white space")

@@ -59,12 +59,19 @@ func (s *Server) admitWriter(x *exchange) *refusal {
 	if s.config.WriteToken == "" {
 		return refusef(http.StatusNotFound, "store writes are off, because the server has no write token")
 	}
+	if s.config.Store == nil {
+		return refusef(http.StatusNotFound, "store writes are off, because the server has no store")
+	}
+	return s.authenticate(x, "a store write")
+}
+
+func (s *Server) authenticate(x *exchange, what string) *refusal {
 	scheme, token, _ := strings.Cut(x.request.Header.Get("Authorization"), " ")
 	// Comparing digests hides the token's length too.
 	given, wanted := sha256.Sum256([]byte(strings.TrimLeft(token, " "))), sha256.Sum256([]byte(s.config.WriteToken))
 	if subtle.ConstantTimeCompare(given[:], wanted[:]) != 1 || !strings.EqualFold(scheme, "Bearer") {
 		x.header.Set("WWW-Authenticate", `Bearer realm="store"`)
-		return refusef(http.StatusUnauthorized, "a store write needs the server's bearer token")
+		return refusef(http.StatusUnauthorized, "%s needs the server's bearer token", what)
 	}
 	return nil
 }
