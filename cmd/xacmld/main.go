@@ -1,4 +1,5 @@
-// Command xacmld is the operator's tool: it administers a permission store in a SQLite file or in PostgreSQL.
+// Command xacmld is the operator's tool: it serves decisions over HTTP, and administers a permission store in a
+// SQLite file or in PostgreSQL.
 package main
 
 import (
@@ -21,6 +22,7 @@ const (
 
 // The headings of the help.
 const (
+	serverGroup     = "server"
 	storeGroup      = "store"
 	permissionGroup = "permissions"
 	factGroup       = "facts"
@@ -48,8 +50,8 @@ func run() int {
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "xacmld",
-		Short: "Administer a permission store",
-		Long: "xacmld administers the permission store that XACML policies read.\n\n" +
+		Short: "Serve XACML decisions and administer a permission store",
+		Long: "xacmld serves decisions over HTTP, and administers the permission store that XACML policies read.\n\n" +
 			"A store is a SQLite file or a postgres:// URL, named by --store or $" + storeVariable + ".",
 		Example: `  xacmld init --store perms.db
   xacmld grant --store perms.db doc:1 articles:edit user:alice
@@ -60,6 +62,7 @@ func newRootCommand() *cobra.Command {
 	}
 	root.PersistentFlags().String(storeFlag, "", "SQLite `file` or postgres:// URL (default $"+storeVariable+")")
 	cobra.EnableCommandSorting = false
+	addGroup(root, serverGroup, "Decisions:", serveCommand())
 	addGroup(root, storeGroup, "The store:",
 		initCommand(), statusCommand(), importCommand(), exportCommand(), backupCommand())
 	addGroup(root, permissionGroup, "Permissions:", permissionCommands()...)
