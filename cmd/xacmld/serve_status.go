@@ -17,7 +17,6 @@ const (
 	// bootstrapStep is in Ambra's policy, and in any edited copy that still has the hazard.
 	bootstrapStep = "permit-bootstrap"
 	usersGraph    = permstore.GraphPrefix + "users"
-	rolePredicate = "http://rdf.topazproject.org/RDF/role"
 
 	bootstrapCheck, bootstrapReminder = time.Second, time.Minute
 )
@@ -34,7 +33,7 @@ func watchBootstrap(ctx context.Context, log *slog.Logger, decider *pdp.PDP, sto
 		_, hazard := slices.BinarySearch(decider.Status().Policies, bootstrapStep)
 		if hazard {
 			var err error
-			if admins, err = store.Match(ctx, permstore.Triple{Graph: usersGraph, Predicate: rolePredicate, Object: "admin"}); err != nil {
+			if admins, err = store.Match(ctx, permstore.Triple{Graph: usersGraph, Predicate: namespaces["topaz"] + "role", Object: "admin"}); err != nil {
 				return // a store that cannot be read permits nothing
 			}
 		}
@@ -42,7 +41,7 @@ func watchBootstrap(ctx context.Context, log *slog.Logger, decider *pdp.PDP, sto
 		case open && time.Since(warned) >= bootstrapReminder:
 			warned = time.Now()
 			log.Error("NO ADMIN EXISTS, SO THE POLICY PERMITS EVERYTHING TO EVERYONE", "policy", bootstrapStep,
-				"remedy", "xacmld add-fact --store STORE users SUBJECT "+rolePredicate+" admin")
+				"remedy", "xacmld add-fact --store STORE users SUBJECT topaz:role admin")
 		case !open && !warned.IsZero():
 			warned = time.Time{}
 			log.Info("the policy no longer permits everything")
