@@ -101,11 +101,18 @@ func (f *decisionFlags) requests(cmd *cobra.Command) iter.Seq2[[]byte, error] {
 			return
 		}
 		lines, err := asUTF8(bufio.NewReader(in))
+		empty := true
 		for err == nil {
 			var line []byte
-			if line, err = readLine(lines); len(bytes.TrimSpace(line)) > 0 && !yield(line, nil) {
+			if line, err = readLine(lines); len(bytes.TrimSpace(line)) == 0 {
+				continue
+			}
+			if empty = false; !yield(line, nil) {
 				return
 			}
+		}
+		if empty && errors.Is(err, io.EOF) {
+			err = errors.New("the file holds no request")
 		}
 		if !errors.Is(err, io.EOF) {
 			yield(nil, fmt.Errorf("%s: %w", f.request, err))
@@ -135,11 +142,15 @@ func asUTF8(in *bufio.Reader) (*bufio.Reader, error) {
 	return bufio.NewReader(bytes.NewReader(text)), err
 }
 
+// readLine reads up to a CR or an LF, so CRLF makes a blank line.
 func readLine(in *bufio.Reader) (line []byte, err error) {
-	for more := true; more && err == nil; {
-		var part []byte
-		part, more, err = in.ReadLine()
-		line = append(line, part[:min(len(part), wire.MaxRequestBytes+1-len(line))]...)
+	for {
+		b, err := in.ReadByte()
+		if err != nil || b == '\n' || b == '\r' {
+			return line, err
+		}
+		if len(line) <= wire.MaxRequestBytes {
+			line = append(line, b)
+		}
 	}
-	return line, err
 }

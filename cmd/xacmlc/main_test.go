@@ -53,9 +53,13 @@ func replace(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 // resave FORM FILE rewrites a file as Windows does: with a byte-order mark and CRLF, in utf8 or utf16.
+// The form cr is utf8 with lone CRs.
 func resave(ts *testscript.TestScript, _ bool, args []string) {
 	text := "\uFEFF" + strings.ReplaceAll(ts.ReadFile(args[1]), "\n", "\r\n")
-	if args[0] == "utf16" {
+	switch args[0] {
+	case "cr":
+		text = strings.ReplaceAll(text, "\n", "")
+	case "utf16":
 		var wide []byte
 		for _, unit := range utf16.Encode([]rune(text)) {
 			wide = append(wide, byte(unit), byte(unit>>8))

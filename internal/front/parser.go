@@ -72,7 +72,7 @@ func (p *parser) children(parent *element, rejected *bool) iter.Seq[*element] {
 
 // leaf reads an element that has no content.
 func (p *parser) leaf(e *element) {
-	for range p.children(e, nil) { //nolint:revive // the grammar admits no child
+	for range p.children(e, nil) { // the grammar admits no child
 	}
 }
 
