@@ -27,3 +27,7 @@ lint: bin/golangci-lint
 
 bin/golangci-lint: Makefile
 	GOBIN=$(CURDIR)/bin $(GO) install $(GOLANGCI_LINT)
+
+## bench: run the benchmarks; BENCH_FLAGS='-only ambra' picks some
+bench:
+	cd bench && $(GO) run . $(BENCH_FLAGS)

@@ -1,0 +1,19 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"runtime"
+	"syscall"
+)
+
+// peakBytes returns the greatest resident size of a process or of any that it waited for. On Linux
+// that is at least the size of this process when it started the other.
+func peakBytes(process *os.ProcessState) int64 {
+	peak := process.SysUsage().(*syscall.Rusage).Maxrss
+	if runtime.GOOS == "darwin" {
+		return peak
+	}
+	return peak << 10
+}
