@@ -1,0 +1,142 @@
+// Package xacmltest runs the files of xacmlc test against a generated package, from go test:
+//
+//	func TestPolicies(t *testing.T) {
+//		xacmltest.Run(t, authz.New, xacmltest.Config{
+//			Policies:    []string{"../policies"},
+//			Cases:       []string{"../policies/tests"},
+//			Fingerprint: authz.Fingerprint,
+//		})
+//	}
+//
+// Unlike the command, it can use the host's functions and attribute finders.
+package xacmltest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/xacmlc/xacmlc/compiler"
+	"github.com/xacmlc/xacmlc/internal/cases"
+	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/driver"
+	"github.com/xacmlc/xacmlc/internal/front"
+	"github.com/xacmlc/xacmlc/internal/hostfunc"
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// Config says which tests to run. Paths are relative to the folder of the package under test.
+type Config struct {
+	// Cases lists test files and folders, as --cases does.
+	Cases []string
+	// Policies lists the files and folders that the package was generated from. They give the
+	// attributes their data types, and failures their explanations.
+	Policies []string
+	// Compiler and Funcs stand for the flags of gen: --root, --combine and --funcs.
+	Compiler compiler.Options
+	Funcs    []string
+	// Fingerprint is the package's constant of that name. If it is set, a package that is out of
+	// date fails the test.
+	Fingerprint string
+	// Data names an N-Quads file whose triples all cases share, as --data does.
+	Data string
+	// Options are passed to the package's New. Run supplies the store, so they must have none.
+	Options []xacml.Option
+}
+
+// Run makes an engine with newEngine, a generated package's New, and runs each case as a subtest.
+// A file that names another root than the package's is skipped.
+func Run[E xacml.PDP](t *testing.T, newEngine func(...xacml.Option) (E, error), config Config) {
+	t.Helper()
+	generated := func(options ...xacml.Option) (xacml.PDP, error) { return newEngine(options...) }
+	err := config.run(t.Context(), generated, func(outcome cases.Outcome) {
+		t.Run(outcome.Name, func(t *testing.T) {
+			if outcome.Skipped != "" {
+				t.Skip(outcome.Skipped)
+			}
+			if outcome.Faults != nil {
+				fmt.Fprintf(t.Output(), "%s: %s", diag.Escape(outcome.Pos.String()), outcome.Details())
+				t.Fail()
+			}
+		})
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func (c Config) run(ctx context.Context, generated func(...xacml.Option) (xacml.PDP, error), each func(cases.Outcome)) error {
+	if len(c.Policies) == 0 {
+		return errors.New("xacmltest.Config names no Policies")
+	}
+	sources, err := front.ReadPaths(c.Policies...)
+	if err != nil {
+		return err
+	}
+	settings := driver.Options{Options: front.Options{Combine: c.Compiler.Combine, Strict: c.Compiler.Strict}}
+	if len(c.Funcs) > 0 {
+		found, diagnostics := hostfunc.Load(ctx, c.Funcs, "")
+		if len(diagnostics) > 0 {
+			return asError(diagnostics)
+		}
+		defer found.Close()
+		settings.Functions, settings.DataTypes, settings.Algorithms = found.Functions, found.DataTypes, found.Algorithms
+	}
+	settings.Register(c.Compiler.Functions, c.Compiler.DataTypes, c.Compiler.Algorithms)
+	load := func(root string) (*driver.Program, []diag.Diagnostic) {
+		settings.Root = root
+		return driver.Load(sources, settings)
+	}
+	program, diagnostics := load(c.Compiler.Root)
+	if program == nil {
+		return asError(diagnostics)
+	}
+	if c.Fingerprint != "" && c.Fingerprint != program.Plain().Fingerprint {
+		return errors.New("the package was not generated from these policies and flags; run go generate")
+	}
+	elsewhere := func(root string) *driver.Program { program, _ := load(root); return program }
+	suite, diagnostics := cases.Loader{Program: program, Elsewhere: elsewhere}.Load(c.Cases...)
+	if suite == nil {
+		return asError(diagnostics)
+	}
+	options, err := c.engineOptions(ctx)
+	if err != nil {
+		return err
+	}
+	return suite.Run(ctx, cases.Setup{Options: options, HasData: c.Data != "", Generated: generated}, each)
+}
+
+func (c Config) engineOptions(ctx context.Context) ([]xacml.Option, error) {
+	var given xacml.Config
+	for _, option := range c.Options {
+		if option != nil {
+			option(&given)
+		}
+	}
+	if given.Store != nil {
+		return nil, errors.New("xacmltest.Config.Options has a store, which the cases would write to; give its triples as Data")
+	}
+	if c.Data == "" {
+		return c.Options, nil
+	}
+	file, err := os.Open(c.Data)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	store := permstore.New()
+	if err := store.Import(ctx, file); err != nil {
+		return nil, fmt.Errorf("%s: %w", c.Data, err)
+	}
+	return append([]xacml.Option{xacml.WithStore(store)}, c.Options...), nil
+}
+
+func asError(diagnostics []diag.Diagnostic) error {
+	var text strings.Builder
+	diag.Print(&text, diagnostics, false)
+	return errors.New(strings.TrimSpace(text.String()))
+}
