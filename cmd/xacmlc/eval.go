@@ -69,11 +69,13 @@ that cannot be read gets an Indeterminate that says why.`,
 	return cmd
 }
 
+var errNotJSON = errors.New("the line is not a JSON request")
+
 // respondOnOneLine keeps responses in step with the lines of a JSON Lines file: whatever a line
 // holds, the answer is JSON.
 func respondOnOneLine(ctx context.Context, engine xacml.PDP, line []byte) []byte {
 	if wire.Detect(line) != wire.JSON {
-		return wire.Refuse(nil, wire.JSON, xacml.NewStatus(xacml.StatusSyntaxError, errors.New("the line is not a JSON request")))
+		return wire.Refuse(nil, wire.JSON, xacml.NewStatus(xacml.StatusSyntaxError, errNotJSON))
 	}
 	return codec.Respond(ctx, engine, line)
 }

@@ -27,7 +27,11 @@ import (
 const maxWideLinesBytes = 256 << 20
 
 // decisionFlags is what the commands that decide requests read beside the policies.
-type decisionFlags struct{ request, data string }
+type decisionFlags struct {
+	request, data string
+	// storeInCases is set if test cases may bring the store's content in place of --data.
+	storeInCases bool
+}
 
 func (f *decisionFlags) registerRequest(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.request, "request", "", "`FILE` with the request, or - for standard input")
@@ -48,6 +52,10 @@ func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags,
 		return nil, fmt.Errorf("the policies use %s, which only your own program can call; generate a package with 'xacmlc gen' and call that",
 			strings.Join(hosted, ", "))
 	}
+	store := permstore.New()
+	if f.data == "" && f.storeInCases {
+		return []xacml.Option{xacml.WithStore(store)}, policies.prepare(ctx, cmd.ErrOrStderr(), store)
+	}
 	if f.data == "" {
 		if slices.ContainsFunc(usage.Functions, func(f *function.Function) bool { return f.Purity == function.ReadsStore }) {
 			return nil, errors.New("the policies read the permission store; give its content with --data FILE.nq")
@@ -59,7 +67,6 @@ func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags,
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	store := permstore.New()
 	if err := store.Import(ctx, file); err != nil {
 		return nil, fmt.Errorf("%s: %w", f.data, err)
 	}

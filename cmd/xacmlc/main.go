@@ -58,7 +58,8 @@ The exit status is 1 for an invalid policy or a failed check, and 2 for wrong us
 			return errors.New("no command given")
 		},
 	}
-	root.AddCommand(newGenCommand(), newCheckCommand(), newEvalCommand(), newIRCommand())
+	root.AddCommand(newInitCommand(), newGenCommand(), newCheckCommand(), newEvalCommand(), newExplainCommand(),
+		newTestCommand(), newDocCommand(), newIRCommand())
 	return root
 }
 
