@@ -11,13 +11,17 @@ var policyStandardSet = impl.Policy{Source: impl.Source{Policy: "standard-set"},
 
 var policyDenyDisabledUsers = impl.Policy{Source: impl.Source{Policy: "deny-disabled-users"}, Version: "1.0"}
 
-var dutiesDenyDisabledUsers = impl.Duties{On: xacml.Deny, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-disabled-users"}}}}}}
+var dutiesDenyDisabledUsers = impl.Duties{On: xacml.Deny, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-disabled-users"}}}},
+}}
 
 var ruleAccountDisabled = impl.Source{Policy: "deny-disabled-users", Rule: "account-disabled"}
 
 var policyPermitAdmin = impl.Policy{Source: impl.Source{Policy: "permit-admin"}, Version: "1.0"}
 
-var dutiesPermitAdmin = impl.Duties{On: xacml.Permit, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-admin"}}}}}}
+var dutiesPermitAdmin = impl.Duties{On: xacml.Permit, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-admin"}}}},
+}}
 
 var itqlPermitAdmin = impl.ITQL{Text: "\n            select $role from <local:///topazproject#filter:graph=users>\n            where <?> <topaz:role> $role;\n          "}
 
@@ -25,7 +29,9 @@ var ruleSubjectIsAdmin = impl.Source{Policy: "permit-admin", Rule: "subject-is-a
 
 var policyPermitBootstrap = impl.Policy{Source: impl.Source{Policy: "permit-bootstrap"}, Version: "1.0"}
 
-var dutiesPermitBootstrap = impl.Duties{On: xacml.Permit, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-bootstrap"}}}}}}
+var dutiesPermitBootstrap = impl.Duties{On: xacml.Permit, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-bootstrap"}}}},
+}}
 
 var itqlPermitBootstrap = impl.ITQL{Text: "\n              select $user from <local:///topazproject#filter:graph=users>\n              where $user <topaz:role> 'admin';\n            "}
 
@@ -33,7 +39,9 @@ var ruleNobodyIsAdmin = impl.Source{Policy: "permit-bootstrap", Rule: "nobody-is
 
 var policyDenyInactive = impl.Policy{Source: impl.Source{Policy: "deny-inactive"}, Version: "1.0"}
 
-var dutiesDenyInactive = impl.Duties{On: xacml.Deny, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-inactive"}}}}}}
+var dutiesDenyInactive = impl.Duties{On: xacml.Deny, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-inactive"}}}},
+}}
 
 var itqlDenyInactive = impl.ITQL{Text: "\n              select $state from <local:///topazproject#filter:graph=ri>\n              where $r <topaz:articleState> $state\n                and ($r <mulgara:is> <?>\n                  or trans($r <topaz:propagate-permissions-to> <?> in <local:///topazproject#filter:graph=pp>));\n            "}
 
@@ -41,25 +49,33 @@ var ruleResourceUnpublished = impl.Source{Policy: "deny-inactive", Rule: "resour
 
 var policyPermitIrrevokables = impl.Policy{Source: impl.Source{Policy: "permit-irrevokables"}, Version: "1.0"}
 
-var dutiesPermitIrrevokables = impl.Duties{On: xacml.Permit, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-irrevokables"}}}}}}
+var dutiesPermitIrrevokables = impl.Duties{On: xacml.Permit, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-irrevokables"}}}},
+}}
 
 var ruleReadsArticle = impl.Source{Policy: "permit-irrevokables", Rule: "reads-article"}
 
 var policyDenyRevokes = impl.Policy{Source: impl.Source{Policy: "deny-revokes"}, Version: "1.0"}
 
-var dutiesDenyRevokes = impl.Duties{On: xacml.Deny, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-revokes"}}}}}}
+var dutiesDenyRevokes = impl.Duties{On: xacml.Deny, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-revokes"}}}},
+}}
 
 var rulePermissionRevoked = impl.Source{Policy: "deny-revokes", Rule: "permission-revoked"}
 
 var policyPermittedAnonymousOps = impl.Policy{Source: impl.Source{Policy: "permitted-anonymous-ops"}, Version: "1.0"}
 
-var dutiesPermittedAnonymousOps = impl.Duties{On: xacml.Permit, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permitted-anonymous-ops"}}}}}}
+var dutiesPermittedAnonymousOps = impl.Duties{On: xacml.Permit, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permitted-anonymous-ops"}}}},
+}}
 
 var ruleOpenToAll = impl.Source{Policy: "permitted-anonymous-ops", Rule: "open-to-all"}
 
 var policyPermitCreator = impl.Policy{Source: impl.Source{Policy: "permit-creator"}, Version: "1.0"}
 
-var dutiesPermitCreator = impl.Duties{On: xacml.Permit, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-creator"}}}}}}
+var dutiesPermitCreator = impl.Duties{On: xacml.Permit, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-creator"}}}},
+}}
 
 var itqlPermitCreator = impl.ITQL{Text: "\n              select $r from <local:///topazproject#filter:graph=ri>\n              where ($r <dc:creator> '?' or $r <topaz:anonymousCreator> '?')\n                and ($r <mulgara:is> <?>\n                  or trans($r <topaz:propagate-permissions-to> <?> in <local:///topazproject#filter:graph=pp>));\n            "}
 
@@ -67,30 +83,40 @@ var ruleSubjectIsCreator = impl.Source{Policy: "permit-creator", Rule: "subject-
 
 var policyPermitSelf = impl.Policy{Source: impl.Source{Policy: "permit-self"}, Version: "1.0"}
 
-var dutiesPermitSelf = impl.Duties{On: xacml.Permit, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-self"}}}}}}
+var dutiesPermitSelf = impl.Duties{On: xacml.Permit, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-self"}}}},
+}}
 
 var ruleOwnAccount = impl.Source{Policy: "permit-self", Rule: "own-account"}
 
 var policyPermitGrants = impl.Policy{Source: impl.Source{Policy: "permit-grants"}, Version: "1.0"}
 
-var dutiesPermitGrants = impl.Duties{On: xacml.Permit, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-grants"}}}}}}
+var dutiesPermitGrants = impl.Duties{On: xacml.Permit, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-grants"}}}},
+}}
 
 var rulePermissionGranted = impl.Source{Policy: "permit-grants", Rule: "permission-granted"}
 
 var policyDenyAnonymousUsers = impl.Policy{Source: impl.Source{Policy: "deny-anonymous-users"}, Version: "1.0"}
 
-var dutiesDenyAnonymousUsers = impl.Duties{On: xacml.Deny, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-anonymous-users"}}}}}}
+var dutiesDenyAnonymousUsers = impl.Duties{On: xacml.Deny, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-anonymous-users"}}}},
+}}
 
 var ruleNotSignedIn = impl.Source{Policy: "deny-anonymous-users", Rule: "not-signed-in"}
 
 var policyPermittedUserOps = impl.Policy{Source: impl.Source{Policy: "permitted-user-ops"}, Version: "1.0"}
 
-var dutiesPermittedUserOps = impl.Duties{On: xacml.Permit, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permitted-user-ops"}}}}}}
+var dutiesPermittedUserOps = impl.Duties{On: xacml.Permit, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permitted-user-ops"}}}},
+}}
 
 var ruleOpenToUsers = impl.Source{Policy: "permitted-user-ops", Rule: "open-to-users"}
 
 var policyDenyAll = impl.Policy{Source: impl.Source{Policy: "deny-all"}, Version: "1.0"}
 
-var dutiesDenyAll = impl.Duties{On: xacml.Deny, List: []impl.Duty{{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-all"}}}}}}
+var dutiesDenyAll = impl.Duties{On: xacml.Deny, List: []impl.Duty{
+	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-all"}}}},
+}}
 
 var ruleAlways = impl.Source{Policy: "deny-all", Rule: "always"}

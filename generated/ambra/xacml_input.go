@@ -103,3 +103,43 @@ func (d *decision) actionID(in *Input) xacml.Bag[string] {
 	}
 	return in.ActionID
 }
+
+// requiredSubjectAccountState returns the only value of Input.SubjectAccountState, and fails if
+// there is not exactly one. The attribute must be present.
+func (d *decision) requiredSubjectAccountState(in *Input) int64 {
+	if v, ok := in.SubjectAccountState.Single(); ok {
+		return v
+	}
+	c := &d.context
+	return impl.OneAndOnly(c, impl.Present(c, d.subjectAccountState(in), &attributeSubjectAccountState))
+}
+
+// requiredSubjectID returns the only value of Input.SubjectID, and fails if there is not exactly
+// one. The attribute must be present.
+func (d *decision) requiredSubjectID(in *Input) string {
+	if v, ok := in.SubjectID.Single(); ok {
+		return v
+	}
+	c := &d.context
+	return impl.OneAndOnly(c, impl.Present(c, d.subjectID(in), &attributeSubjectID))
+}
+
+// requiredResourceID returns the only value of Input.ResourceID, and fails if there is not exactly
+// one. The attribute must be present.
+func (d *decision) requiredResourceID(in *Input) string {
+	if v, ok := in.ResourceID.Single(); ok {
+		return v
+	}
+	c := &d.context
+	return impl.OneAndOnly(c, impl.Present(c, d.resourceID(in), &attributeResourceID))
+}
+
+// requiredActionID returns the only value of Input.ActionID, and fails if there is not exactly one.
+// The attribute must be present.
+func (d *decision) requiredActionID(in *Input) string {
+	if v, ok := in.ActionID.Single(); ok {
+		return v
+	}
+	c := &d.context
+	return impl.OneAndOnly(c, impl.Present(c, d.actionID(in), &attributeActionID))
+}

@@ -75,7 +75,7 @@ func (d *decision) denyDisabledUsers(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyDenyDisabledUsers)
 	// Rule "account-disabled" (steps/deny-disabled-users.xml:16).
-	if c.Holds(impl.OneAndOnly(c, impl.Present(c, d.subjectAccountState(in), &attributeSubjectAccountState)) > 0) {
+	if c.Holds(d.requiredSubjectAccountState(in) > 0) {
 		return c.Leave(policy, c.With(impl.First(c.Deny(&ruleAccountDisabled)), &dutiesDenyDisabledUsers))
 	}
 	return impl.NotApplicable()
@@ -87,7 +87,10 @@ func (d *decision) permitAdmin(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyPermitAdmin)
 	// Rule "subject-is-admin" (steps/permit-admin.xml:13).
-	if c.Holds(impl.IsIn("admin", impl.SelectITQL(c, xacml.StringValue("store"), &itqlPermitAdmin, xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.subjectID(in), &attributeSubjectID)))))) {
+	if c.Holds(impl.IsIn("admin", impl.SelectITQL(c,
+		xacml.StringValue("store"),
+		&itqlPermitAdmin,
+		xacml.AnyURIValue(d.requiredSubjectID(in))))) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&ruleSubjectIsAdmin)), &dutiesPermitAdmin))
 	}
 	return impl.NotApplicable()
@@ -113,7 +116,11 @@ func (d *decision) denyInactive(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyDenyInactive)
 	// Rule "resource-unpublished" (steps/deny-inactive.xml:16).
-	if c.Holds(impl.AnyOf(c, impl.Map(c, impl.SelectITQL(c, xacml.StringValue("store"), &itqlDenyInactive, xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.resourceID(in), &attributeResourceID))), xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.resourceID(in), &attributeResourceID)))), func(v1 string) int64 {
+	if c.Holds(impl.AnyOf(c, impl.Map(c, impl.SelectITQL(c,
+		xacml.StringValue("store"),
+		&itqlDenyInactive,
+		xacml.AnyURIValue(d.requiredResourceID(in)),
+		xacml.AnyURIValue(d.requiredResourceID(in))), func(v1 string) int64 {
 		return impl.IntegerFromString(c, v1)
 	}), func(v2 int64) bool {
 		return 0 < v2
@@ -130,7 +137,7 @@ func (d *decision) permitIrrevokables(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyPermitIrrevokables)
 	// Rule "reads-article" (steps/permit-irrevokables.xml:13).
-	if c.Holds(isPermitIrrevokablesActionID(impl.OneAndOnly(c, impl.Present(c, d.actionID(in), &attributeActionID)))) {
+	if c.Holds(isPermitIrrevokablesActionID(d.requiredActionID(in))) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&ruleReadsArticle)), &dutiesPermitIrrevokables))
 	}
 	return impl.NotApplicable()
@@ -152,7 +159,11 @@ func (d *decision) denyRevokes(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyDenyRevokes)
 	// Rule "permission-revoked" (steps/deny-revokes.xml:27).
-	if c.Holds(impl.IsRevoked(c, xacml.StringValue("store"), xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.resourceID(in), &attributeResourceID))), xacml.StringValue(impl.OneAndOnly(c, impl.Present(c, d.actionID(in), &attributeActionID))), xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.subjectID(in), &attributeSubjectID))))) {
+	if c.Holds(impl.IsRevoked(c,
+		xacml.StringValue("store"),
+		xacml.AnyURIValue(d.requiredResourceID(in)),
+		xacml.StringValue(d.requiredActionID(in)),
+		xacml.AnyURIValue(d.requiredSubjectID(in)))) {
 		return c.Leave(policy, c.With(impl.First(c.Deny(&rulePermissionRevoked)), &dutiesDenyRevokes))
 	}
 	return impl.NotApplicable()
@@ -165,7 +176,7 @@ func (d *decision) permittedAnonymousOps(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyPermittedAnonymousOps)
 	// Rule "open-to-all" (steps/permitted-anonymous-ops.xml:13).
-	if c.Holds(isPermittedAnonymousOpsActionID(impl.OneAndOnly(c, impl.Present(c, d.actionID(in), &attributeActionID)))) {
+	if c.Holds(isPermittedAnonymousOpsActionID(d.requiredActionID(in))) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&ruleOpenToAll)), &dutiesPermittedAnonymousOps))
 	}
 	return impl.NotApplicable()
@@ -189,7 +200,13 @@ func (d *decision) permitCreator(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyPermitCreator)
 	// Rule "subject-is-creator" (steps/permit-creator.xml:22).
-	if c.Holds(impl.BagSize(impl.SelectITQL(c, xacml.StringValue("store"), &itqlPermitCreator, xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.subjectID(in), &attributeSubjectID))), xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.subjectID(in), &attributeSubjectID))), xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.resourceID(in), &attributeResourceID))), xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.resourceID(in), &attributeResourceID))))) > 0) {
+	if c.Holds(impl.BagSize(impl.SelectITQL(c,
+		xacml.StringValue("store"),
+		&itqlPermitCreator,
+		xacml.AnyURIValue(d.requiredSubjectID(in)),
+		xacml.AnyURIValue(d.requiredSubjectID(in)),
+		xacml.AnyURIValue(d.requiredResourceID(in)),
+		xacml.AnyURIValue(d.requiredResourceID(in)))) > 0) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&ruleSubjectIsCreator)), &dutiesPermitCreator))
 	}
 	return impl.NotApplicable()
@@ -201,11 +218,11 @@ func (d *decision) permitSelf(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyPermitSelf)
 	// Rule "own-account" (steps/permit-self.xml:29).
-	if c.Holds(impl.OneAndOnly(c, impl.Present(c, d.resourceID(in), &attributeResourceID)) == impl.OneAndOnly(c, impl.Present(c, d.subjectID(in), &attributeSubjectID)) &&
-		(impl.StartsWith("profiles:", impl.OneAndOnly(c, impl.Present(c, d.actionID(in), &attributeActionID))) ||
-			impl.StartsWith("preferences:", impl.OneAndOnly(c, impl.Present(c, d.actionID(in), &attributeActionID))) ||
-			impl.StartsWith("permissions:", impl.OneAndOnly(c, impl.Present(c, d.actionID(in), &attributeActionID))) ||
-			impl.StartsWith("ratings:", impl.OneAndOnly(c, impl.Present(c, d.actionID(in), &attributeActionID))))) {
+	if c.Holds(d.requiredResourceID(in) == d.requiredSubjectID(in) &&
+		(impl.StartsWith("profiles:", d.requiredActionID(in)) ||
+			impl.StartsWith("preferences:", d.requiredActionID(in)) ||
+			impl.StartsWith("permissions:", d.requiredActionID(in)) ||
+			impl.StartsWith("ratings:", d.requiredActionID(in)))) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&ruleOwnAccount)), &dutiesPermitSelf))
 	}
 	return impl.NotApplicable()
@@ -217,7 +234,11 @@ func (d *decision) permitGrants(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyPermitGrants)
 	// Rule "permission-granted" (steps/permit-grants.xml:27).
-	if c.Holds(impl.IsGranted(c, xacml.StringValue("store"), xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.resourceID(in), &attributeResourceID))), xacml.StringValue(impl.OneAndOnly(c, impl.Present(c, d.actionID(in), &attributeActionID))), xacml.AnyURIValue(impl.OneAndOnly(c, impl.Present(c, d.subjectID(in), &attributeSubjectID))))) {
+	if c.Holds(impl.IsGranted(c,
+		xacml.StringValue("store"),
+		xacml.AnyURIValue(d.requiredResourceID(in)),
+		xacml.StringValue(d.requiredActionID(in)),
+		xacml.AnyURIValue(d.requiredSubjectID(in)))) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&rulePermissionGranted)), &dutiesPermitGrants))
 	}
 	return impl.NotApplicable()
@@ -230,7 +251,7 @@ func (d *decision) denyAnonymousUsers(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyDenyAnonymousUsers)
 	// Rule "not-signed-in" (steps/deny-anonymous-users.xml:13).
-	if c.Holds(impl.StartsWith("anonymous:", impl.OneAndOnly(c, impl.Present(c, d.subjectID(in), &attributeSubjectID)))) {
+	if c.Holds(impl.StartsWith("anonymous:", d.requiredSubjectID(in))) {
 		return c.Leave(policy, c.With(impl.First(c.Deny(&ruleNotSignedIn)), &dutiesDenyAnonymousUsers))
 	}
 	return impl.NotApplicable()
@@ -243,7 +264,7 @@ func (d *decision) permittedUserOps(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyPermittedUserOps)
 	// Rule "open-to-users" (steps/permitted-user-ops.xml:13).
-	if c.Holds(isPermittedUserOpsActionID(impl.OneAndOnly(c, impl.Present(c, d.actionID(in), &attributeActionID)))) {
+	if c.Holds(isPermittedUserOpsActionID(d.requiredActionID(in))) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&ruleOpenToUsers)), &dutiesPermittedUserOps))
 	}
 	return impl.NotApplicable()

@@ -63,48 +63,63 @@ func (q *Query) CheckValues(count int) error {
 
 // Rows is the answer to a query: distinct texts, in byte order.
 type Rows struct {
-	// The only row is in one, and all is then empty but not nil.
+	// Three words let the compiler keep Rows in registers. The only row is in one, and all is
+	// then justOne.
 	one string
-	all []string
+	all *[]string
 }
 
+var justOne = new([]string)
+
+func single(row string) Rows { return Rows{row, justOne} }
+
 // Single returns the only row, and reports whether there is exactly one.
-func (r Rows) Single() (string, bool) { return r.one, r.all != nil && len(r.all) == 0 }
+func (r Rows) Single() (string, bool) { return r.one, r.all == justOne }
 
 // Slice returns the rows. The slice must not be changed, nor used after [Reader.Release].
 func (r Rows) Slice() []string {
-	if one, ok := r.Single(); ok {
-		return []string{one}
+	switch r.all {
+	case nil:
+		return nil
+	case justOne:
+		return []string{r.one}
 	}
-	return r.all
+	return *r.all
 }
 
 // Reader runs queries on one snapshot, which Open of its View chooses. It is a small value meant
 // for the stack of one goroutine. Once warm, a query takes no lock and allocates nothing.
 type Reader struct {
 	View permstore.View
-	rows *[]string
+	lent *arena
+}
+
+// arena holds the answers of several rows that a reader has returned.
+type arena struct {
+	rows    []string
+	answers [][]string
 }
 
 // maxPooledRows keeps one huge answer from holding its memory for good.
 const maxPooledRows = 1 << 16
 
-var rowPool = sync.Pool{New: func() any { return new([]string) }}
+var arenas = sync.Pool{New: func() any { return new(arena) }}
 
 // Release gives back the memory of the rows that the reader has returned.
 func (r *Reader) Release() {
-	if r.rows != nil {
-		r.release()
+	if r.lent != nil {
+		r.lent.release()
+		r.lent = nil
 	}
 }
 
-func (r *Reader) release() {
-	if cap(*r.rows) <= maxPooledRows {
-		clear(*r.rows)
-		*r.rows = (*r.rows)[:0]
-		rowPool.Put(r.rows)
+func (a *arena) release() {
+	if cap(a.rows) <= maxPooledRows {
+		clear(a.rows)
+		clear(a.answers)
+		a.rows, a.answers = a.rows[:0], a.answers[:0]
+		arenas.Put(a)
 	}
-	r.rows = nil
 }
 
 func (r *Reader) core() *index.View { return (*index.View)(&r.View) }
@@ -134,9 +149,13 @@ func (r *Reader) remembered(q *Query) (Rows, error) {
 		return Rows{}, err
 	}
 	// Copies, so that the answer keeps neither the reader's memory nor pages of the index.
-	rows.one, rows.all = strings.Clone(rows.one), slices.Clone(rows.all)
-	for i, row := range rows.all {
-		rows.all[i] = strings.Clone(row)
+	rows.one = strings.Clone(rows.one)
+	if rows.all != nil && rows.all != justOne {
+		all := slices.Clone(*rows.all)
+		for i, row := range all {
+			all[i] = strings.Clone(row)
+		}
+		rows.all = &all
 	}
 	q.answers.put(stamp, rows)
 	return rows, nil
@@ -153,17 +172,16 @@ func (r *Reader) collect(ids *index.Set, further []string) Rows {
 	case count == 1:
 		return single(snapshot.Name(ids.At(0)))
 	}
-	if r.rows == nil {
-		r.rows = rowPool.Get().(*[]string)
+	if r.lent == nil {
+		r.lent = arenas.Get().(*arena)
 	}
-	start := len(*r.rows)
-	rows := append(*r.rows, further...)
+	a := r.lent
+	start := len(a.rows)
+	a.rows = append(a.rows, further...)
 	for i := range ids.Len() {
-		rows = append(rows, snapshot.Name(ids.At(i)))
+		a.rows = append(a.rows, snapshot.Name(ids.At(i)))
 	}
-	*r.rows = rows
-	slices.Sort(rows[start:])
-	return Rows{all: slices.Clip(rows[start:])}
+	slices.Sort(a.rows[start:])
+	a.answers = append(a.answers, slices.Clip(a.rows[start:]))
+	return Rows{all: &a.answers[len(a.answers)-1]}
 }
-
-func single(row string) Rows { return Rows{row, []string{}} }

@@ -26,10 +26,11 @@ func (r *recent[T]) get(stamp uint64) *T {
 }
 
 // put may lose a race with another put, which only means that a value is worked out again.
-func (r *recent[T]) put(stamp uint64, value T) {
+func (r *recent[T]) put(stamp uint64, value T) *T {
 	list := []stamped[T]{{stamp, value}}
 	if old := r.list.Load(); old != nil {
 		list = append(list, (*old)[:min(len(*old), maxRecent-1)]...)
 	}
 	r.list.Store(&list)
+	return &list[0].value
 }

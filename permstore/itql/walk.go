@@ -19,9 +19,11 @@ type walk struct {
 	sources, edges []hop
 	// filters is set if the rows are the nodes that have one of the edges, not the edges' far ends.
 	filters bool
-	// relations holds the relation of each source and then of each edge, by the store's vocabulary.
-	relations recent[[]index.Relation]
+	// routes holds the walk in a store's ids, by the store's vocabulary.
+	routes recent[route]
 }
+
+const maxFilters = 4
 
 // hop is a pattern as seen from one of its ends.
 type hop struct {
@@ -45,6 +47,9 @@ func newWalk(p *plan) *walk {
 		node = first.object
 	}
 	w := &walk{plan: p, filters: node == column}
+	if w.filters && len(edges) > maxFilters {
+		return nil
+	}
 	for _, c := range sources.alternatives() {
 		h, ok := hopFrom(node, c)
 		if !ok || h.value.variable {
@@ -74,70 +79,102 @@ func hopFrom(node term, c *constraint) (hop, bool) {
 	return h, c.operands == nil && node.variable && (c.subject == node || c.object == node) && (c.op == opIs || isRelation)
 }
 
-func (w *walk) relationsIn(s *index.Snapshot) []index.Relation {
-	if known := w.relations.get(s.Vocabulary()); known != nil {
-		return *known
-	}
-	var relations []index.Relation
-	for _, hops := range [][]hop{w.sources, w.edges} {
-		for _, h := range hops {
-			relations = append(relations, s.Relation(h.graph, h.predicate))
+// route is the sources and edges of a walk, with their relations looked up.
+type route struct{ sources, edges []leg }
+
+type leg struct {
+	*hop
+	relation index.Relation
+}
+
+func (w *walk) routeIn(s *index.Snapshot) *route {
+	legs := func(hops []hop) (legs []leg) {
+		for i, h := range hops {
+			legs = append(legs, leg{&hops[i], s.Relation(h.graph, h.predicate)})
 		}
+		return legs
 	}
-	w.relations.put(s.Vocabulary(), relations)
-	return relations
+	return w.routes.put(s.Vocabulary(), route{legs(w.sources), legs(w.edges)})
+}
+
+// walker is one run of a walk. Its methods report false once the work limit is passed.
+type walker struct {
+	snapshot *index.Snapshot
+	edges    []leg
+	// farEnds has the value that each edge must lead to, if the walk filters.
+	farEnds [maxFilters]index.ID
+	filters bool
+	work    int
+	found   index.Set
+	// last is the node that was found last, if that is a row. It spares looking up its name.
+	last index.Node
 }
 
 func (w *walk) run(r *Reader, values []string) (Rows, error) {
 	view := r.core()
-	s := view.Snapshot()
-	relations := w.relationsIn(s)
-	work := maxWork
-	var found, reached index.Set
-	defer found.Release()
-	defer reached.Release()
-	visit := func(n index.Node) {
-		for i := range w.edges {
-			h, rel := &w.edges[i], relations[len(w.sources)+i]
-			work--
-			if !w.filters {
-				s.Each(n, h.dir, rel, func(id index.ID) bool { found.Add(id); work--; return work >= 0 })
-			} else if s.Has(n, h.dir, rel, view.Lookup(h.value.value(values)).ID()) {
-				found.Add(n.ID())
-			}
+	var k walker
+	k.snapshot, k.filters, k.work = view.Snapshot(), w.filters, maxWork
+	rt := w.routes.get(k.snapshot.Vocabulary())
+	if rt == nil {
+		rt = w.routeIn(k.snapshot)
+	}
+	k.edges = rt.edges
+	if w.filters {
+		for i, edge := range rt.edges {
+			k.farEnds[i] = view.Lookup(edge.value.value(values)).ID()
 		}
 	}
-	for i := range w.sources {
-		h := &w.sources[i]
-		n := view.Lookup(h.value.value(values))
-		switch {
-		case !n.Exists() && h.op == opIs && len(w.edges) == 0:
-			return w.plan.run(r, values) // A row that has no id.
-		case !n.Exists():
-		case h.op == opIs && len(w.edges) == 0:
-			found.Add(n.ID())
-		case h.op == opIs:
-			visit(n)
+	for _, source := range rt.sources {
+		switch start := view.Lookup(source.value.value(values)); {
+		case !start.Exists():
+			if source.op == opIs && len(rt.edges) == 0 {
+				k.found.Release()
+				return w.plan.run(r, values) // This row has no id.
+			}
+		case source.op == opIs:
+			k.visit(start)
+		case source.op == opTrans:
+			view.Reach(start, source.dir, source.relation, k.visit)
+		case len(rt.edges) == 0:
+			k.snapshot.Each(start, source.dir, source.relation, k.add)
 		default:
-			add := func(id index.ID) bool { reached.Add(id); work--; return work >= 0 }
-			s.Each(n, h.dir, relations[i], add)
-			for j := 0; j < reached.Len() && work >= 0; j++ {
-				if len(w.edges) == 0 {
-					if found.Add(reached.At(j)); h.op != opTrans {
-						continue
-					}
-				}
-				n = s.Node(reached.At(j))
-				visit(n)
-				if h.op == opTrans {
-					s.Each(n, h.dir, relations[i], add)
-				}
-			}
-			reached.Release()
+			k.snapshot.Each(start, source.dir, source.relation, func(id index.ID) bool { return k.visit(k.snapshot.Node(id)) })
 		}
 	}
-	if work < 0 {
+	switch {
+	case k.work < 0:
+		k.found.Release()
 		return Rows{}, errTooMuchWork
+	case k.found.Len() == 0:
+		return Rows{}, nil
+	case k.found.Len() == 1 && k.last.Exists():
+		return single(k.last.Name()), nil
 	}
-	return r.collect(&found, nil), nil
+	rows := r.collect(&k.found, nil)
+	k.found.Release()
+	return rows, nil
+}
+
+func (k *walker) add(row index.ID) bool {
+	k.found.Add(row)
+	k.work--
+	return k.work >= 0
+}
+
+// visit finds the rows that one of the sources gives.
+func (k *walker) visit(n index.Node) bool {
+	isRow := len(k.edges) == 0
+	for i, edge := range k.edges {
+		if !k.filters {
+			k.snapshot.Each(n, edge.dir, edge.relation, k.add)
+		} else if isRow = k.snapshot.Has(n, edge.dir, edge.relation, k.farEnds[i]); isRow {
+			break
+		}
+	}
+	if isRow {
+		k.found.Add(n.ID())
+		k.last = n
+	}
+	k.work -= 1 + len(k.edges)
+	return k.work >= 0
 }
