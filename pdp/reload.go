@@ -146,7 +146,7 @@ func (s *Set) Watch(ctx context.Context, interval time.Duration, signals ...os.S
 				return
 			case <-signalled:
 			case <-look:
-				if len(s.reloading) > 0 || !w.due(s.last.Load().inputs) {
+				if len(s.reloading) > 0 || !w.due(s.last.Load().inputs, &s.current.Load().setup.Inputs) {
 					continue
 				}
 			}
@@ -161,16 +161,16 @@ type watcher struct {
 	looks int
 }
 
-// due looks at the files that were loaded, and reports whether it is time to load them again.
-func (w *watcher) due(loaded *pdpconfig.Inputs) bool {
-	now := loaded.Now()
+// due looks at the files of the latest attempt, and reports whether it is time to load them again.
+func (w *watcher) due(tried, inForce *pdpconfig.Inputs) bool {
+	now := tried.Now()
 	switch {
-	case now.Equal(loaded):
+	case now.Equal(tried):
 		*w = watcher{}
 	case w.seen == nil || !now.Equal(w.seen):
 		*w = watcher{seen: now, looks: 1}
 	default:
 		w.looks++
 	}
-	return w.looks >= quietLooksAfterRemoval || w.looks >= quietLooks && !now.Lacks(loaded)
+	return w.looks >= quietLooksAfterRemoval || w.looks >= quietLooks && !now.Lacks(inForce)
 }

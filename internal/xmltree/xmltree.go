@@ -67,7 +67,9 @@ func Parse(path string, data []byte) (*Element, error) {
 	} else if err != nil {
 		return nil, Errorf(diag.Start(file).Pos, "%v", err)
 	}
+	// A diagnostic would quote its line, which in a configuration may hold a password.
 	file.Text = text
+	defer func() { file.Text = nil }()
 	decoder := xml.NewDecoder(bytes.NewReader(text))
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 	var b builder
