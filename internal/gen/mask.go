@@ -104,8 +104,9 @@ func (g *generator) declareMask(m *mask) []jen.Code {
 	if len(m.literals) == 0 {
 		return nil
 	}
-	field := g.attributes.named[m.source.Name].field
-	memo, scan := g.members.unique(m.method+"Memo"), g.members.unique("scan"+field)
+	a := g.attributes.named[m.source.Name]
+	field := a.field
+	memo, scan, bit := g.members.unique(m.method+"Memo"), g.members.unique("scan"+field), g.globals.unique("bitOf"+field)
 	g.fields = append(g.fields, jen.Id(memo).Uint64())
 
 	var constants, cases []jen.Code
@@ -115,10 +116,9 @@ func (g *generator) declareMask(m *mask) []jen.Code {
 			constant.Uint64().Op("=").Lit(1).Op("<<").Iota()
 		}
 		constants = append(constants, constant)
-		cases = append(cases, jen.Case(untyped(value)).Block(jen.Id("bits").Op("|=").Id(m.bits[value])))
+		cases = append(cases, jen.Case(untyped(value)).Block(jen.Return(jen.Id(m.bits[value]))))
 	}
 	s := g.within(field, nil)
-	bag := s.designator(m.source)
 	return []jen.Code{
 		comment("The literals that targets compare Input." + field + " with.").Const().Defs(constants...),
 		comment(m.method+" returns a bit for each of those literals that is among the attribute's values.").
@@ -126,15 +126,17 @@ func (g *generator) declareMask(m *mask) []jen.Code {
 			jen.If(jen.Id("d").Dot(memo).Op("!=").Lit(0)).Block(jen.Return(jen.Id("d").Dot(memo))),
 			jen.Return(s.invoke(scan)),
 		),
-		receiver().Id(scan).Params(s.parameters()...).Uint64().Block(s.body(
-			jen.Id("bag").Op(":=").Add(bag),
-			jen.If(s.c().Dot("Doubted").Call()).Block(jen.Return(impl("EveryLiteral"))),
-			jen.Id("bits").Op(":=").Add(impl("Scanned")),
-			jen.For(jen.Id("i").Op(":=").Range().Id("bag").Dot("Len").Call()).Block(
-				jen.Switch(jen.Id("bag").Dot("At").Call(jen.Id("i"))).Block(cases...),
+		receiver().Id(scan).Params(s.parameters()...).Uint64().Block(
+			jen.If(jen.List(jen.Id("v"), jen.Id("ok")).Op(":=").Add(a.given()).Dot("Single").Call(), jen.Id("ok")).Block(
+				jen.Id("d").Dot(memo).Op("=").Add(impl("Scanned")).Op("|").Id(bit).Call(jen.Id("v")),
+				jen.Return(jen.Id("d").Dot(memo)),
 			),
-			jen.Id("d").Dot(memo).Op("=").Id("bits"),
-			jen.Return(jen.Id("bits")),
-		)...),
+			jen.Id("c").Op(":=").Op("&").Id("d").Dot("context"),
+			jen.Return(impl("Scan").Call(s.c(), jen.Op("&").Id("d").Dot(memo), s.designator(m.source), jen.Id(bit))),
+		),
+		jen.Func().Id(bit).Params(jen.Id("v").Add(g.valueType(a.Name.DataType))).Uint64().Block(
+			jen.Switch(jen.Id("v")).Block(cases...),
+			jen.Return(jen.Lit(0)),
+		),
 	}
 }

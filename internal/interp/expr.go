@@ -1,8 +1,6 @@
 package interp
 
 import (
-	"slices"
-
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
@@ -49,7 +47,7 @@ func (d *decision) evaluate(e ir.Expr) function.Datum {
 		}
 		return memo.Value(&d.c)
 	case *ir.Set:
-		return xacml.BagOf(e.Values...)
+		return xacml.BagFrom(&e.Values)
 	case *ir.In:
 		return boolean(d.in(d.expr(e.Value), e.Set))
 	}
@@ -76,10 +74,10 @@ func (d *decision) fromRequest(a *attribute) function.Datum {
 	if !g.read {
 		start := len(d.values)
 		d.values = impl.AppendValues(d.values, d.c.Request(), &a.Attribute, a.kind)
-		*g = given{bag: xacml.BagOf(slices.Clip(d.values[start:])...), read: true}
+		*g = given{values: d.values[start:], read: true}
 		d.read = append(d.read, a.number)
 	}
-	return g.bag
+	return xacml.BagFrom(&g.values)
 }
 
 func (d *decision) probe(number, i int) impl.Probe {

@@ -56,8 +56,8 @@ type decision struct {
 }
 
 type given struct {
-	bag  function.Datum
-	read bool
+	values []xacml.Value
+	read   bool
 }
 
 // Evaluate decides a request.

@@ -78,7 +78,7 @@ type Set[T comparable] struct {
 const smallSet = 8
 
 // Bag returns the values.
-func (s *Set[T]) Bag() xacml.Bag[T] { return xacml.BagOf(s.Values...) }
+func (s *Set[T]) Bag() xacml.Bag[T] { return xacml.BagFrom(&s.Values) }
 
 // Has reports whether the value is in the set.
 func (s *Set[T]) Has(value T) bool {

@@ -37,7 +37,7 @@ func (c *Context) LoadInteger(bag *xacml.Bag[int64], from *xacml.Attribute, a *A
 		s := c.scratchSpace()
 		start := len(s.integers)
 		s.integers = gather(s.integers, c.request, a, xacml.KindInteger, xacml.Value.Integer)
-		*bag = xacml.BagOf(slices.Clip(s.integers[start:])...)
+		*bag = keep(&s.integerBags, s.integers[start:])
 	}
 }
 
@@ -58,7 +58,7 @@ func (c *Context) gatherTexts(bag *xacml.Bag[string], from *xacml.Attribute, a *
 		s := c.scratchSpace()
 		start := len(s.texts)
 		s.texts = gather(s.texts, c.request, a, kind, xacml.Value.Text)
-		*bag = xacml.BagOf(slices.Clip(s.texts[start:])...)
+		*bag = keep(&s.textBags, s.texts[start:])
 	}
 }
 
@@ -117,8 +117,24 @@ func Concat[T any](a, b xacml.Bag[T]) xacml.Bag[T] {
 
 // scratch holds the many-valued bags of one request, so that they cost no allocation.
 type scratch struct {
-	texts    []string
-	integers []int64
+	texts       []string
+	integers    []int64
+	textBags    [][]string
+	integerBags [][]int64
+}
+
+// keep returns a bag of the values, with their slice kept in bags.
+func keep[T any](bags *[][]T, values []T) xacml.Bag[T] {
+	*bags = append(*bags, values)
+	return xacml.BagFrom(&(*bags)[len(*bags)-1])
+}
+
+// textBag returns a bag that is good until the decision ends.
+func (c *Context) textBag(values []string) xacml.Bag[string] {
+	if len(values) == 0 {
+		return xacml.Bag[string]{}
+	}
+	return keep(&c.scratchSpace().textBags, values)
 }
 
 // maxScratch keeps one huge request from pinning its memory in the pool.
@@ -154,9 +170,10 @@ func carve[T any](space *[]T, n int) []T {
 }
 
 func (s *scratch) release() {
-	if cap(s.texts)+cap(s.integers) <= maxScratch {
+	if cap(s.texts)+cap(s.integers)+cap(s.textBags) <= maxScratch {
 		clear(s.texts)
-		s.texts, s.integers = s.texts[:0], s.integers[:0]
+		clear(s.textBags)
+		s.texts, s.integers, s.textBags, s.integerBags = s.texts[:0], s.integers[:0], s.textBags[:0], s.integerBags[:0]
 		scratches.Put(s)
 	}
 }

@@ -31,7 +31,7 @@ func CachedBag(c *Context, site string, name, key xacml.Value, bag func() xacml.
 		}
 		if stamp == e.Stamp {
 			s.inputs.AddBag(e.Inputs)
-			return xacml.BagOf(e.Values...)
+			return xacml.BagFrom(&e.Values)
 		}
 	}
 	outer := s.inputs

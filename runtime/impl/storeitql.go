@@ -50,7 +50,7 @@ func SelectITQL(c *Context, _ xacml.Value, q *ITQL, values ...xacml.Value) xacml
 	if row, ok := rows.Single(); ok {
 		return xacml.One(row)
 	}
-	return xacml.BagOf(rows.Slice()...)
+	return c.textBag(rows.Slice())
 }
 
 // QueryITQL is query:itql with a query that is known only during the decision.

@@ -10,11 +10,10 @@ type doubts struct {
 	match, allOf, anyOf xacml.Status
 }
 
-// Doubted turns a pending failure into an Indeterminate match, and reports whether there was one.
-func (c *Context) Doubted() bool {
-	if !c.Failed() {
-		return false
-	}
+// doubted turns a pending failure into an Indeterminate match, and reports whether there was one.
+func (c *Context) doubted() bool { return c.flags&failed != 0 && c.doubtFailure() }
+
+func (c *Context) doubtFailure() bool {
 	c.doubt(c.TakeFailure())
 	return true
 }
@@ -91,7 +90,7 @@ func (c *Context) LegacyTarget(sections ...bool) bool {
 
 // MatchEqual is a match of an equality that is Go's ==.
 func MatchEqual[T comparable](c *Context, bag xacml.Bag[T], literal T) bool {
-	if c.Doubted() {
+	if c.doubted() {
 		return true
 	}
 	for i := range bag.Len() {
@@ -104,7 +103,7 @@ func MatchEqual[T comparable](c *Context, bag xacml.Bag[T], literal T) bool {
 
 // Match is a match of any function: one value that passes the test outweighs those that fail.
 func Match[T any](c *Context, bag xacml.Bag[T], test func(T) bool) bool {
-	if c.Doubted() {
+	if c.doubted() {
 		return true
 	}
 	var failure xacml.Status
@@ -123,10 +122,20 @@ func Match[T any](c *Context, bag xacml.Bag[T], test func(T) bool) bool {
 	return true
 }
 
-// Bits of a mask, in which generated code notes which of the policy's literals an attribute has.
-const (
-	// Scanned tells a mask without a literal from one that has not been computed.
-	Scanned uint64 = 1 << 63
-	// EveryLiteral is the mask of an attribute that is Indeterminate.
-	EveryLiteral uint64 = 1<<64 - 1
-)
+// Scanned is set in every mask, in which generated code notes which of the policy's literals are
+// among an attribute's values. It tells a mask without a literal from one not yet computed.
+const Scanned uint64 = 1 << 63
+
+// Scan computes and keeps a mask. For an attribute that is Indeterminate it keeps nothing, so that
+// each match on it is doubted, and returns every bit.
+func Scan[T any](c *Context, mask *uint64, bag xacml.Bag[T], bit func(T) uint64) uint64 {
+	if c.doubted() {
+		return 1<<64 - 1
+	}
+	bits := Scanned
+	for i := range bag.Len() {
+		bits |= bit(bag.At(i))
+	}
+	*mask = bits
+	return bits
+}
