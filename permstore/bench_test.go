@@ -3,6 +3,7 @@ package permstore_test
 import (
 	"bufio"
 	"fmt"
+	"hash/maphash"
 	"io"
 	"math/rand/v2"
 	"runtime"
@@ -79,12 +80,13 @@ func (f shape) load(b testing.TB, n int) *permstore.Store {
 }
 
 func (f shape) textBytes(n int) (total int) {
-	seen := map[string]bool{}
+	// Hashes spare the collector twenty million strings.
+	seen, seed := map[uint64]bool{}, maphash.MakeSeed()
 	for i := range n {
 		t := f(i, n)
 		for _, name := range []string{t.Graph, t.Subject, t.Predicate, t.Object} {
-			if !seen[name] {
-				seen[name], total = true, total+len(name)
+			if hash := maphash.String(seed, name); !seen[hash] {
+				seen[hash], total = true, total+len(name)
 			}
 		}
 	}
@@ -158,10 +160,11 @@ func BenchmarkCheck(b *testing.B) {
 		})
 	}
 	b.Run("tangle=10000", func(b *testing.B) {
-		s := tangle(b, 10_000)
+		s, list := tangle(b, 10_000), [][3]string{{"r:0", "p:0", "u:0"}}
+		require.Equal(b, 1, ask(b, s, list, 1)) // This also fills the pool that large searches borrow from.
 		b.ReportAllocs()
 		for b.Loop() {
-			ask(b, s, [][3]string{{"r:0", "p:0", "u:0"}}, 1)
+			ask(b, s, list, 1)
 		}
 	})
 }
