@@ -18,24 +18,9 @@ import (
 
 const module = "github.com/xacmlc/xacmlc/bench/"
 
-// shim gives the suite the typed input of a package whose fields it cannot name. The time in it
-// keeps the build cache from hiding the cost of the build.
-const shim = `package %s
-
-// Written %s.
-
-import (
-	"context"
-
-	"github.com/xacmlc/xacmlc/runtime/xacml"
-)
-
-func Fill(e *Engine, request *xacml.Request, in *Input) {
-	var d decision
-	d.context.Begin(context.Background(), e.env, request)
-	d.load(in, request)
-}
-`
+// stamp is added to a generated package. The time in it keeps the build cache from hiding the cost
+// of the build.
+const stamp = "package %s\n\n// Written %s.\n"
 
 const program = `package main
 
@@ -44,16 +29,18 @@ import (
 
 	"` + module + `measure"
 	"` + module + `suite"
+	"github.com/xacmlc/xacmlc/internal/typedinput"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 %s)
 
-func compile[I any, E suite.Engine[I]](newEngine func(...xacml.Option) (E, error), fill func(E, *xacml.Request, *I)) suite.Compile {
+func compile[I any, P typedinput.Pointer[I], E suite.Engine[I]](newEngine func(...xacml.Option) (E, error)) suite.Compile {
+	fill := typedinput.Filler[I, P]()
 	return func(ctx context.Context, requests []*xacml.Request) ([]measure.Contender, error) {
 		engine, err := newEngine()
 		if err != nil {
 			return nil, err
 		}
-		return suite.Generated(ctx, engine, requests, func(i int, in *I) { fill(engine, requests[i], in) }), nil
+		return suite.Generated(ctx, engine, requests, func(i int, in *I) { fill(in, requests[i]) }), nil
 	}
 }
 
@@ -93,7 +80,7 @@ func run(settings suite.Settings) error {
 			log.Printf("compiled %s in %.1f s and %d MiB", w.Name, cost.Seconds, cost.PeakBytes>>20)
 			costs[w.Name] = cost
 			fmt.Fprintf(&imports, "\t%q\n", module+suite.Work+"/"+w.Name)
-			fmt.Fprintf(&entries, "\t\t%q: compile(%s.New, %[2]s.Fill),\n", w.Name, w.Name)
+			fmt.Fprintf(&entries, "\t\t%q: compile(%s.New),\n", w.Name, w.Name)
 		}
 	}
 	encoded, err := json.Marshal(costs)
@@ -126,7 +113,7 @@ func compile(xacmlc string, w workload.Workload) (suite.Cost, error) {
 	if err != nil {
 		return suite.Cost{}, err
 	}
-	if err := os.WriteFile(filepath.Join(folder, "fill.go"), fmt.Appendf(nil, shim, w.Name, time.Now()), 0o644); err != nil {
+	if err := os.WriteFile(filepath.Join(folder, "stamp.go"), fmt.Appendf(nil, stamp, w.Name, time.Now()), 0o644); err != nil {
 		return suite.Cost{}, err
 	}
 	building, err := command("go", "build", "./"+filepath.ToSlash(folder))

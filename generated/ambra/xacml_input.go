@@ -34,31 +34,6 @@ func (in *Input) Request() *xacml.Request {
 	return request
 }
 
-// load fills the input from a general request.
-func (d *decision) load(in *Input, request *xacml.Request) {
-	c := &d.context
-	for i := range request.Attributes {
-		switch a := &request.Attributes[i]; a.ID {
-		case "org.topazproject.account-state":
-			if a.Category == xacml.CategorySubject {
-				c.LoadInteger(&in.SubjectAccountState, a, &attributeSubjectAccountState)
-			}
-		case xacml.SubjectID:
-			if a.Category == xacml.CategorySubject {
-				c.LoadAnyURI(&in.SubjectID, a, &attributeSubjectID)
-			}
-		case xacml.ResourceID:
-			if a.Category == xacml.CategoryResource {
-				c.LoadAnyURI(&in.ResourceID, a, &attributeResourceID)
-			}
-		case xacml.ActionID:
-			if a.Category == xacml.CategoryAction {
-				c.LoadString(&in.ActionID, a, &attributeActionID)
-			}
-		}
-	}
-}
-
 var attributeSubjectAccountState = impl.Attribute{Category: xacml.CategorySubject, ID: "org.topazproject.account-state", DataType: xacml.TypeInteger}
 
 var attributeSubjectID = impl.Attribute{Category: xacml.CategorySubject, ID: xacml.SubjectID, DataType: xacml.TypeAnyURI}
@@ -77,29 +52,57 @@ func (d *decision) find(in *Input) *impl.Context {
 }
 
 func (d *decision) subjectAccountState(in *Input) xacml.Bag[int64] {
-	if in.SubjectAccountState.Empty() && d.context.Finds() {
+	if d.givenSubjectAccountState(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeSubjectAccountState), xacml.Value.Integer)
 	}
 	return in.SubjectAccountState
 }
 
+func (d *decision) givenSubjectAccountState(in *Input) xacml.Bag[int64] {
+	if d.fromRequest && !d.loaded[0] {
+		d.loaded[0], in.SubjectAccountState = true, d.context.LoadIntegers(&attributeSubjectAccountState)
+	}
+	return in.SubjectAccountState
+}
+
 func (d *decision) subjectID(in *Input) xacml.Bag[string] {
-	if in.SubjectID.Empty() && d.context.Finds() {
+	if d.givenSubjectID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeSubjectID), xacml.Value.Text)
 	}
 	return in.SubjectID
 }
 
+func (d *decision) givenSubjectID(in *Input) xacml.Bag[string] {
+	if d.fromRequest && !d.loaded[1] {
+		d.loaded[1], in.SubjectID = true, d.context.LoadAnyURIs(&attributeSubjectID)
+	}
+	return in.SubjectID
+}
+
 func (d *decision) resourceID(in *Input) xacml.Bag[string] {
-	if in.ResourceID.Empty() && d.context.Finds() {
+	if d.givenResourceID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeResourceID), xacml.Value.Text)
 	}
 	return in.ResourceID
 }
 
+func (d *decision) givenResourceID(in *Input) xacml.Bag[string] {
+	if d.fromRequest && !d.loaded[2] {
+		d.loaded[2], in.ResourceID = true, d.context.LoadAnyURIs(&attributeResourceID)
+	}
+	return in.ResourceID
+}
+
 func (d *decision) actionID(in *Input) xacml.Bag[string] {
-	if in.ActionID.Empty() && d.context.Finds() {
+	if d.givenActionID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeActionID), xacml.Value.Text)
+	}
+	return in.ActionID
+}
+
+func (d *decision) givenActionID(in *Input) xacml.Bag[string] {
+	if d.fromRequest && !d.loaded[3] {
+		d.loaded[3], in.ActionID = true, d.context.LoadStrings(&attributeActionID)
 	}
 	return in.ActionID
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/interp"
 	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/randpolicy"
+	"github.com/xacmlc/xacmlc/internal/typedinput"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -44,12 +45,37 @@ func Evaluating(pdp xacml.PDP) Decider {
 	}
 }
 
+// Maker makes an engine.
+type Maker func(...xacml.Option) (Decider, error)
+
+// Generated returns makers of the Evaluate and of the Decide of a generated package.
+func Generated[Input any, P typedinput.Pointer[Input], E interface {
+	xacml.PDP
+	Decide(context.Context, P) xacml.Result
+}](newEngine func(...xacml.Option) (E, error)) []Maker {
+	fill := typedinput.Filler[Input, P]()
+	return []Maker{
+		func(options ...xacml.Option) (Decider, error) {
+			engine, err := newEngine(options...)
+			return Evaluating(engine), err
+		},
+		func(options ...xacml.Option) (Decider, error) {
+			engine, err := newEngine(options...)
+			return func(ctx context.Context, request *xacml.Request) (xacml.Result, *xacml.Request) {
+				in := P(new(Input))
+				fill(in, request)
+				return engine.Decide(ctx, in), in.Request()
+			}, err
+		},
+	}
+}
+
 // Tally counts the decisions that were compared.
 type Tally map[xacml.Decision]int
 
 // Compare requires an engine, with and without a finder, to give the results of the plain tree,
 // and to make no call to the host that the plain tree does not.
-func (t Tally) Compare(plain *ir.Program, seed uint64, requests int, newDecider func(...xacml.Option) (Decider, error)) error {
+func (t Tally) Compare(plain *ir.Program, seed uint64, requests int, newDecider Maker) error {
 	for _, more := range [][]xacml.Option{
 		nil,
 		{xacml.WithFinder(randpolicy.Finder), xacml.WithLocation(time.FixedZone("", 2*3600))},

@@ -31,6 +31,8 @@ type attribute struct {
 	*ir.Designator
 	// field names it in Input, variable its impl.Attribute, and method what a decision reads it by.
 	field, variable, method string
+	// loader names the method that returns the values which the caller gave.
+	loader string
 	// probe names its number for indexes, if one reads it.
 	probe  string
 	isRead bool
@@ -47,6 +49,7 @@ func newAttributes(g *generator) *attributes {
 			Designator: g.usage.Attributes[i], field: field,
 			variable: g.globals.unique("attribute" + field), method: g.members.unique(unexported(field, "attribute")),
 		}
+		a.loader = g.members.unique("given" + field)
 		all.all, all.named[a.Name] = append(all.all, a), a
 	}
 	ir.Walk(g.program.Root, ir.Visitor{Match: func(m *ir.Match) {
@@ -64,6 +67,8 @@ func (a *attribute) read() *jen.Statement {
 
 func (a *attribute) given() *jen.Statement { return jen.Id("in").Dot(a.field) }
 
+func (a *attribute) load() *jen.Statement { return jen.Id("d").Dot(a.loader).Call(jen.Id("in")) }
+
 func (a *attribute) address() *jen.Statement { return jen.Op("&").Id(a.variable) }
 
 func (a *attribute) fromClock() bool {
@@ -80,9 +85,9 @@ func (g *generator) reader(a *attribute) jen.Code {
 	context := jen.Id("d").Dot("find").Call(jen.Id("in"))
 	var body []jen.Code
 	if a.Type().Kind() == xacml.KindCustom {
-		body = []jen.Code{jen.Return(context.Dot("FindCustom").Call(a.address(), a.given()))}
+		body = []jen.Code{jen.Return(context.Dot("FindCustom").Call(a.address(), a.load()))}
 	} else {
-		absent := a.given().Dot("Empty").Call()
+		absent := a.load().Dot("Empty").Call()
 		if !a.fromClock() {
 			absent.Op("&&").Id("d").Dot("context").Dot("Finds").Call()
 		}
@@ -92,6 +97,22 @@ func (g *generator) reader(a *attribute) jen.Code {
 		}
 	}
 	return receiver().Id(a.method).Params(jen.Id("in").Op("*").Id("Input")).Add(g.goType(a.Type())).Block(body...)
+}
+
+// loader declares the method that returns the values which the caller gave for an attribute.
+// Evaluate starts with an empty Input of its own, and fills a field when it is first needed.
+func (g *generator) loader(a *attribute, number int) jen.Code {
+	context, loaded := jen.Id("d").Dot("context"), jen.Id("d").Dot("loaded").Index(jen.Lit(number))
+	values := impl("Load").Call(jen.Op("&").Add(context), a.address(), unwrapper(a.Name.DataType))
+	if method, ok := map[string]string{
+		xacml.TypeString: "LoadStrings", xacml.TypeAnyURI: "LoadAnyURIs", xacml.TypeInteger: "LoadIntegers",
+	}[a.Name.DataType]; ok {
+		values = jen.Add(context).Dot(method).Call(a.address())
+	}
+	return receiver().Id(a.loader).Params(jen.Id("in").Op("*").Id("Input")).Add(g.goType(a.Type())).Block(
+		jen.If(jen.Id("d").Dot("fromRequest").Op("&&").Op("!").Add(loaded)).Block(jen.List(loaded, a.given()).Op("=").List(jen.True(), values)),
+		jen.Return(a.given()),
+	)
 }
 
 // soleValueOf returns the designator of a call that is the one-and-only of an attribute.
@@ -164,7 +185,7 @@ func (g *generator) declareProbes() {
 		each: func(s *scope, i int) []jen.Code {
 			a := probed[i]
 			return []jen.Code{
-				jen.If(jen.Op("!").Add(a.given()).Dot("Empty").Call()).Block(jen.Return(s.probe(a.given(), a.Type()))),
+				jen.If(jen.Op("!").Add(a.given()).Dot("Empty").Call().Op("||").Op("!").Add(a.load()).Dot("Empty").Call()).Block(jen.Return(s.probe(a.given(), a.Type()))),
 				jen.If(s.c().Dot("Settled").Call(a.address())).Block(jen.Return(s.probe(a.read(), a.Type()))),
 			}
 		},

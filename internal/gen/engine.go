@@ -17,7 +17,10 @@ func (g *generator) packageDoc() []string {
 // engineFile declares the package's entry points. All else must have been emitted.
 func (g *generator) engineFile(root string) []jen.Code {
 	engine := []jen.Code{jen.Id("env").Op("*").Add(impl("Env"))}
-	state := []jen.Code{jen.Id("context").Add(impl("Context"))}
+	state := []jen.Code{
+		jen.Id("context").Add(impl("Context")),
+		comment("fromRequest is set by Evaluate, whose input is filled from the request as it is needed.").Id("fromRequest").Bool(),
+	}
 	if len(g.describers) > 0 {
 		engine = append(engine, jen.Id("indexes").Index(jen.Lit(len(g.describers))).Op("*").Add(impl("Index")))
 		state = append(state, jen.Id("engine").Op("*").Id("Engine"))
@@ -125,8 +128,8 @@ func (g *generator) declareEvaluate(root string) jen.Code {
 	input := jen.Op("&").Id("in")
 	return comment("Evaluate decides a general request.").
 		Add(g.entryPoint("Evaluate", "request", xacmlQual("Request"), jen.Id("request"), nil, []jen.Code{
+			jen.Id("d").Dot("fromRequest").Op("=").True(),
 			jen.Var().Id("in").Id("Input"),
-			jen.Id("d").Dot("load").Call(input, jen.Id("request")),
 			finish(root, input),
 		}))
 }

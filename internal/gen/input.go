@@ -7,10 +7,9 @@ import (
 	"github.com/dave/jennifer/jen"
 
 	"github.com/xacmlc/xacmlc/internal/ir"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// attributesPerFunction bounds the functions that do something for every attribute.
+// attributesPerFunction bounds the function that makes a request.
 const attributesPerFunction = 128
 
 // inputFile declares Input and all that reads and fills it. The policies must have been emitted.
@@ -22,16 +21,17 @@ func (g *generator) inputFile() []jen.Code {
 	}
 	declarations := []jen.Code{g.declareInput()}
 	declarations = append(declarations, g.declareRequest()...)
-	declarations = append(declarations, g.declareLoad()...)
 	var readers []jen.Code
 	for _, a := range g.attributes.all {
 		declarations = append(declarations, a.declare())
 		if a.isRead {
-			readers = append(readers, g.reader(a))
+			readers = append(readers, g.reader(a), g.loader(a, len(readers)/2))
 		}
 	}
 	if len(readers) > 0 {
 		declarations = append(declarations, declareFind())
+		g.fields = append(g.fields, comment("loaded marks the attributes that have been looked for in the request.").
+			Id("loaded").Index(jen.Lit(len(readers)/2)).Bool())
 	}
 	return slices.Concat(declarations, readers, g.attributes.soleReaders, masks)
 }
@@ -58,22 +58,7 @@ func (g *generator) declareInput() jen.Code {
 		"an empty field is an absent attribute.").Type().Id("Input").Struct(members...)
 }
 
-// spread returns the statements, or calls of methods that hold them if they are too many.
-func (g *generator) spread(statements []jen.Code, declare func(name string) *jen.Statement, call func(name string) jen.Code, stem string,
-) (body, methods []jen.Code) {
-	if len(statements) <= attributesPerFunction {
-		return statements, nil
-	}
-	for chunk := range slices.Chunk(statements, attributesPerFunction) {
-		name := g.members.unique(stem)
-		body, methods = append(body, call(name)), append(methods, declare(name).Block(chunk...))
-	}
-	return body, methods
-}
-
 func inputReceiver() *jen.Statement { return jen.Func().Params(jen.Id("in").Op("*").Id("Input")) }
-
-func requestParameter() jen.Code { return jen.Id("request").Op("*").Add(xacmlQual("Request")) }
 
 func (g *generator) declareRequest() []jen.Code {
 	var adds []jen.Code
@@ -85,9 +70,16 @@ func (g *generator) declareRequest() []jen.Code {
 			}
 		}
 	}
-	body, methods := g.spread(adds,
-		func(name string) *jen.Statement { return inputReceiver().Id(name).Params(requestParameter()) },
-		func(name string) jen.Code { return jen.Id("in").Dot(name).Call(jen.Id("request")) }, "addAttributes")
+	body := adds
+	var methods []jen.Code
+	if len(adds) > attributesPerFunction {
+		body = nil
+		for chunk := range slices.Chunk(adds, attributesPerFunction) {
+			name := g.members.unique("addAttributes")
+			body = append(body, jen.Id("in").Dot(name).Call(jen.Id("request")))
+			methods = append(methods, inputReceiver().Id(name).Params(jen.Id("request").Op("*").Add(xacmlQual("Request"))).Block(chunk...))
+		}
+	}
 	var contents fields
 	if g.usage.ReadsContent {
 		contents = contents.with("Contents", jen.Id("in").Dot("Contents"))
@@ -96,55 +88,6 @@ func (g *generator) declareRequest() []jen.Code {
 		body, []jen.Code{jen.Return(jen.Id("request"))})
 	return append([]jen.Code{comment("Request returns the input as a general request.").
 		Add(inputReceiver()).Id("Request").Params().Op("*").Add(xacmlQual("Request")).Block(body...)}, methods...)
-}
-
-func (g *generator) declareLoad() []jen.Code {
-	var ids []string
-	byID := map[string][]*attribute{}
-	for _, a := range g.attributes.all {
-		if byID[a.Name.ID] == nil {
-			ids = append(ids, a.Name.ID)
-		}
-		byID[a.Name.ID] = append(byID[a.Name.ID], a)
-	}
-	parameters := []jen.Code{jen.Id("in").Op("*").Id("Input"), requestParameter()}
-	var body, methods []jen.Code
-	for chunk := range slices.Chunk(ids, attributesPerFunction) {
-		s := g.within("", nil)
-		var cases []jen.Code
-		for _, id := range chunk {
-			var loads []jen.Code
-			for _, a := range byID[id] {
-				loads = append(loads, s.load(a))
-			}
-			cases = append(cases, jen.Case(identifier(id)).Block(loads...))
-		}
-		loop := s.body(jen.For(jen.Id("i").Op(":=").Range().Id("request").Dot("Attributes")).Block(
-			jen.Switch(jen.Id("a").Op(":=").Op("&").Id("request").Dot("Attributes").Index(jen.Id("i")), jen.Id("a").Dot("ID")).Block(cases...)))
-		if len(ids) <= attributesPerFunction {
-			body = loop
-			break
-		}
-		name := g.members.unique("load")
-		body = append(body, jen.Id("d").Dot(name).Call(jen.Id("in"), jen.Id("request")))
-		methods = append(methods, receiver().Id(name).Params(parameters...).Block(loop...))
-	}
-	return append([]jen.Code{comment("load fills the input from a general request.").
-		Add(receiver()).Id("load").Params(parameters...).Block(body...)}, methods...)
-}
-
-func (s *scope) load(a *attribute) jen.Code {
-	wanted := jen.Id("a").Dot("Category").Op("==").Add(identifier(a.Name.Category))
-	if a.Name.Issuer != "" {
-		wanted.Op("&&").Id("a").Dot("Issuer").Op("==").Lit(a.Name.Issuer)
-	}
-	field := jen.Op("&").Add(a.given())
-	if method, ok := map[string]string{
-		xacml.TypeString: "LoadString", xacml.TypeAnyURI: "LoadAnyURI", xacml.TypeInteger: "LoadInteger",
-	}[a.Name.DataType]; ok {
-		return jen.If(wanted).Block(s.c().Dot(method).Call(field, jen.Id("a"), a.address()))
-	}
-	return jen.If(wanted).Block(impl("Load").Call(s.c(), field, jen.Id("a"), a.address(), unwrapper(a.Name.DataType)))
 }
 
 // issuerMerges returns the statements that let a designator without an issuer see the values that

@@ -23,7 +23,7 @@ var reservedGlobals = strings.Fields(`
 	a b c d e i m o v ok in row rows ctx err env bag kind from to all list bits value result request
 	options policy choice combined cursor probe attribute literals describe`)
 
-var reservedMembers = strings.Fields("context engine find load probe root")
+var reservedMembers = strings.Fields("context engine find fromRequest loaded probe root")
 
 // namer hands out identifiers that differ from each other and from Go's own.
 type namer struct {

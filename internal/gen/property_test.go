@@ -19,27 +19,6 @@ var (
 	seeds     = flag.Uint64("seeds", 30, "number of random policies")
 )
 
-// deciders lets the driver reach Decide with the Input that a request would fill.
-const deciders = `
-import (
-	"context"
-
-	"github.com/xacmlc/xacmlc/internal/difftest"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
-)
-
-func Deciders(options ...xacml.Option) (evaluate, decide difftest.Decider, err error) {
-	e, err := New(options...)
-	return difftest.Evaluating(e), func(ctx context.Context, request *xacml.Request) (xacml.Result, *xacml.Request) {
-		var d decision
-		var in Input
-		d.context.Begin(ctx, e.env, request)
-		d.load(&in, request)
-		return e.Decide(ctx, &in), in.Request()
-	}, err
-}
-`
-
 const driver = `package main
 
 import (
@@ -47,19 +26,15 @@ import (
 	"log"
 
 	"github.com/xacmlc/xacmlc/internal/difftest"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
 %s)
 
 func main() {
 	tally := difftest.Tally{}
-	for seed, deciders := range map[uint64]func(...xacml.Option) (evaluate, decide difftest.Decider, err error){
+	for seed, makers := range map[uint64][]difftest.Maker{
 %s	} {
 		plain, err := difftest.Program(seed)
-		for which := 0; which < 2 && err == nil; which++ {
-			err = tally.Compare(plain, seed, 150, func(options ...xacml.Option) (difftest.Decider, error) {
-				evaluate, decide, err := deciders(options...)
-				return []difftest.Decider{evaluate, decide}[which], err
-			})
+		for i := 0; i < len(makers) && err == nil; i++ {
+			err = tally.Compare(plain, seed, 150, makers[i])
 		}
 		if err != nil {
 			log.Fatal(err)
@@ -95,9 +70,8 @@ func TestCompiledCodeMeansWhatThePlainTreeDoes(t *testing.T) {
 				tables++
 			}
 		}
-		module.Write(pkg+"/deciders.go", "package "+pkg+"\n"+deciders)
 		fmt.Fprintf(&imports, "\t%q\n", gentest.Path+"/"+pkg)
-		fmt.Fprintf(&engines, "\t\t%d: %s.Deciders,\n", seed, pkg)
+		fmt.Fprintf(&engines, "\t\t%d: difftest.Generated(%s.New),\n", seed, pkg)
 	}
 	require.NotZero(t, tables, "no policy was large enough for a table")
 	module.Write("main.go", fmt.Sprintf(driver, &imports, &engines))

@@ -1,88 +1,94 @@
 package impl
 
-import (
-	"slices"
-	"sync"
+import "github.com/xacmlc/xacmlc/runtime/xacml"
 
-	"github.com/xacmlc/xacmlc/runtime/xacml"
-)
+// The Load functions return the values that the decision's request has for an attribute.
 
-// The Load functions fill a field of a generated Input from an attribute of the request that has
-// the wanted category, identifier and issuer. A single value is stored directly. With a second,
-// the whole bag is gathered from the request at once, and later occurrences are passed over.
-
-// LoadString loads a bag of strings.
-func (c *Context) LoadString(bag *xacml.Bag[string], from *xacml.Attribute, a *Attribute) {
-	if len(from.Values) == 1 && from.Values[0].Kind() == xacml.KindString && bag.Empty() {
-		*bag = xacml.One(from.Values[0].Text())
-	} else {
-		c.gatherTexts(bag, from, a, xacml.KindString)
-	}
+// LoadStrings loads a bag of strings.
+func (c *Context) LoadStrings(a *Attribute) xacml.Bag[string] {
+	return c.loadTexts(a, xacml.KindString)
 }
 
-// LoadAnyURI loads a bag of anyURIs.
-func (c *Context) LoadAnyURI(bag *xacml.Bag[string], from *xacml.Attribute, a *Attribute) {
-	if len(from.Values) == 1 && from.Values[0].Kind() == xacml.KindAnyURI && bag.Empty() {
-		*bag = xacml.One(from.Values[0].Text())
-	} else {
-		c.gatherTexts(bag, from, a, xacml.KindAnyURI)
-	}
+// LoadAnyURIs loads a bag of anyURIs.
+func (c *Context) LoadAnyURIs(a *Attribute) xacml.Bag[string] {
+	return c.loadTexts(a, xacml.KindAnyURI)
 }
 
-// LoadInteger loads a bag of integers.
-func (c *Context) LoadInteger(bag *xacml.Bag[int64], from *xacml.Attribute, a *Attribute) {
-	if len(from.Values) == 1 && from.Values[0].Kind() == xacml.KindInteger && bag.Empty() {
-		*bag = xacml.One(from.Values[0].Integer())
-	} else if bag.Len() < 2 && hasKind(from, xacml.KindInteger) {
-		s := c.scratchSpace()
-		start := len(s.integers)
-		s.integers = gather(s.integers, c.request, a, xacml.KindInteger, xacml.Value.Integer)
-		*bag = keep(&s.integerBags, s.integers[start:])
+func (c *Context) loadTexts(a *Attribute, kind xacml.Kind) xacml.Bag[string] {
+	from := a.occurrences(c.request.Attributes)
+	if len(from) == 0 {
+		return xacml.Bag[string]{}
 	}
+	if value := soleValue(from, kind); value != nil {
+		return xacml.One(value.Text())
+	}
+	s := c.scratchSpace()
+	start := len(s.texts)
+	s.texts = gather(s.texts, from, a, kind, xacml.Value.Text)
+	return keep(&s.textBags, s.texts[start:])
+}
+
+// LoadIntegers loads a bag of integers.
+func (c *Context) LoadIntegers(a *Attribute) xacml.Bag[int64] {
+	from := a.occurrences(c.request.Attributes)
+	if len(from) == 0 {
+		return xacml.Bag[int64]{}
+	}
+	if value := soleValue(from, xacml.KindInteger); value != nil {
+		return xacml.One(value.Integer())
+	}
+	s := c.scratchSpace()
+	start := len(s.integers)
+	s.integers = gather(s.integers, from, a, xacml.KindInteger, xacml.Value.Integer)
+	return keep(&s.integerBags, s.integers[start:])
 }
 
 // Load loads a bag of any data type.
-func Load[T any](c *Context, bag *xacml.Bag[T], from *xacml.Attribute, a *Attribute, native func(xacml.Value) T) {
-	ofType := func(value xacml.Value) bool { return value.DataType() == a.DataType }
-	switch first := slices.IndexFunc(from.Values, ofType); {
-	case first < 0 || bag.Len() > 1:
-	case len(from.Values) == 1 && bag.Empty():
-		*bag = xacml.One(native(from.Values[0]))
-	default:
-		*bag = xacml.BagOf(gather(nil, c.request, a, from.Values[first].Kind(), native)...)
+func Load[T any](c *Context, a *Attribute, native func(xacml.Value) T) xacml.Bag[T] {
+	from := a.occurrences(c.request.Attributes)
+	if len(from) == 1 && len(from[0].Values) == 1 && from[0].Values[0].DataType() == a.DataType {
+		return xacml.One(native(from[0].Values[0]))
 	}
+	return xacml.BagOf(gather(nil, from, a, xacml.KindOf(a.DataType), native)...)
 }
 
-func (c *Context) gatherTexts(bag *xacml.Bag[string], from *xacml.Attribute, a *Attribute, kind xacml.Kind) {
-	if bag.Len() < 2 && hasKind(from, kind) {
-		s := c.scratchSpace()
-		start := len(s.texts)
-		s.texts = gather(s.texts, c.request, a, kind, xacml.Value.Text)
-		*bag = keep(&s.textBags, s.texts[start:])
-	}
+func (a *Attribute) is(given *xacml.Attribute) bool {
+	return given.ID == a.ID && given.Category == a.Category && (a.Issuer == "" || given.Issuer == a.Issuer)
 }
 
-func hasKind(from *xacml.Attribute, kind xacml.Kind) bool {
-	for i := range from.Values {
-		if from.Values[i].Kind() == kind {
-			return true
+// occurrences returns the attributes from the first to the last that is a. Usually that is one.
+func (a *Attribute) occurrences(attributes []xacml.Attribute) []xacml.Attribute {
+	first, end := 0, 0
+	for i := range attributes {
+		if given := &attributes[i]; len(given.ID) == len(a.ID) && a.is(given) {
+			if end == 0 {
+				first = i
+			}
+			end = i + 1
 		}
 	}
-	return false
+	return attributes[first:end]
+}
+
+func soleValue(from []xacml.Attribute, kind xacml.Kind) *xacml.Value {
+	if len(from) == 1 && len(from[0].Values) == 1 && from[0].Values[0].Kind() == kind {
+		return &from[0].Values[0]
+	}
+	return nil
 }
 
 // AppendValues appends the values that the request has for an attribute.
 func AppendValues(into []xacml.Value, request *xacml.Request, a *Attribute, kind xacml.Kind) []xacml.Value {
-	return gather(into, request, a, kind, Identity)
+	return gather(into, request.Attributes, a, kind, Identity)
 }
 
 // Identity is the conversion between a Value and the native type of a custom data type.
 func Identity(value xacml.Value) xacml.Value { return value }
 
-func gather[T any](into []T, request *xacml.Request, a *Attribute, kind xacml.Kind, native func(xacml.Value) T) []T {
-	for i := range request.Attributes {
-		from := &request.Attributes[i]
-		if from.ID != a.ID || from.Category != a.Category || (a.Issuer != "" && from.Issuer != a.Issuer) {
+func gather[T any](into []T, attributes []xacml.Attribute, a *Attribute, kind xacml.Kind, native func(xacml.Value) T) []T {
+	for i := range attributes {
+		from := &attributes[i]
+		if !a.is(from) {
 			continue
 		}
 		for _, value := range from.Values {
@@ -113,67 +119,4 @@ func Concat[T any](a, b xacml.Bag[T]) xacml.Bag[T] {
 		return a
 	}
 	return xacml.BagOf(append(a.Slice(), b.Slice()...)...)
-}
-
-// scratch holds the many-valued bags of one request, so that they cost no allocation.
-type scratch struct {
-	texts       []string
-	integers    []int64
-	textBags    [][]string
-	integerBags [][]int64
-}
-
-// keep returns a bag of the values, with their slice kept in bags.
-func keep[T any](bags *[][]T, values []T) xacml.Bag[T] {
-	*bags = append(*bags, values)
-	return xacml.BagFrom(&(*bags)[len(*bags)-1])
-}
-
-// textBag returns a bag that is good until the decision ends.
-func (c *Context) textBag(values []string) xacml.Bag[string] {
-	if len(values) == 0 {
-		return xacml.Bag[string]{}
-	}
-	return keep(&c.scratchSpace().textBags, values)
-}
-
-// maxScratch keeps one huge request from pinning its memory in the pool.
-const maxScratch = 4096
-
-var scratches = sync.Pool{New: func() any { return new(scratch) }}
-
-func (c *Context) scratchSpace() *scratch {
-	if c.scratch == nil {
-		c.scratch = scratches.Get().(*scratch)
-	}
-	return c.scratch
-}
-
-// borrow returns n zero values that last until the decision ends.
-func borrow[T any](c *Context, n int) (values []T) {
-	switch typed := any(&values).(type) {
-	case *[]string:
-		*typed = carve(&c.scratchSpace().texts, n)
-	case *[]int64:
-		*typed = carve(&c.scratchSpace().integers, n)
-	default:
-		values = make([]T, n)
-	}
-	return values
-}
-
-func carve[T any](space *[]T, n int) []T {
-	start := len(*space)
-	*space = slices.Grow(*space, n)[:start+n]
-	clear((*space)[start:])
-	return slices.Clip((*space)[start:])
-}
-
-func (s *scratch) release() {
-	if cap(s.texts)+cap(s.integers)+cap(s.textBags) <= maxScratch {
-		clear(s.texts)
-		clear(s.textBags)
-		s.texts, s.integers, s.textBags, s.integerBags = s.texts[:0], s.integers[:0], s.textBags[:0], s.integerBags[:0]
-		scratches.Put(s)
-	}
 }

@@ -1,0 +1,71 @@
+package impl
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// scratch holds the many-valued bags of one decision, so that they cost no allocation.
+type scratch struct {
+	texts       []string
+	integers    []int64
+	textBags    [][]string
+	integerBags [][]int64
+}
+
+// keep returns a bag of the values, with their slice kept in bags.
+func keep[T any](bags *[][]T, values []T) xacml.Bag[T] {
+	*bags = append(*bags, values)
+	return xacml.BagFrom(&(*bags)[len(*bags)-1])
+}
+
+// textBag returns a bag that is good until the decision ends.
+func (c *Context) textBag(values []string) xacml.Bag[string] {
+	if len(values) == 0 {
+		return xacml.Bag[string]{}
+	}
+	return keep(&c.scratchSpace().textBags, values)
+}
+
+// maxScratch keeps one huge request from pinning its memory in the pool.
+const maxScratch = 4096
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+func (c *Context) scratchSpace() *scratch {
+	if c.scratch == nil {
+		c.scratch = scratches.Get().(*scratch)
+	}
+	return c.scratch
+}
+
+// borrow returns n zero values that last until the decision ends.
+func borrow[T any](c *Context, n int) (values []T) {
+	switch typed := any(&values).(type) {
+	case *[]string:
+		*typed = carve(&c.scratchSpace().texts, n)
+	case *[]int64:
+		*typed = carve(&c.scratchSpace().integers, n)
+	default:
+		values = make([]T, n)
+	}
+	return values
+}
+
+func carve[T any](space *[]T, n int) []T {
+	start := len(*space)
+	*space = slices.Grow(*space, n)[:start+n]
+	clear((*space)[start:])
+	return slices.Clip((*space)[start:])
+}
+
+func (s *scratch) release() {
+	if cap(s.texts)+cap(s.integers)+cap(s.textBags) <= maxScratch {
+		clear(s.texts)
+		clear(s.textBags)
+		s.texts, s.integers, s.textBags, s.integerBags = s.texts[:0], s.integers[:0], s.textBags[:0], s.integerBags[:0]
+		scratches.Put(s)
+	}
+}
