@@ -38,6 +38,7 @@ func Groups(only *regexp.Regexp) []Group {
 		scaling("apps", "2,000 small policies in one set, against 20", 2, workload.Apps(20), workload.Apps(2000)),
 		{Name: "cores", run: cores},
 		{Name: "json", run: jsonInAndOut},
+		{Name: "postgres", run: postgresFleet},
 	}, func(g Group) bool { return !only.MatchString(g.Name) })
 }
 
