@@ -17,8 +17,8 @@ import (
 	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
 )
 
-// A write is lockAndLog, then perhaps removeQuads, then addQuads. They are separate statements because each must
-// take its snapshot after the lock is held, and none waits for the answer to another.
+// A write is lockAndLog, then perhaps removeQuads, addQuads, and perhaps trimLog. They are separate statements because
+// each must take its snapshot after the lock is held, and none waits for the answer to another.
 const (
 	// lockAndLog inserts NULL, and so fails the transaction, when the head is not that of the expected store.
 	lockAndLog = `WITH head AS (SELECT revision, token FROM xacml_store WHERE version = $1 AND id = $2 FOR UPDATE)
@@ -28,19 +28,22 @@ RETURNING revision, previous`
 	removeQuads = `WITH removed AS (DELETE FROM xacml_quads WHERE key = ANY ($1::bytea[]) RETURNING 1)
 UPDATE xacml_store SET quads = quads - (SELECT count(*) FROM removed)`
 
-	// addQuads takes the rows to add in place of its verb. It also trims the log, moves the head and tells the followers.
-	addQuads = `WITH added AS (INSERT INTO xacml_quads %s ON CONFLICT DO NOTHING RETURNING 1),
-trimmed AS (DELETE FROM xacml_log WHERE revision <= (SELECT revision + 1 - $2 FROM xacml_store WHERE mod(revision + 1, $3) = 0))
+	// addQuads takes the rows to add in place of its verb. It also moves the head and tells the followers.
+	addQuads = `WITH added AS (INSERT INTO xacml_quads %s ON CONFLICT DO NOTHING RETURNING 1)
 UPDATE xacml_store SET revision = revision + 1, token = $1, quads = quads + (SELECT count(*) FROM added)
 RETURNING pg_notify('` + channel + `', '')`
+
+	trimLog = "DELETE FROM xacml_log WHERE revision <= (SELECT revision - $1 FROM xacml_store)"
 )
 
 var (
-	addFromArrays = fmt.Sprintf(addQuads, "SELECT * FROM unnest($4::bytea[], $5::bytea[], $6::bytea[], $7::bytea[], $8::bytea[], $9::bytea[], $10::bytea[])")
+	addFromArrays = fmt.Sprintf(addQuads, "SELECT * FROM unnest($2::bytea[], $3::bytea[], $4::bytea[], $5::bytea[], $6::bytea[], $7::bytea[], $8::bytea[])")
 	addFromImport = fmt.Sprintf(addQuads, "SELECT * FROM pg_temp.xacml_import ORDER BY key")
 
 	// settings make an acknowledged write durable whatever the server's default, and bound its wait for the lock.
+	// They also keep a plan made while the tables were small from scanning them once they are large.
 	settings = fmt.Sprintf(`SELECT set_config('lock_timeout', '%d', true),
+set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true),
 CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END`,
 		durable.LockTimeout.Milliseconds())
 )
@@ -57,8 +60,13 @@ type statement struct {
 	args []any
 }
 
-func lockStatement(w *durable.Write) statement {
-	return statement{lockAndLog, []any{durable.Version, w.Store, w.Token, w.Record}}
+// logged makes the next revision of the statements that change the quads.
+func logged(w *durable.Write, changes ...statement) []statement {
+	statements := append([]statement{{lockAndLog, []any{durable.Version, w.Store, w.Token, w.Record}}}, changes...)
+	if w.Keep > 0 {
+		statements = append(statements, statement{trimLog, []any{w.Keep}})
+	}
+	return statements
 }
 
 // statementsOf reorders the changes to all removals and then the additions that no later removal undoes.
@@ -80,15 +88,14 @@ func statementsOf(w *durable.Write) []statement {
 			}
 		}
 	}
-	statements := []statement{lockStatement(w)}
-	if len(keys) > 0 {
-		statements = append(statements, statement{removeQuads, []any{keys}})
-	}
-	args := []any{w.Token, w.Keep, w.TrimEvery}
+	add := statement{addFromArrays, []any{w.Token}}
 	for _, column := range columns {
-		args = append(args, column)
+		add.args = append(add.args, column)
 	}
-	return append(statements, statement{addFromArrays, args})
+	if len(keys) == 0 {
+		return logged(w, add)
+	}
+	return logged(w, statement{removeQuads, []any{keys}}, add)
 }
 
 func queue(b *pgx.Batch, statements []statement, link *durable.Link) {
@@ -167,6 +174,5 @@ func (d *database) Import(ctx context.Context, w *durable.Write, next func() (rd
 	if err != nil {
 		return link, err
 	}
-	statements := []statement{lockStatement(w), {addFromImport, []any{w.Token, w.Keep, w.TrimEvery}}}
-	return commit(ctx, conn.Conn(), new(pgx.Batch), w, statements)
+	return commit(ctx, conn.Conn(), new(pgx.Batch), w, logged(w, statement{addFromImport, []any{w.Token}}))
 }

@@ -127,7 +127,7 @@ func logged(ctx context.Context, tx *sql.Tx, w *durable.Write, change func() (in
 		return link, err
 	}
 	_, err = tx.ExecContext(ctx, "UPDATE xacml_store SET revision = ?, token = ?, quads = quads + ?", link.Revision, w.Token, growth)
-	if err == nil && link.Revision%w.TrimEvery == 0 {
+	if err == nil && w.Keep > 0 {
 		_, err = tx.ExecContext(ctx, "DELETE FROM xacml_log WHERE revision <= ?", link.Revision-w.Keep)
 	}
 	return link, err

@@ -69,8 +69,7 @@ type Write struct {
 	Token   int64
 	Changes []rdf.Change
 	Record  []byte // what the log holds of it
-	// The write of a revision that TrimEvery divides leaves only the last Keep revisions in the log.
-	Keep, TrimEvery int64
+	Keep    int64  // unless zero, the write trims the log to so many revisions
 }
 
 // ErrUnusable marks a database that answers, but cannot be trusted. Reads fail at once, without waiting to go stale.

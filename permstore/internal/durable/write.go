@@ -20,8 +20,12 @@ import (
 const settleGrace = time.Second
 
 func (r *replica) newWrite(changes []rdf.Change, record []byte) *Write {
-	keep := int64(r.options.KeepRevisions)
-	return &Write{Store: r.id, Token: rand.Int64(), Changes: changes, Record: record, Keep: keep, TrimEvery: keep/100 + 1}
+	w := &Write{Store: r.id, Token: rand.Int64(), Changes: changes, Record: record}
+	// Trimming by chance lets the log overshoot by about a hundredth, however short-lived its writers are.
+	if keep := r.options.KeepRevisions; rand.IntN(keep/100+1) == 0 {
+		w.Keep = int64(keep)
+	}
+	return w
 }
 
 func (r *replica) Apply(ctx context.Context, changes []rdf.Change) (uint64, error) {
