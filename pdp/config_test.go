@@ -68,9 +68,10 @@ func TestAmbrasOwnConfiguration(t *testing.T) {
 }
 
 func TestBalanasOwnConfiguration(t *testing.T) {
-	config, folder := shared(t, "reference/balana-config/balana-config.xml"), pt.Write(t, t.TempDir(), "a.xml", permit)
+	config, folder := shared(t, "reference/balana-config/balana-config.xml"), pt.Write(t, t.TempDir(), "a.xml", permit, "b.policy", deny)
 	refuses(t, pdp.Options{Config: config}, "org.wso2.balana.PolicyDirectory")
 	set := load(t, pdp.Options{Properties: map[string]string{"org.wso2.balana.PDPConfigFile": config, "org.wso2.balana.PolicyDirectory": folder}})
+	assert.Contains(t, set.log.String(), "b.policy is not read")
 	assert.Equal(t, xacml.Permit, set.decide())
 }
 

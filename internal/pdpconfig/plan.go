@@ -173,6 +173,9 @@ func (p *Plan) read(ctx context.Context, location *xmltree.Element, module polic
 				warnf(list, location.Pos, "%s is used, not %s; to use the file, switch to a URL module and a file: address", at, copied)
 			}
 		}
+		if module.balana {
+			warnOfUnread(at, location.Pos, list)
+		}
 		sources, err = at.policies()
 	default:
 		err = errors.New("this module reads URLs, such as file:///etc/app/policy.xml; for a path use ResourcePolicyModule or ResourceReferencePolicyModule")
@@ -186,6 +189,16 @@ func (p *Plan) read(ctx context.Context, location *xmltree.Element, module polic
 			source.Role = module.role
 		}
 		p.Sources = append(p.Sources, source)
+	}
+}
+
+// warnOfUnread names the files of a folder that Balana would load as policies, and we do not.
+func warnOfUnread(folder place, pos diag.Pos, list *diag.List) {
+	entries, _ := folder.list() // a file has none
+	for _, entry := range entries {
+		if name := entry.Name(); !entry.IsDir() && !isPolicyName(name) && name[0] != '.' {
+			warnf(list, pos, "%s is not read; if it is a policy, name it *.xml", folder.below(name))
+		}
 	}
 }
 
