@@ -194,7 +194,7 @@ func (t *table) attributeID(p party, e entry, typed bool) string {
 		if strings.Contains(name, ":") && !strings.Contains(hint, "did you mean") {
 			hint += " (if this is a key and a value, put a space after the colon)"
 		}
-		t.errorf(e.key, "the policies never read a %s attribute %s%s", p.key, diag.Quote(name), hint)
+		t.errorf(e.key, "the policies never read the %s attribute %s%s", p.key, diag.Quote(name), hint)
 	}
 	return ""
 }

@@ -178,11 +178,14 @@ func (b *builder) node(from ir.Node) *node {
 		b.rule(n, from.(*ir.Rule))
 	}
 	for _, duty := range head.Duties {
-		text := []string{infix.Word(duty.ID)}
+		text, separator := []string{infix.Word(duty.ID)}, "\n  "
+		if len(duty.Assignments) == 1 {
+			separator = ": "
+		}
 		for _, assignment := range duty.Assignments {
 			text = append(text, infix.Word(assignment.ID)+" = "+b.expr(n, assignment.Value))
 		}
-		n.Duties = append(n.Duties, definition{duty.Noun() + " on " + duty.On.String(), strings.Join(text, "\n  ")})
+		n.Duties = append(n.Duties, definition{duty.Noun() + " on " + duty.On.String(), strings.Join(text, separator)})
 	}
 	return n
 }
