@@ -36,6 +36,9 @@ func (t *table) define(p party, n *yaml.Node) {
 	s := &shared{attributes: map[string][]xacml.Attribute{}}
 	t.shared[p.category] = s
 	for _, e := range t.entries(n, p.key+"s") {
+		if t.givenUp() {
+			break
+		}
 		if value := resolve(e.value); value.Kind == yaml.ScalarNode {
 			s.attributes[e.name] = t.identity(p, value)
 		} else {
@@ -89,7 +92,7 @@ func (t *table) party(p party, n *yaml.Node) (attributes []xacml.Attribute) {
 				t.errorf(item, "%s is not among the %ss above%s", diag.Quote(name), p.key, choices(name, s.names))
 			}
 		}
-		if !t.spend(item, len(attributes)+len(next)) {
+		if t.spend(item, len(attributes)+len(next)); t.givenUp() {
 			return nil
 		}
 		replaced := map[[2]string]bool{}
@@ -120,6 +123,9 @@ func (t *table) identity(p party, n *yaml.Node) []xacml.Attribute {
 func (t *table) attributes(p party, n *yaml.Node) (attributes []xacml.Attribute) {
 	given := map[[2]string]*yaml.Node{}
 	for _, e := range t.entries(n, p.key) {
+		if t.givenUp() {
+			break
+		}
 		a := t.attribute(p, e)
 		if key := [2]string{a.ID, a.Issuer}; given[key] != nil && a.ID != "" {
 			t.twice(e.key, given[key], "the attribute %s is given twice", a.ID)

@@ -64,7 +64,7 @@ func (l *loader) table(source *diag.File) {
 func (t *table) cases(nodes []*yaml.Node, defaults testCase) (cases []*testCase) {
 	named := map[string]*yaml.Node{}
 	for _, n := range nodes {
-		if t.list.Full(diag.Error) || t.spent > MaxNodes {
+		if t.givenUp() {
 			break
 		}
 		fields := t.fields(n, "a case", "name", "subject", "resource", "action", "environment", "categories", "store", "now",

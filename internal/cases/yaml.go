@@ -117,14 +117,16 @@ func (d *document) tooLarge(n *yaml.Node) {
 	d.errorf(n, "with aliases and shared names written out, the file has more than the limit of %d keys and values; split it", MaxNodes)
 }
 
-// spend counts the use of something shared, and reports whether the file is still within its limit.
-func (d *document) spend(n *yaml.Node, nodes int) bool {
+// spend counts the use of something shared.
+func (d *document) spend(n *yaml.Node, nodes int) {
 	if d.spent <= MaxNodes && d.spent+nodes > MaxNodes {
 		d.tooLarge(n)
 	}
 	d.spent = min(d.spent+nodes, MaxNodes+1)
-	return d.spent <= MaxNodes
 }
+
+// givenUp reports whether the file is too large, or has more errors than are kept.
+func (d *document) givenUp() bool { return d.spent > MaxNodes || d.list.Full(diag.Error) }
 
 func resolve(n *yaml.Node) *yaml.Node {
 	if n.Kind == yaml.AliasNode {

@@ -20,7 +20,7 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-var seeds = flag.Uint64("seeds", 30, "how many random policies of each kind to try")
+var seeds = flag.Uint64("seeds", 200, "how many random policies to try")
 
 // overlapping makes policies from so few tests that their rules often cover each other.
 type overlapping struct{ *rand.Rand }
@@ -192,6 +192,9 @@ func TestNoFalseClaims(t *testing.T) {
 		program := x.Load(t, g.policy(int(seed%3))).Plain()
 		g.age(program.Root)
 		try(seed, program, unreliable, g.request)
+		if seed%10 != 0 {
+			continue
+		}
 		try(seed, x.Load(t, randpolicy.Documents(seed)...).Plain(), randpolicy.Finder, func() *xacml.Request { return randpolicy.Request(g.Rand) })
 	}
 	t.Log(total, "claims")
