@@ -18,8 +18,8 @@ const probeMethod = "probe"
 type attributes struct {
 	all   []*attribute
 	named map[xacml.AttributeName]*attribute
-	// comparisons counts the matches that could be tests of each mask.
-	comparisons  map[reading]int
+	// comparisons describes the matches that could be tests of each mask.
+	comparisons  map[reading]*comparison
 	masks        map[reading]*mask
 	masksInOrder []*mask
 	probed       []*attribute
@@ -39,7 +39,7 @@ type attribute struct {
 }
 
 func newAttributes(g *generator) *attributes {
-	all := &attributes{named: map[xacml.AttributeName]*attribute{}, comparisons: map[reading]int{}, masks: map[reading]*mask{}}
+	all := &attributes{named: map[xacml.AttributeName]*attribute{}, comparisons: map[reading]*comparison{}, masks: map[reading]*mask{}}
 	names := make([]xacml.AttributeName, len(g.usage.Attributes))
 	for i, designator := range g.usage.Attributes {
 		names[i] = designator.Name
@@ -54,7 +54,10 @@ func newAttributes(g *generator) *attributes {
 	}
 	ir.Walk(g.program.Root, ir.Visitor{Match: func(m *ir.Match) {
 		if key, ok := maskable(m); ok {
-			all.comparisons[key]++
+			if all.comparisons[key] == nil {
+				all.comparisons[key] = &comparison{literals: map[xacml.Value]bool{}}
+			}
+			all.comparisons[key].add(m)
 		}
 	}})
 	return all
@@ -80,23 +83,28 @@ func (a *attribute) declare() jen.Code {
 		fields{}.uri("Category", a.Name.Category).uri("ID", a.Name.ID).uri("DataType", a.Name.DataType).text("Issuer", a.Name.Issuer).values())
 }
 
-// reader declares the method that returns an attribute's values: those given, or else the finders'.
+// reader declares the methods that return an attribute's values: those given, or else the finders'.
+// The first is small enough for Go to inline.
 func (g *generator) reader(a *attribute) jen.Code {
-	context := jen.Id("d").Dot("find").Call(jen.Id("in"))
-	var body []jen.Code
-	if a.Type().Kind() == xacml.KindCustom {
-		body = []jen.Code{jen.Return(context.Dot("FindCustom").Call(a.address(), a.load()))}
-	} else {
-		absent := a.load().Dot("Empty").Call()
-		if !a.fromClock() {
-			absent.Op("&&").Id("d").Dot("context").Dot("Finds").Call()
-		}
-		body = []jen.Code{
-			jen.If(absent).Block(jen.Return(unwrap(context.Dot("Find").Call(a.address()), a.Type()))),
-			jen.Return(a.given()),
-		}
+	declare := func(method string, body ...jen.Code) *jen.Statement {
+		return receiver().Id(method).Params(jen.Id("in").Op("*").Id("Input")).Add(g.goType(a.Type())).Block(body...)
 	}
-	return receiver().Id(a.method).Params(jen.Id("in").Op("*").Id("Input")).Add(g.goType(a.Type())).Block(body...)
+	context := jen.Id("d").Dot("find").Call(jen.Id("in"))
+	if a.Type().Kind() == xacml.KindCustom {
+		return declare(a.method, jen.Return(context.Dot("FindCustom").Call(a.address(), a.load())))
+	}
+	absent := a.load().Dot("Empty").Call()
+	if !a.fromClock() {
+		absent.Op("&&").Id("d").Dot("context").Dot("Finds").Call()
+	}
+	find := g.members.unique("find" + a.field)
+	return declare(a.method,
+		jen.If(a.given().Dot("Empty").Call()).Block(jen.Return(jen.Id("d").Dot(find).Call(jen.Id("in")))),
+		jen.Return(a.given()),
+	).Line().Line().Add(declare(find,
+		jen.If(absent).Block(jen.Return(unwrap(context.Dot("Find").Call(a.address()), a.Type()))),
+		jen.Return(a.given()),
+	))
 }
 
 // loader declares the method that returns the values which the caller gave for an attribute.

@@ -40,6 +40,7 @@ func Generate(program *ir.Program, pkg string) ([]File, error) {
 	}
 	g := newGenerator(program, pkg)
 	root := g.rootMethod()
+	g.declareListed()
 	g.emitTables()
 	input := g.inputFile()
 	g.render("xacml_engine.go", g.engineFile(root), g.packageDoc())

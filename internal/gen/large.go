@@ -126,6 +126,9 @@ type shapeKey struct {
 }
 
 func (g *generator) shapeMethod(sh *shape, part portion) string {
+	if p, ok := sh.members[0].node.(*ir.Policy); ok && (part == onlyBody || (part == wholeChild && p.Target.Empty())) {
+		return g.within(sh.name, sh).policyMethod(p)
+	}
 	if method, ok := g.methods[shapeKey{sh, part}]; ok {
 		return method
 	}

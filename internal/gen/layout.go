@@ -1,6 +1,7 @@
 package gen
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/xacmlc/xacmlc/internal/function"
@@ -10,9 +11,7 @@ import (
 const (
 	// maxInline is the number of children that one method evaluates by itself.
 	maxInline = 32
-	// A program of more than manyNodes nodes would take long to build with a statement for each, so
-	// there a policy is large from fewChildren children.
-	manyNodes   = 2000
+	// fewChildren takes its place in a program of more than manyNodes nodes.
 	fewChildren = 8
 	// maxRowNodes bounds the rules and policies that one row describes.
 	maxRowNodes = 48
@@ -22,10 +21,16 @@ const (
 	maxRows = 8192
 )
 
+// manyNodes is the size from which a program would take long to build with a statement for each
+// node. The rules of its small policies are then rows too. Tests lower it.
+var manyNodes = 2000
+
 // layout decides which children become rows of which tables.
 type layout struct {
 	// large holds the children of each policy that finds them through an index.
 	large map[*ir.Policy][]*member
+	// listed holds the rules of each small policy that tries them as rows, one after another.
+	listed map[*ir.Policy][]*member
 	// remembered holds the policies whose outcome a decision keeps for their other parents.
 	remembered map[*ir.Policy]bool
 
@@ -36,13 +41,14 @@ type layout struct {
 	inOrder   []*shape
 }
 
-// member is a child of a large policy.
+// member is a child of a large or listed policy.
 type member struct {
 	node   ir.Node
 	parent *ir.Policy
 	at     int
 	guards ir.Guards
 	leaves []leaf
+	shape  *shape
 	// table is nil for a child with code of its own.
 	table *table
 	row   int
@@ -50,9 +56,10 @@ type member struct {
 
 func newLayout(root *ir.Policy, digests ir.Digests) *layout {
 	l := &layout{
-		large: map[*ir.Policy][]*member{}, remembered: map[*ir.Policy]bool{}, parents: ir.Parents(root), inline: maxInline,
-		dissector: dissector{numbers: map[any]int{}, places: map[leaf]int{}, digests: digests}, shapes: map[string]*shape{},
+		large: map[*ir.Policy][]*member{}, listed: map[*ir.Policy][]*member{}, remembered: map[*ir.Policy]bool{},
+		parents: ir.Parents(root), inline: maxInline, shapes: map[string]*shape{},
 	}
+	l.dissector = dissector{numbers: map[any]int{}, places: map[leaf]int{}, digests: digests, listed: l.listed}
 	var policies []*ir.Policy
 	nodes := 0
 	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
@@ -65,21 +72,36 @@ func newLayout(root *ir.Policy, digests ir.Digests) *layout {
 	}})
 	l.chooseRemembered(root, ir.EffectsOf{}, map[*ir.Policy]bool{})
 
-	// Children that are policies go first, since the rules within a row are part of that row.
-	inRow := map[*ir.Policy]bool{}
+	// Rules go first, since the shape of a policy depends on whether they are rows.
 	for _, p := range policies {
-		if p.IsSet && !inRow[p] {
-			l.enrol(p, inRow)
+		switch {
+		case p.IsSet || p.Custom != nil:
+		case l.isLarge(p):
+			l.large[p] = l.enrol(p, p.Guards)
+		case nodes > manyNodes && len(p.Children) > 0:
+			l.listed[p] = l.enrol(p, nil)
 		}
 	}
-	l.tabulate(inRow)
+	l.dropUnlikeLists()
 	for _, p := range policies {
-		if !p.IsSet && !inRow[p] {
-			l.enrol(p, inRow)
+		if p.IsSet && l.isLarge(p) {
+			l.large[p] = l.enrol(p, p.Guards)
 		}
 	}
-	l.tabulate(inRow)
+	l.tabulate()
 	return l
+}
+
+// isLarge reports whether a policy finds its children through an index.
+func (l *layout) isLarge(p *ir.Policy) bool {
+	// A statement for each child could not skip one whose guards come from its rules.
+	hidden := 0
+	for i, guards := range p.Guards {
+		if p.IsSet && len(guards.All) > 0 && p.Children[i].Head().Target.Empty() {
+			hidden++
+		}
+	}
+	return p.Custom == nil && (len(p.Children) > l.inline || hidden > fewChildren)
 }
 
 // chooseRemembered reports whether evaluating p twice could cost more than twice its size, or
@@ -107,40 +129,55 @@ func callsHost(node ir.Node, effects ir.EffectsOf) (calls bool) {
 	return calls
 }
 
-// enrol sorts the children of p by shape, if it is large.
-func (l *layout) enrol(p *ir.Policy, inRow map[*ir.Policy]bool) {
-	if len(p.Children) <= l.inline || p.Custom != nil {
-		return
-	}
+// enrol sorts the children of p by shape.
+func (l *layout) enrol(p *ir.Policy, guards []ir.Guards) []*member {
 	members := make([]*member, len(p.Children))
 	for i, child := range p.Children {
 		m := &member{node: child, parent: p, at: i}
-		if members[i] = m; p.Guards != nil {
-			m.guards = p.Guards[i]
+		if members[i] = m; guards != nil {
+			m.guards = guards[i]
 		}
 		if l.rowNodes(child) > maxRowNodes {
 			continue
 		}
-		key, leaves := l.dissector.dissect(child, p, m.guards)
+		var key string
+		key, m.leaves = l.dissector.dissect(child, p, m.guards)
 		if l.shapes[key] == nil {
 			l.shapes[key] = new(shape)
 			l.inOrder = append(l.inOrder, l.shapes[key])
 		}
-		m.leaves = leaves
-		l.shapes[key].members = append(l.shapes[key].members, m)
-		m.markPolicies(inRow, true)
+		m.shape = l.shapes[key]
+		m.shape.members = append(m.shape.members, m)
 	}
-	l.large[p] = members
+	return members
+}
+
+// dropUnlikeLists leaves a small policy as ordinary code if most of its rules are like few others.
+func (l *layout) dropUnlikeLists() {
+	dropped := map[*ir.Policy]bool{}
+	maps.DeleteFunc(l.listed, func(p *ir.Policy, members []*member) bool {
+		rare := 0
+		for _, m := range members {
+			if len(m.shape.members) < minRows {
+				rare++
+			}
+		}
+		dropped[p] = 2*rare > len(members)
+		return dropped[p]
+	})
+	for _, s := range l.inOrder {
+		s.members = slices.DeleteFunc(s.members, func(m *member) bool { return dropped[m.parent] })
+	}
 }
 
 // rowNodes counts the nodes of a child, and is more than maxRowNodes for one that cannot be a row.
 func (l *layout) rowNodes(node ir.Node) int {
 	p, ok := node.(*ir.Policy)
-	if !ok {
-		return 1
-	}
-	if l.parents[p] > 1 || p.Custom != nil || len(p.Children) > maxInline {
+	switch {
+	case ok && (l.parents[p] > 1 || p.Custom != nil || l.isLarge(p)):
 		return maxRowNodes + 1
+	case !ok || l.listed[p] != nil:
+		return 1
 	}
 	count := 1
 	for _, child := range p.Children {
@@ -151,32 +188,20 @@ func (l *layout) rowNodes(node ir.Node) int {
 	return count
 }
 
-func (m *member) markPolicies(inRow map[*ir.Policy]bool, mark bool) {
-	for _, part := range m.leaves {
-		if p, ok := part.(*ir.Policy); ok {
-			inRow[p] = mark
+// tabulate makes tables of the shapes that have enough members, or one that a list refers to.
+func (l *layout) tabulate() {
+	l.inOrder = slices.DeleteFunc(l.inOrder, func(s *shape) bool {
+		return len(s.members) < minRows && !slices.ContainsFunc(s.members, l.isListed)
+	})
+	for _, s := range l.inOrder {
+		for rows := range slices.Chunk(s.members, maxRows) {
+			t := &table{shape: s, rows: rows}
+			s.tables = append(s.tables, t)
+			for i, m := range rows {
+				m.table, m.row = t, i
+			}
 		}
 	}
 }
 
-// tabulate makes tables of the new shapes that have enough members, and forgets the others.
-func (l *layout) tabulate(inRow map[*ir.Policy]bool) {
-	for _, s := range l.inOrder {
-		switch {
-		case len(s.tables) > 0:
-		case len(s.members) < minRows:
-			for _, m := range s.members {
-				m.markPolicies(inRow, false)
-			}
-		default:
-			for rows := range slices.Chunk(s.members, maxRows) {
-				t := &table{shape: s, rows: rows}
-				s.tables = append(s.tables, t)
-				for i, m := range rows {
-					m.table, m.row = t, i
-				}
-			}
-		}
-	}
-	l.inOrder = slices.DeleteFunc(l.inOrder, func(s *shape) bool { return len(s.tables) == 0 })
-}
+func (l *layout) isListed(m *member) bool { return l.listed[m.parent] != nil }

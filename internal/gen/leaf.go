@@ -10,7 +10,7 @@ import (
 )
 
 // leaf is a part of the tree that generated code holds as data, and that may differ between the
-// rows of a table: an *ir.Literal, *ir.Set, *ir.Selector, *ir.Policy, ruleLeaf or dutiesLeaf.
+// rows of a table: an *ir.Literal, *ir.Set, *ir.Selector, *ir.Policy, ruleLeaf, listLeaf or dutiesLeaf.
 type leaf any
 
 // ruleLeaf is the name of a rule.
@@ -18,6 +18,9 @@ type ruleLeaf struct {
 	rule   *ir.Rule
 	parent *ir.Policy
 }
+
+// listLeaf is the rules of a policy, when they are rows.
+type listLeaf struct{ policy *ir.Policy }
 
 // dutiesLeaf is the constant duties that a node has for an effect.
 type dutiesLeaf struct {
@@ -44,6 +47,8 @@ func leafKey(l leaf) string {
 		key = fmt.Appendf(key, "%q%q%t%t", l.ID, l.Version, l.IsSet, l.Synthetic)
 	case ruleLeaf:
 		key = fmt.Appendf(key, "%q%q", l.parent.ID, l.rule.ID)
+	case listLeaf:
+		key = fmt.Appendf(key, "%p", l.policy)
 	case dutiesLeaf:
 		duties, _ := l.node.DutiesOn(l.effect)
 		for _, duty := range duties {
@@ -66,6 +71,7 @@ type dissector struct {
 	numbers map[any]int
 	places  map[leaf]int
 	digests ir.Digests
+	listed  map[*ir.Policy][]*member
 }
 
 func (d *dissector) dissect(child ir.Node, parent *ir.Policy, guards ir.Guards) (string, []leaf) {
@@ -121,8 +127,13 @@ func (d *dissector) node(node ir.Node, parent *ir.Policy) {
 			d.expr(node.Condition)
 		}
 	case *ir.Policy:
-		d.mark('P', int(node.Algorithm), flag(node.Legacy), flag(node.IsSet), len(node.Children))
+		d.mark('P', int(node.Algorithm), flag(node.Legacy), flag(node.IsSet))
 		d.leaf(node)
+		if d.listed[node] != nil {
+			d.leaf(listLeaf{node})
+			break
+		}
+		d.mark('C', len(node.Children))
 		for _, child := range node.Children {
 			d.node(child, node)
 		}

@@ -41,43 +41,67 @@ func maskable(m *ir.Match) (reading, bool) {
 	return reading{source.Name, source.MustBePresent}, true
 }
 
+// comparison is what targets compare one attribute with.
+type comparison struct {
+	matches int
+	// literals stops growing once it has too many for a mask.
+	literals map[xacml.Value]bool
+}
+
+func (c *comparison) add(m *ir.Match) {
+	c.matches++
+	values, _ := ir.ConstantValues(m.Value)
+	for i := 0; i < len(values) && len(c.literals) <= maxLiterals; i++ {
+		c.literals[values[i]] = true
+	}
+}
+
 // maskTest returns a match as a test of bits, if it can be one.
 func (s *scope) maskTest(m *ir.Match) (code, bool) {
-	bits, found, ok := s.maskBits(m)
-	if !ok {
+	key, ok := maskable(m)
+	if !ok || s.attributes.comparisons[key].matches < worthMasking {
 		return code{}, false
+	}
+	// Every row must have its bits, but ordinary code can take them while they last.
+	varies := s.shape.varies(m.Value)
+	if varies && len(s.attributes.comparisons[key].literals) > maxLiterals {
+		return code{}, false
+	}
+	found, values := s.mask(key, m.Source.(*ir.Designator)), constantValues(m.Value)
+	if found == nil || len(found.literals)+found.lacks(values) > maxLiterals {
+		return code{}, false
+	}
+	field := s.attributes.named[key.name].field
+	var bits *jen.Statement
+	if varies {
+		bits = s.static(m.Value, datum{unexported(found.method, ""), "", jen.Uint64(), func(l leaf) jen.Code {
+			return s.bits(found, field, constantValues(l.(ir.Expr)))
+		}})
+	} else if bits = s.bits(found, field, values); len(values) > 1 {
+		bits = jen.Parens(bits)
 	}
 	return code{jen.Id("d").Dot(found.method).Call(jen.Id("in")).Op("&").Add(bits).Op("!=").Lit(0), comparisonPrecedence}, true
 }
 
-// maskBits returns the bits of a match's constants, giving a bit to each that has none yet.
-func (s *scope) maskBits(m *ir.Match) (*jen.Statement, *mask, bool) {
-	key, ok := maskable(m)
-	if !ok || s.shape.varies(m.Value) || s.attributes.comparisons[key] < worthMasking {
-		return nil, nil, false
-	}
-	found := s.mask(key, m.Source.(*ir.Designator))
-	values, _ := ir.ConstantValues(m.Value)
-	values = distinct(values)
-	if found == nil || len(found.literals)+found.lacks(values) > maxLiterals {
-		return nil, nil, false
-	}
+func constantValues(e ir.Expr) []xacml.Value {
+	values, _ := ir.ConstantValues(e)
+	return distinct(values)
+}
+
+// bits returns the bits of some literals, giving a bit to each that has none yet.
+func (g *generator) bits(m *mask, field string, values []xacml.Value) *jen.Statement {
 	bits := jen.Null()
 	for i, value := range values {
-		if found.bits[value] == "" {
-			field := s.attributes.named[key.name].field
-			found.bits[value] = s.globals.unique(unexported(field, "attribute") + "Is" + nodeName(value.String()))
-			found.literals = append(found.literals, value)
+		if m.bits[value] == "" {
+			m.bits[value] = g.globals.unique(unexported(field, "attribute") + "Is" + nodeName(value.String()))
+			m.literals = append(m.literals, value)
 		}
 		if i > 0 {
 			bits.Op("|")
 		}
-		bits.Add(wrapped(2*i, jen.Id(found.bits[value])))
+		bits.Add(wrapped(2*i, jen.Id(m.bits[value])))
 	}
-	if len(values) > 1 {
-		bits = jen.Parens(bits)
-	}
-	return bits, found, true
+	return bits
 }
 
 func (m *mask) lacks(values []xacml.Value) (count int) {

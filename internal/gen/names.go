@@ -18,12 +18,12 @@ func isOurs(path string) bool { return ourPackages[path] != "" }
 
 // reservedGlobals lists the fixed declarations, the imports and the local names of generated code.
 var reservedGlobals = strings.Fields(`
-	Engine Input New Fingerprint decision describers init main
+	Engine Input New Fingerprint decision describers listedRule init main
 	impl xacml xpath itql context math slices
-	a b c d e i m o v ok in row rows ctx err env bag kind from to all list bits value result request
+	a b c d e i m o v ok in rule row rows ctx err env bag kind from to all list bits value result request
 	options policy choice combined cursor probe attribute literals describe`)
 
-var reservedMembers = strings.Fields("context engine find fromRequest loaded probe root")
+var reservedMembers = strings.Fields("context engine find fromRequest listed loaded probe root")
 
 // namer hands out identifiers that differ from each other and from Go's own.
 type namer struct {

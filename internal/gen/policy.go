@@ -139,6 +139,8 @@ func (s *scope) policy(p *ir.Policy) []jen.Code {
 		return append(statements, leave(s.custom(p)))
 	case s.layout.large[p] != nil:
 		return append(statements, s.large(p, leave)...)
+	case s.layout.listed[p] != nil:
+		return append(statements, s.listed(p, leave)...)
 	case len(p.Children) == 0 && p.Algorithm == runtime.OnlyOneApplicable:
 		return append(statements, leave(notApplicable()))
 	case p.Algorithm == runtime.OnlyOneApplicable:

@@ -62,9 +62,17 @@ func TestCompiledCodeMeansWhatThePlainTreeDoes(t *testing.T) {
 		plain, err := difftest.Program(seed)
 		require.NoError(t, err)
 		pkg := fmt.Sprint("p", seed)
-		files := module.Generate(pkg, plain)
+		var files []gen.File
+		generate := func() {
+			files = module.Generate(pkg, plain)
+			require.Equal(t, files, module.Generate(pkg, plain), "the output is not deterministic")
+		}
+		if seed%2 == 0 {
+			generate()
+		} else {
+			gen.AsIfLarge(generate)
+		}
 		requireFormatted(t, files)
-		require.Equal(t, files, module.Generate(pkg, plain), "the output is not deterministic")
 		for _, file := range files {
 			if file.Name == "xacml_table.go" {
 				tables++

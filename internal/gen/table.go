@@ -1,6 +1,7 @@
 package gen
 
 import (
+	"crypto/sha256"
 	"fmt"
 
 	"github.com/dave/jennifer/jen"
@@ -50,13 +51,20 @@ func (g *generator) open(s *shape) {
 		t.name = g.globals.unique(stem + "Table")
 	}
 	s.varying = map[leaf]int{}
+	// Leaves that are equal in every row share a column.
+	places := map[[sha256.Size]byte]int{}
 	for place, l := range first.leaves {
-		key := leafKey(l)
-		for _, m := range s.members[1:] {
-			if leafKey(m.leaves[place]) != key {
-				s.varying[l] = place
-				break
+		key, varies, column := leafKey(l), false, sha256.New()
+		for _, m := range s.members {
+			own := leafKey(m.leaves[place])
+			varies = varies || own != key
+			fmt.Fprintf(column, "%T%d:%s", l, len(own), own)
+		}
+		if digest := [sha256.Size]byte(column.Sum(nil)); varies {
+			if _, ok := places[digest]; !ok {
+				places[digest] = place
 			}
+			s.varying[l] = places[digest]
 		}
 	}
 }

@@ -63,6 +63,9 @@ func withHoisted(own ir.Guards, p *ir.Policy, children []ir.Guards) ir.Guards {
 	if len(hoisted) == 0 {
 		return own
 	}
+	for i, guard := range hoisted {
+		hoisted[i].Tests = asOneSet(guard)
+	}
 	var needs []ir.Slot
 	if p.Legacy {
 		// In 3.0 a failing target over nothing applicable is NotApplicable. Before, it is not.
@@ -75,6 +78,24 @@ func withHoisted(own ir.Guards, p *ir.Policy, children []ir.Guards) ir.Guards {
 		needs = appendNew(needs, child.Needs...)
 	}
 	return extend(own, hoisted, needs)
+}
+
+// asOneSet joins the tests of a guard if all are equalities, so that policies whose rules differ
+// still have guards of one shape.
+func asOneSet(guard ir.Guard) []ir.Test {
+	set := &ir.Set{DataType: guard.Slot.Name.DataType}
+	for _, test := range guard.Tests {
+		values, ok := ir.ConstantValues(test.Equal)
+		if !ok || len(values) > maxHoisted {
+			return guard.Tests
+		}
+		for _, value := range values {
+			if !slices.Contains(set.Values, value) {
+				set.Values = append(set.Values, value)
+			}
+		}
+	}
+	return []ir.Test{{Equal: set}}
 }
 
 func ruleGuards(rule *ir.Rule) ir.Guards {

@@ -126,11 +126,13 @@ func (u *Cursor) visitValue(x *Index, n *indexNode, value Probe, probe ProbeFunc
 		u.visit(x, x.follow(n, value.hash()), probe)
 		return
 	}
-	for _, length := range x.lengths[n.lengths.start:n.lengths.end] {
-		if length > len(value.text) {
+	for _, l := range x.lengths[n.lengths.start:n.lengths.end] {
+		if l.length > len(value.text) {
 			break
 		}
-		u.visit(x, x.follow(n, Probe{text: value.text[:length]}.hash()), probe)
+		if prefix := value.text[:l.length]; l.endings&ending(prefix) != 0 {
+			u.visit(x, x.follow(n, Probe{text: prefix}.hash()), probe)
+		}
 	}
 }
 

@@ -21,7 +21,7 @@ type Index struct {
 	edges    []edge
 	cuts     []int64
 	segments []link
-	lengths  []int
+	lengths  []prefixLength
 	postings []posting
 	children int
 	all      span
@@ -76,6 +76,21 @@ type indexNode struct {
 	// guarded is every child that the node splits, for when the attribute is not at hand.
 	guarded span
 	rest    link
+}
+
+// prefixLength is a length that some of a node's prefixes have.
+type prefixLength struct {
+	length int
+	// endings has the ending of each of those prefixes, which spares most look-ups that would fail.
+	endings uint64
+}
+
+// ending returns a bit that depends on the last byte of a text.
+func ending(text string) uint64 {
+	if text == "" {
+		return 1
+	}
+	return 1 << (text[len(text)-1] % 64)
 }
 
 // edge is a cell of an open-addressed table. An empty one has the zero link.

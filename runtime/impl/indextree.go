@@ -1,6 +1,7 @@
 package impl
 
 import (
+	"maps"
 	"math"
 	"math/bits"
 	"slices"
@@ -35,7 +36,7 @@ type partition struct {
 	// hashes, or for ranges cuts, has the key of each bucket.
 	hashes  []uint64
 	cuts    []int64
-	lengths []int
+	lengths []prefixLength
 }
 
 // grow builds the tree of entries, which are in document order, without splitting on used slots.
@@ -179,7 +180,7 @@ func (p *partition) put(bucket int, e entry, copies int) {
 }
 
 func (p *partition) fillBuckets(tests [][]test) {
-	numbers := map[uint64]int{}
+	numbers, endings := map[uint64]int{}, map[int]uint64{}
 	for i, e := range p.guarded {
 		for _, t := range tests[i] {
 			hash := t.value.hash()
@@ -188,15 +189,16 @@ func (p *partition) fillBuckets(tests [][]test) {
 				number = len(p.buckets)
 				numbers[hash] = number
 				p.buckets, p.hashes = append(p.buckets, nil), append(p.hashes, hash)
-				if p.split == byPrefix {
-					p.lengths = append(p.lengths, len(t.value.text))
-				}
+			}
+			if p.split == byPrefix {
+				endings[len(t.value.text)] |= ending(t.value.text)
 			}
 			p.put(number, e, len(tests[i]))
 		}
 	}
-	slices.Sort(p.lengths)
-	p.lengths = slices.Compact(p.lengths)
+	for _, length := range slices.Sorted(maps.Keys(endings)) {
+		p.lengths = append(p.lengths, prefixLength{length, endings[length]})
+	}
 }
 
 // fillSegments cuts the integers at the ends of the ranges. Where ranges overlap much, it keeps
