@@ -3,6 +3,7 @@ GO ?= go
 MODULES := . examples/journal
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 TEST_FLAGS ?=
+VERSION ?= v1.0.0
 
 .PHONY: demo test generate lint vet bench dist
 
@@ -31,3 +32,8 @@ bin/golangci-lint: Makefile
 ## bench: run the benchmarks; BENCH_FLAGS='-only ambra' picks some
 bench:
 	cd bench && $(GO) run . $(BENCH_FLAGS)
+
+## dist: write static binaries, the module zip and SHA256SUMS to dist/
+dist:
+	rm -rf dist
+	$(GO) run ./internal/release -version $(VERSION)

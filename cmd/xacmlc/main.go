@@ -7,19 +7,17 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
+
+	"github.com/xacmlc/xacmlc/internal/version"
 )
 
 const (
 	exitFailure = 1
 	exitUsage   = 2
 )
-
-// version is set by the linker in a release.
-var version string
 
 func main() { os.Exit(run()) }
 
@@ -50,7 +48,7 @@ The exit status is 1 for an invalid policy or a failed check, and 2 for wrong us
 		Example: `  xacmlc check policies
   xacmlc eval --request request.json policies
   xacmlc gen --pkg authz --out authz policies`,
-		Version:       currentVersion(),
+		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -61,16 +59,6 @@ The exit status is 1 for an invalid policy or a failed check, and 2 for wrong us
 	root.AddCommand(newInitCommand(), newGenCommand(), newCheckCommand(), newEvalCommand(), newExplainCommand(),
 		newTestCommand(), newDocCommand(), newIRCommand())
 	return root
-}
-
-func currentVersion() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }
 
 // errReported fails a command that has already said why.

@@ -9,10 +9,11 @@ import (
 	"os"
 	"os/signal"
 	"regexp"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/xacmlc/xacmlc/internal/version"
 )
 
 const (
@@ -56,7 +57,7 @@ func newRootCommand() *cobra.Command {
 		Example: `  xacmld init --store perms.db
   xacmld grant --store perms.db doc:1 articles:edit user:alice
   xacmld is-granted --store perms.db doc:1 articles:edit user:alice`,
-		Version:       version(),
+		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
@@ -101,10 +102,3 @@ var passwords = regexp.MustCompile(`(://[^:\s]*:)\S*(@)|(password=)\S+`)
 
 // redact hides the password of a URL that was given in the wrong place, and so is quoted in an error.
 func redact(message string) string { return passwords.ReplaceAllString(message, "${1}${3}xxxxx${2}") }
-
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
-}
