@@ -10,6 +10,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/lint"
+	"github.com/xacmlc/xacmlc/internal/version"
 )
 
 func newCheckCommand() *cobra.Command {
@@ -55,7 +56,7 @@ fails the check. It also warns of what is valid but probably a mistake:
 			case asJSON:
 				err = lint.WriteJSON(cmd.OutOrStdout(), diagnostics)
 			case sarif:
-				err = lint.WriteSARIF(cmd.OutOrStdout(), diagnostics, currentVersion())
+				err = lint.WriteSARIF(cmd.OutOrStdout(), diagnostics, version.String())
 			default:
 				diag.Print(cmd.ErrOrStderr(), diagnostics, colourful(cmd.ErrOrStderr()))
 			}
