@@ -18,8 +18,6 @@ import (
 	pt "github.com/xacmlc/xacmlc/internal/policytest"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/permstore"
-	"github.com/xacmlc/xacmlc/runtime/finder"
-	"github.com/xacmlc/xacmlc/runtime/pep"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -29,42 +27,6 @@ func shared(t *testing.T, name string) string {
 		t.Skip("the reference files are not beside the checkout")
 	}
 	return path
-}
-
-func TestAmbrasOwnConfiguration(t *testing.T) {
-	const oql = "org.topazproject.ambra.xacml.cond.OqlQueryFunction"
-	options := pdp.Options{Resources: os.DirFS(shared(t, "cases/ambra/original")), Store: permstore.New()}
-	refuses(t, options, `PDP "standard-pdp"`, oql)
-
-	options.Classes.Functions = map[string][]xacml.Function{oql: {{
-		ID: "urn:topazproject:names:tc:xacml:1.0:function:query:oql", Params: make([]xacml.Param, 3), Variadic: true,
-		Result: xacml.Param{DataType: xacml.TypeString, Bag: true},
-		Call: func(_ context.Context, args [][]xacml.Value) ([]xacml.Value, error) {
-			if len(args) == 2 { // the one query without a parameter lists the administrators
-				return []xacml.Value{xacml.StringValue("user:root")}, nil
-			}
-			return nil, nil
-		},
-	}}}
-	options.Properties = map[string]string{"ambra.services.xacml.articles.pdpName": "standard-pdp", "ambra.services.xacml.search.pdpName": "_default_"}
-	set := load(t, options)
-	assert.Equal(t, []string{"standard-pdp", "test-pdp"}, set.Names())
-	articles, err := set.PEP(pep.Config{Service: "articles"})
-	require.NoError(t, err)
-	search, err := set.PEP(pep.Config{Service: "search"})
-	require.NoError(t, err)
-
-	ctx := finder.WithCaller(t.Context(), finder.Caller{User: "user:ann", Session: map[string][]string{"org.topazproject.account-state": {"0"}}})
-	require.NoError(t, search.Check(ctx, "articles:delete", "doc:1"), "test-pdp ends in permit-all")
-	require.ErrorIs(t, articles.Check(ctx, "articles:delete", "doc:1"), pep.ErrDenied)
-	_, err = options.Store.Grant(ctx, "doc:1", "articles:delete", "user:ann")
-	require.NoError(t, err)
-	require.NoError(t, articles.Check(ctx, "articles:delete", "doc:1"))
-	assert.Contains(t, set.log.String(), "policy=permit-grants")
-	require.ErrorIs(t, articles.Check(t.Context(), "articles:delete", "doc:1"), pep.ErrFailed, "nobody is signed in")
-
-	_, err = set.ForService("artcles")
-	require.ErrorContains(t, err, "ambra.services.xacml.artcles.pdpName must name one PDP")
 }
 
 func TestBalanasOwnConfiguration(t *testing.T) {

@@ -81,12 +81,13 @@ func TestImpliedPermissionsLoadAtTheStart(t *testing.T) {
 		<permission uri="own"><implies uri="edit"/><implies uri="delete"/></permission>
 		<permission uri="edit"><implies uri="read"/></permission>
 	</impliedPermissions></permissions></ambra></config>`)}
-	refuses(t, options, "no store")
-	options.Store = permstore.New()
+	assert.Contains(t, load(t, options).log.String(), "no store")
+	store := permstore.New()
+	options.Engine = []xacml.Option{xacml.WithStore(store)}
 	load(t, options)
-	implied, err := options.Store.ListImpliedPermissions(t.Context(), "own", true)
+	implied, err := store.ListImpliedPermissions(t.Context(), "own", true)
 	require.NoError(t, err)
 	assert.Equal(t, []string{"delete", "edit", "read"}, implied)
 	load(t, options)
-	assert.EqualValues(t, 1, options.Store.Status().Revision, "a second start writes nothing")
+	assert.EqualValues(t, 1, store.Status().Revision, "a second start writes nothing")
 }

@@ -139,10 +139,7 @@ func (s *Set) newEngine(plan *pdpconfig.Plan, program *driver.Program) (_ *engin
 	}})
 	e.files, e.policies, plan.Sources = sortedSet(e.files), sortedSet(e.policies), nil
 
-	options := s.options.Engine
-	if s.options.Store != nil {
-		options = append(slices.Clip(options), xacml.WithStore(s.options.Store))
-	}
+	options := s.options.forEngine()
 	if i := slices.IndexFunc(s.options.Compiled, func(p Package) bool { return p.fingerprint == e.fingerprint }); i >= 0 {
 		e.compiled = true
 		e.decider, err = s.options.Compiled[i].newEngine(slices.Concat(program.Supplied(), options)...)

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"log/slog"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/xacmlc/xacmlc/compiler"
@@ -83,6 +84,13 @@ type Package struct {
 // Link describes a generated package: Link(authz.Fingerprint, authz.New).
 func Link[Engine xacml.PDP](fingerprint string, newEngine func(...xacml.Option) (Engine, error)) Package {
 	return Package{fingerprint, func(options ...xacml.Option) (xacml.PDP, error) { return newEngine(options...) }}
+}
+
+func (o *Options) forEngine() []xacml.Option {
+	if o.Store == nil {
+		return o.Engine
+	}
+	return append(slices.Clip(o.Engine), xacml.WithStore(o.Store))
 }
 
 func (o *Options) forConfig() pdpconfig.Options {

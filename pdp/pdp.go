@@ -50,21 +50,35 @@ func Load(ctx context.Context, options Options) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	if options.Store != nil {
-		added, err := first.setup.LoadImplied(ctx, options.Store)
-		if err != nil {
-			return nil, err
-		}
-		if added > 0 {
-			s.log.InfoContext(ctx, "added implied permissions to the store", "count", added)
-		}
-	} else if len(first.setup.Settings.ImpliedPermissions()) > 0 {
-		return nil, errors.New("the settings have implied permissions, but there is no store to load them into")
+	if err := s.loadImplied(ctx, first.setup); err != nil {
+		return nil, err
 	}
 	s.current.Store(first)
 	s.last.Store(&attempt{inputs: inputs})
 	s.announce(ctx, nil, first)
 	return s, nil
+}
+
+func (s *Set) loadImplied(ctx context.Context, setup *pdpconfig.Setup) error {
+	if len(setup.Settings.ImpliedPermissions()) == 0 {
+		return nil
+	}
+	// The store may have come as an option of the engines.
+	var engines xacml.Config
+	for _, option := range s.options.forEngine() {
+		if option != nil {
+			option(&engines)
+		}
+	}
+	if engines.Store == nil {
+		s.log.WarnContext(ctx, "the settings have implied permissions, but there is no store to load them into")
+		return nil
+	}
+	added, err := setup.LoadImplied(ctx, engines.Store)
+	if added > 0 {
+		s.log.InfoContext(ctx, "added implied permissions to the store", "count", added)
+	}
+	return err
 }
 
 // Names lists the loaded PDPs.

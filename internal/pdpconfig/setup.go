@@ -25,10 +25,10 @@ import (
 const (
 	// Default stands for the name of the default PDP.
 	Default = "_default_"
-	// PathProperty and PathVariable name a configuration in place of the built-in one.
-	PathProperty = "com.sun.xacml.PDPConfigFile"
+	// PathVariable is the environment variable that names a configuration in place of the built-in one.
 	PathVariable = "XACML_PDP_CONFIG"
 
+	sunPathProperty      = "com.sun.xacml.PDPConfigFile"
 	balanaPathProperty   = "org.wso2.balana.PDPConfigFile"
 	balanaFolderProperty = "org.wso2.balana.PolicyDirectory"
 
@@ -93,7 +93,7 @@ func (s *Setup) open(list *diag.List) error {
 	case len(s.options.Policies) > 0:
 		return nil
 	}
-	name = cmp.Or(name, os.Getenv(PathVariable), s.setting(PathProperty), s.setting(balanaPathProperty))
+	name = cmp.Or(name, os.Getenv(PathVariable), s.setting(sunPathProperty), s.setting(balanaPathProperty))
 	if name == "" && s.options.Resources == nil {
 		return errors.New("no policies and no PDP configuration are named")
 	}
@@ -190,7 +190,7 @@ func (s *Setup) LoadImplied(ctx context.Context, store *permstore.Store) (added 
 
 // PathIn returns the configuration that the properties name, if any.
 func PathIn(properties map[string]string) string {
-	return cmp.Or(properties[PathProperty], properties[balanaPathProperty])
+	return cmp.Or(properties[sunPathProperty], properties[balanaPathProperty])
 }
 
 func warnf(list *diag.List, pos diag.Pos, format string, args ...any) {

@@ -36,7 +36,6 @@ func (e *Error) Error() string {
 // Is also finds the cause of a failure, such as [context.Canceled] or a handler's error. A cause
 // that is itself a denial, from a handler or finder that made a check, does not make this one.
 func (e *Error) Is(target error) bool {
-	//nolint:errorlint // This is the comparison that errors.Is asks for.
 	return target == e.kind || target != ErrDenied && errors.Is(e.cause, target)
 }
 
