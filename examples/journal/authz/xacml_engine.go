@@ -52,12 +52,16 @@ func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) xacml.Res
 	}
 	var d decision
 	d.context.Begin(ctx, e.env, request)
+	d.fromRequest = true
 	var in Input
-	d.load(&in, request)
 	return d.context.End(d.journal(&in))
 }
 
 // decision is the state of one call of Decide or Evaluate.
 type decision struct {
 	context impl.Context
+	// fromRequest is set by Evaluate, whose input is filled from the request as it is needed.
+	fromRequest bool
+	// loaded marks the attributes that have been looked for in the request.
+	loaded [4]bool
 }

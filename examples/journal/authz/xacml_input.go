@@ -34,31 +34,6 @@ func (in *Input) Request() *xacml.Request {
 	return request
 }
 
-// load fills the input from a general request.
-func (d *decision) load(in *Input, request *xacml.Request) {
-	c := &d.context
-	for i := range request.Attributes {
-		switch a := &request.Attributes[i]; a.ID {
-		case xacml.ResourceID:
-			if a.Category == xacml.CategoryResource {
-				c.LoadString(&in.ResourceID, a, &attributeResourceID)
-			}
-		case xacml.ActionID:
-			if a.Category == xacml.CategoryAction {
-				c.LoadString(&in.ActionID, a, &attributeActionID)
-			}
-		case xacml.SubjectID:
-			if a.Category == xacml.CategorySubject {
-				c.LoadString(&in.SubjectID, a, &attributeSubjectID)
-			}
-		case "journal.submissions":
-			if a.Category == xacml.CategoryEnvironment {
-				c.LoadString(&in.EnvironmentSubmissions, a, &attributeEnvironmentSubmissions)
-			}
-		}
-	}
-}
-
 var attributeResourceID = impl.Attribute{Category: xacml.CategoryResource, ID: xacml.ResourceID, DataType: xacml.TypeString}
 
 var attributeActionID = impl.Attribute{Category: xacml.CategoryAction, ID: xacml.ActionID, DataType: xacml.TypeString}
@@ -77,29 +52,57 @@ func (d *decision) find(in *Input) *impl.Context {
 }
 
 func (d *decision) resourceID(in *Input) xacml.Bag[string] {
-	if in.ResourceID.Empty() && d.context.Finds() {
+	if d.givenResourceID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeResourceID), xacml.Value.Text)
 	}
 	return in.ResourceID
 }
 
+func (d *decision) givenResourceID(in *Input) xacml.Bag[string] {
+	if d.fromRequest && !d.loaded[0] {
+		d.loaded[0], in.ResourceID = true, d.context.LoadStrings(&attributeResourceID)
+	}
+	return in.ResourceID
+}
+
 func (d *decision) actionID(in *Input) xacml.Bag[string] {
-	if in.ActionID.Empty() && d.context.Finds() {
+	if d.givenActionID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeActionID), xacml.Value.Text)
 	}
 	return in.ActionID
 }
 
+func (d *decision) givenActionID(in *Input) xacml.Bag[string] {
+	if d.fromRequest && !d.loaded[1] {
+		d.loaded[1], in.ActionID = true, d.context.LoadStrings(&attributeActionID)
+	}
+	return in.ActionID
+}
+
 func (d *decision) subjectID(in *Input) xacml.Bag[string] {
-	if in.SubjectID.Empty() && d.context.Finds() {
+	if d.givenSubjectID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeSubjectID), xacml.Value.Text)
 	}
 	return in.SubjectID
 }
 
+func (d *decision) givenSubjectID(in *Input) xacml.Bag[string] {
+	if d.fromRequest && !d.loaded[2] {
+		d.loaded[2], in.SubjectID = true, d.context.LoadStrings(&attributeSubjectID)
+	}
+	return in.SubjectID
+}
+
 func (d *decision) environmentSubmissions(in *Input) xacml.Bag[string] {
-	if in.EnvironmentSubmissions.Empty() && d.context.Finds() {
+	if d.givenEnvironmentSubmissions(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeEnvironmentSubmissions), xacml.Value.Text)
+	}
+	return in.EnvironmentSubmissions
+}
+
+func (d *decision) givenEnvironmentSubmissions(in *Input) xacml.Bag[string] {
+	if d.fromRequest && !d.loaded[3] {
+		d.loaded[3], in.EnvironmentSubmissions = true, d.context.LoadStrings(&attributeEnvironmentSubmissions)
 	}
 	return in.EnvironmentSubmissions
 }
