@@ -5,7 +5,7 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 TEST_FLAGS ?=
 VERSION ?= v1.0.0
 
-.PHONY: demo test generate lint vet bench dist
+.PHONY: demo test generate lint vet bench bench-docs dist
 
 ## demo: compile policies/ambra into generated/ambra and print some decisions
 demo:
@@ -29,9 +29,13 @@ lint: bin/golangci-lint
 bin/golangci-lint: Makefile
 	GOBIN=$(CURDIR)/bin $(GO) install $(GOLANGCI_LINT)
 
-## bench: run the benchmarks; BENCH_FLAGS='-only ambra' picks some
+## bench: run the benchmarks; BENCH_FLAGS='-only ambra' picks some, and -peers=false leaves out the other engines
 bench:
-	cd bench && $(GO) run . $(BENCH_FLAGS)
+	cd bench && $(GO) run . -peers $(BENCH_FLAGS)
+
+## bench-docs: run all benchmarks, on an idle machine, and rewrite the figures of docs/performance.md
+bench-docs:
+	cd bench && $(GO) run . -peers -docs $(BENCH_FLAGS)
 
 ## dist: write static binaries, the module zip and SHA256SUMS to dist/
 dist:

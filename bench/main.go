@@ -3,15 +3,17 @@
 package main
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"time"
 
+	"github.com/xacmlc/xacmlc/bench/report"
 	"github.com/xacmlc/xacmlc/bench/suite"
 	"github.com/xacmlc/xacmlc/bench/workload"
 )
@@ -25,30 +27,27 @@ const stamp = "package %s\n\n// Written %s.\n"
 const program = `package main
 
 import (
-	"context"
-
-	"` + module + `measure"
+	"` + module + `report"
 	"` + module + `suite"
-	"github.com/xacmlc/xacmlc/internal/typedinput"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
 %s)
 
-func compile[I any, P typedinput.Pointer[I], E suite.Engine[I]](newEngine func(...xacml.Option) (E, error)) suite.Compile {
-	fill := typedinput.Filler[I, P]()
-	return func(ctx context.Context, requests []*xacml.Request) ([]measure.Contender, error) {
-		engine, err := newEngine()
-		if err != nil {
-			return nil, err
-		}
-		return suite.Generated(ctx, engine, requests, func(i int, in *I) { fill(in, requests[i]) }), nil
-	}
-}
-
 func main() {
-	suite.Main(map[string]suite.Compile{
-%s	})
+	suite.Main(map[string]suite.Package{
+%s	}, %#v, %s)
 }
 `
+
+var (
+	xacmlc = executable("xacmlc")
+	peak   = executable("peak")
+)
+
+func executable(name string) string {
+	if runtime.GOOS == "windows" {
+		name += ".exe"
+	}
+	return filepath.Join(suite.Work, "bin", name)
+}
 
 func main() {
 	log.SetFlags(0)
@@ -58,74 +57,81 @@ func main() {
 }
 
 func run(settings suite.Settings) error {
+	groups := suite.Groups(settings.Only)
+	if len(groups) == 0 {
+		return fmt.Errorf("no group matches %q; see -help", settings.Only)
+	}
 	if err := os.MkdirAll(filepath.Join(suite.Work, "suite"), 0o755); err != nil {
 		return err
 	}
-	xacmlc := filepath.Join(suite.Work, "xacmlc")
-	if _, err := command("go", "build", "-C", "..", "-o", filepath.Join("bench", xacmlc), "./cmd/xacmlc"); err != nil {
+	// What generated code imports is built by now, as part of this program, so no workload is charged for it.
+	if err := errors.Join(
+		command("go", "build", "-C", "..", "-o", filepath.Join("bench", xacmlc), "./cmd/xacmlc").Run(),
+		command("go", "build", "-o", peak, "./peak").Run(),
+	); err != nil {
 		return err
 	}
-	// What generated code imports is built first, so that no workload is charged for it.
-	if _, err := command("go", "build", "./suite"); err != nil {
-		return err
-	}
-	costs := map[string]suite.Cost{}
 	var imports, entries strings.Builder
-	for _, group := range suite.Groups(settings.Only) {
+	builds := map[string]report.Build{}
+	for _, group := range groups {
 		for _, w := range group.Workloads {
-			cost, err := compile(xacmlc, w)
+			build, err := compile(w)
 			if err != nil {
-				return err
+				return fmt.Errorf("%s: %w", w.Name(), err)
 			}
-			log.Printf("compiled %s in %.1f s and %d MiB", w.Name, cost.Seconds, cost.PeakBytes>>20)
-			costs[w.Name] = cost
-			fmt.Fprintf(&imports, "\t%q\n", module+suite.Work+"/"+w.Name)
-			fmt.Fprintf(&entries, "\t\t%q: compile(%s.New),\n", w.Name, w.Name)
+			log.Printf("compiled %s in %.1f s and %d MiB", w.Name(), build.Total().Seconds, build.Total().PeakBytes>>20)
+			fmt.Fprintf(&imports, "\t%q\n", module+suite.Work+"/"+w.Name())
+			fmt.Fprintf(&entries, "\t\t%q: suite.Link(%[1]s.New),\n", w.Name())
+			builds[w.Name()] = build
 		}
 	}
-	encoded, err := json.Marshal(costs)
-	if err != nil {
+	peers := "nil"
+	if settings.Peers {
+		log.Println("building the peers, which takes minutes the first time")
+		fmt.Fprintf(&imports, "\t%q\n", module+"peers")
+		peers = "peers.Contenders"
+	}
+	source := fmt.Appendf(nil, program, &imports, &entries, builds, peers)
+	if err := os.WriteFile(filepath.Join(suite.Work, "suite", "main.go"), source, 0o644); err != nil {
 		return err
 	}
-	for name, content := range map[string][]byte{"costs.json": encoded, "suite/main.go": fmt.Appendf(nil, program, &imports, &entries)} {
-		if err := os.WriteFile(filepath.Join(suite.Work, name), content, 0o644); err != nil {
-			return err
-		}
-	}
-	binary := filepath.Join(suite.Work, "run")
-	if _, err := command("go", "build", "-o", binary, "./"+suite.Work+"/suite"); err != nil {
+	binary := executable("suite")
+	if err := command("go", "build", "-o", binary, "./"+suite.Work+"/suite").Run(); err != nil {
 		return err
 	}
-	_, err = command(binary, os.Args[1:]...)
-	return err
+	return command(binary, os.Args[1:]...).Run()
 }
 
 // compile runs xacmlc gen and go build on a workload's policy.
-func compile(xacmlc string, w workload.Workload) (suite.Cost, error) {
-	folder := filepath.Join(suite.Work, w.Name)
-	if err := os.RemoveAll(folder); err != nil {
-		return suite.Cost{}, err
+func compile(w workload.Standalone) (build report.Build, err error) {
+	folder := filepath.Join(suite.Work, w.Name())
+	if err := errors.Join(os.RemoveAll(folder), os.WriteFile(suite.PolicyFile(w), []byte(w.Policy()), 0o644)); err != nil {
+		return build, err
 	}
-	if err := os.WriteFile(suite.PolicyFile(w), []byte(w.Policy()), 0o644); err != nil {
-		return suite.Cost{}, err
+	if build.Generating, err = costOf(peak, xacmlc, "gen", "--pkg", w.Name(), "--out", folder, suite.PolicyFile(w)); err != nil {
+		return build, err
 	}
-	generating, err := command(xacmlc, "gen", "--pkg", w.Name, "--out", folder, suite.PolicyFile(w))
-	if err != nil {
-		return suite.Cost{}, err
+	if err := os.WriteFile(filepath.Join(folder, "stamp.go"), fmt.Appendf(nil, stamp, w.Name(), time.Now()), 0o644); err != nil {
+		return build, err
 	}
-	if err := os.WriteFile(filepath.Join(folder, "stamp.go"), fmt.Appendf(nil, stamp, w.Name, time.Now()), 0o644); err != nil {
-		return suite.Cost{}, err
-	}
-	building, err := command("go", "build", "./"+filepath.ToSlash(folder))
-	return suite.Cost{Seconds: generating.Seconds + building.Seconds, PeakBytes: max(generating.PeakBytes, building.PeakBytes)}, err
+	build.Building, err = costOf(peak, "go", "build", "./"+filepath.ToSlash(folder))
+	return build, err
 }
 
-func command(name string, args ...string) (suite.Cost, error) {
+// costOf runs a command under the peak program.
+func costOf(peak string, args ...string) (cost report.Cost, err error) {
+	var figures strings.Builder
+	cmd := command(peak, args...)
+	cmd.Stdout = &figures
+	if err := cmd.Run(); err != nil {
+		return cost, fmt.Errorf("%s: %w", strings.Join(args, " "), err)
+	}
+	_, err = fmt.Sscan(figures.String(), &cost.Seconds, &cost.PeakBytes)
+	return cost, err
+}
+
+func command(name string, args ...string) *exec.Cmd {
 	cmd := exec.Command(name, args...)
 	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
-	start := time.Now()
-	if err := cmd.Run(); err != nil {
-		return suite.Cost{}, fmt.Errorf("%s: %w", cmd, err)
-	}
-	return suite.Cost{Seconds: time.Since(start).Seconds(), PeakBytes: peakBytes(cmd.ProcessState)}, nil
+	return cmd
 }

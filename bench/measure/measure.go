@@ -3,6 +3,7 @@ package measure
 
 import (
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"time"
@@ -26,17 +27,23 @@ type Timing struct {
 	// Samples holds nanoseconds a call, and Calls how many calls each sample made.
 	Samples []float64
 	Calls   int
-	// Allocations is the least number of allocations a call over the samples.
-	Allocations float64
+	// Allocations holds the allocations a call of each sample, if they were counted.
+	Allocations []float64
 }
 
 // Median returns the median sample.
-func (t Timing) Median() float64 { return Median(t.Samples) }
+func (t Timing) Median() float64 { return Quantile(t.Samples, 0.5) }
 
-// Median returns the median of some numbers.
-func Median(numbers []float64) float64 {
+// Spread returns half the distance between the quartiles, as a share of the median.
+func (t Timing) Spread() float64 {
+	return (Quantile(t.Samples, 0.75) - Quantile(t.Samples, 0.25)) / 2 / t.Median()
+}
+
+// Quantile returns the number that the given share of the numbers lie below.
+func Quantile(numbers []float64, share float64) float64 {
 	sorted := slices.Sorted(slices.Values(numbers))
-	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
+	below, beyond := math.Modf(share * float64(len(sorted)-1))
+	return sorted[int(below)]*(1-beyond) + sorted[min(int(below)+1, len(sorted)-1)]*beyond
 }
 
 // Agree requires every contender to give the first one's decisions, and those to be varied.
@@ -72,37 +79,41 @@ type Plan struct {
 // on them all. Each sample is a whole number of passes over the contender's requests.
 func (p Plan) Time(contenders []Contender) []Timing {
 	timings := make([]Timing, len(contenders))
+	var tidy, littering []int
 	for i, c := range contenders {
-		passes := max(1, int(p.Sample/max(run(c, c.Requests), 1)))
-		timings[i] = Timing{Name: c.Name, Calls: passes * c.Requests, Allocations: -1}
+		elapsed, allocations := sample(c, c.Requests)
+		timings[i] = Timing{Name: c.Name, Calls: c.Requests * max(1, int(p.Sample/max(elapsed, 1)))}
+		if allocations < 0.5 {
+			tidy = append(tidy, i)
+		} else {
+			littering = append(littering, i)
+		}
 	}
 	for range p.Rounds {
-		for i, c := range contenders {
+		// Those that allocate go last, and nobody is timed during the collection of their garbage.
+		if len(littering) > 0 {
+			runtime.GC()
+		}
+		for _, i := range slices.Concat(tidy, littering) {
 			t := &timings[i]
-			var before, after runtime.MemStats
-			runtime.ReadMemStats(&before)
-			elapsed := run(c, t.Calls)
-			runtime.ReadMemStats(&after)
-			t.Samples = append(t.Samples, float64(elapsed)/float64(t.Calls))
-			allocations := float64(after.Mallocs-before.Mallocs) / float64(t.Calls)
-			if t.Allocations < 0 || allocations < t.Allocations {
-				t.Allocations = allocations
-			}
-			if after.TotalAlloc-before.TotalAlloc > 1<<20 {
-				// The next contender must not share its time with the collection of this one's garbage.
-				runtime.GC()
-			}
+			elapsed, allocations := sample(contenders[i], t.Calls)
+			t.Samples, t.Allocations = append(t.Samples, float64(elapsed)/float64(t.Calls)), append(t.Allocations, allocations)
 		}
 	}
 	return timings
 }
 
-func run(c Contender, calls int) time.Duration {
+func sample(c Contender, calls int) (elapsed time.Duration, allocationsPerCall float64) {
+	var before, after runtime.MemStats
+	c.Decide(0) // refills the pools that a collection emptied
+	runtime.ReadMemStats(&before)
 	start := time.Now()
 	for done := 0; done < calls; done += c.Requests {
 		for i := range c.Requests {
 			c.Decide(i)
 		}
 	}
-	return time.Since(start)
+	elapsed = time.Since(start)
+	runtime.ReadMemStats(&after)
+	return elapsed, float64(after.Mallocs-before.Mallocs) / float64(calls)
 }

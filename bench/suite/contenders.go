@@ -5,41 +5,21 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/xacmlc/xacmlc/bench/handwritten"
 	"github.com/xacmlc/xacmlc/bench/measure"
+	"github.com/xacmlc/xacmlc/bench/workload"
 	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// The names of our own contenders.
+// The names of the contenders that the suite makes itself.
 const (
-	decide      = "Decide"
-	evaluate    = "Evaluate"
-	optimised   = "interpreter-optimised"
-	plain       = "interpreter-plain"
-	handWritten = "hand-written"
-	unit        = "unit"
+	decide    = "Decide"
+	evaluate  = "Evaluate"
+	optimised = "interpreter-optimised"
+	plain     = "interpreter-plain"
+	unit      = "unit"
 )
-
-// Compile returns the contenders Decide and Evaluate of a generated package.
-type Compile func(context.Context, []*xacml.Request) ([]measure.Contender, error)
-
-// Engine is a generated engine.
-type Engine[Input any] interface {
-	xacml.PDP
-	Decide(context.Context, *Input) xacml.Result
-}
-
-// Generated returns the contenders Decide and Evaluate.
-func Generated[Input any](ctx context.Context, engine Engine[Input], requests []*xacml.Request, fill func(int, *Input)) []measure.Contender {
-	inputs := make([]Input, len(requests))
-	for i := range inputs {
-		fill(i, &inputs[i])
-	}
-	return []measure.Contender{
-		{Name: decide, Requests: len(inputs), Decide: func(i int) xacml.Decision { return engine.Decide(ctx, &inputs[i]).Decision }},
-		evaluating(ctx, evaluate, engine, requests),
-	}
-}
 
 func evaluating(ctx context.Context, name string, pdp xacml.PDP, requests []*xacml.Request) measure.Contender {
 	return measure.Contender{Name: name, Requests: len(requests), Decide: func(i int) xacml.Decision {
@@ -58,19 +38,28 @@ func interpreters(ctx context.Context, program *compiler.Program, requests []*xa
 	return []measure.Contender{evaluating(ctx, optimised, fast, requests), evaluating(ctx, plain, slow, requests[:min(few, len(requests))])}, err
 }
 
+// rivals returns the contenders that are not ours: hand-written code, and the peers if they were built.
+func (r *run) rivals(w workload.Workload) ([]measure.Contender, error) {
+	if r.peers == nil {
+		return handwritten.Contenders(w), nil
+	}
+	peers, err := r.peers(r.ctx, w)
+	return append(handwritten.Contenders(w), peers...), err
+}
+
 var hashes uint64
 
-// hashing is the unit: it hashes each value of a request once.
+// hashing is the unit: it hashes each value of a request once. No time goes into formatting a value
+// that is not text: that is hashed as eight bytes.
 func hashing(requests []*xacml.Request) measure.Contender {
 	return measure.Contender{Name: unit, Requests: len(requests), Yardstick: true, Decide: func(i int) xacml.Decision {
 		var sum uint64
 		attributes := requests[i].Attributes
 		for a := range attributes {
 			for v := range attributes[a].Values {
-				value := &attributes[a].Values[v]
-				text := value.Text()
+				text := attributes[a].Values[v].Text()
 				if text == "" {
-					text = value.String()
+					text = "12345678"
 				}
 				sum += xxhash.Sum64String(text)
 			}

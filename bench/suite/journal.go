@@ -1,26 +1,25 @@
 package suite
 
 import (
-	"encoding/json"
-	"fmt"
+	"context"
 	"slices"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/xacmlc/xacmlc/bench/handwritten"
 	"github.com/xacmlc/xacmlc/bench/measure"
 	"github.com/xacmlc/xacmlc/bench/workload"
-	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/generated/ambra"
 	"github.com/xacmlc/xacmlc/permstore"
-	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+const (
+	small workload.Journal = 1000
+	large workload.Journal = 1_000_000
 )
 
 // journal is Ambra's default policy on one journal's data.
 type journal struct {
-	data     workload.Journal
 	store    *permstore.Store
 	engine   *ambra.Engine
 	visits   []workload.Visit
@@ -29,19 +28,15 @@ type journal struct {
 	compiled []measure.Contender
 }
 
-func (r *run) journal(articles, visits int) (j journal, err error) {
-	j.data = workload.Journal(articles)
-	if j.store, err = j.data.Store(r.ctx); err != nil {
+func newJournal(ctx context.Context, data workload.Journal) (j journal, err error) {
+	if j.store, err = data.Store(ctx); err != nil {
 		return j, err
 	}
 	if j.engine, err = ambra.New(xacml.WithStore(j.store)); err != nil {
 		return j, err
 	}
-	j.visits = j.data.Visits(visits)
-	for _, v := range j.visits {
-		j.requests = append(j.requests, v.Request())
-	}
-	j.compiled = Generated(r.ctx, j.engine, j.requests, func(i int, in *ambra.Input) {
+	j.visits, j.requests = data.Visits(), data.Requests()
+	j.compiled = generated(ctx, j.engine, j.requests, func(i int, in *ambra.Input) {
 		v := j.visits[i]
 		*in = ambra.Input{
 			SubjectID: xacml.One(v.Subject), SubjectAccountState: xacml.One(v.AccountState),
@@ -51,31 +46,12 @@ func (r *run) journal(articles, visits int) (j journal, err error) {
 	return j, nil
 }
 
-// byHand returns the hand-written contender, once it has named the same step for every request.
-func (r *run) byHand(j journal) (measure.Contender, error) {
-	maps := handwritten.NewJournal(j.data)
-	for i := range j.visits {
-		if _, step := maps.Decide(&j.visits[i]); step != j.engine.Evaluate(r.ctx, j.requests[i]).PolicyID {
-			return measure.Contender{}, fmt.Errorf("%v: only the hand-written code decides by %s", j.visits[i], step)
-		}
-	}
-	return measure.Contender{Name: handWritten, Requests: len(j.visits), Decide: func(i int) xacml.Decision {
-		decision, _ := maps.Decide(&j.visits[i])
-		return decision
-	}}, nil
-}
-
 func smallJournal(r *run) error {
-	const name = "ambra1000"
-	j, err := r.journal(1000, workload.Requests)
+	j, err := newJournal(r.ctx, small)
 	if err != nil {
 		return err
 	}
-	byHand, err := r.byHand(j)
-	if err != nil {
-		return err
-	}
-	program, err := compiler.Load(compiler.Options{Root: "standard-set"}, "../policies/ambra")
+	program, err := workload.AmbraPolicy("..")
 	if err != nil {
 		return err
 	}
@@ -83,127 +59,57 @@ func smallJournal(r *run) error {
 	if err != nil {
 		return err
 	}
-	if err := r.race(heat{name, slices.Concat(j.compiled, interpreted, []measure.Contender{byHand, hashing(j.requests)})}); err != nil {
-		return err
+	rivals, err := r.rivals(small)
+	if err == nil {
+		err = r.race(heat{small.Name(), slices.Concat(j.compiled, interpreted, rivals, []measure.Contender{hashing(j.requests)})})
 	}
-	r.atMost("Ambra, 1,000 articles: Decide against hand-written Go", r.ratio(name+"/"+decide, name+"/"+handWritten), 1)
-	r.atMost("Ambra, 1,000 articles: Evaluate, in units", r.ratio(name+"/"+evaluate, name+"/"+unit), 6)
-	return nil
+	const what = "Ambra, 1,000 articles: "
+	r.AtMost(what+"Decide against hand-written Go", r.within(small, decide, handwritten.Maps), 1)
+	r.AtLeast(what+"cedar-go against Decide", r.within(small, "cedar-go", decide), 12)
+	r.AtLeast(what+"OPA against Decide", r.within(small, "OPA", decide), 150)
+	r.AtMost(what+"Evaluate, in units", r.within(small, evaluate, unit), 6)
+	return err
 }
 
 func largeJournal(r *run) error {
-	// So many requests that what they read does not stay in the processor's caches between passes.
-	const name, visits = "ambra1000000", 1 << 18
-	j, err := r.journal(1_000_000, visits)
-	if err != nil {
-		return err
+	j, err := newJournal(r.ctx, large)
+	if err == nil {
+		err = r.race(heat{large.Name(), slices.Concat(j.compiled, handwritten.Contenders(large))})
 	}
-	byHand, err := r.byHand(j)
-	if err != nil {
-		return err
-	}
-	if err := r.race(heat{name, append(j.compiled, byHand)}); err != nil {
-		return err
-	}
-	r.atLeast("Ambra, a million articles: hand-written Go against Decide", r.ratio(name+"/"+handWritten, name+"/"+decide), 2)
-	return nil
+	r.AtLeast("Ambra, a million articles: hand-written Go against Decide", r.within(large, handwritten.Maps, decide), 2)
+	return err
 }
 
 // cores compares the decisions of one goroutine and of two, while the store takes 1,000 writes a second.
 func cores(r *run) error {
-	j, err := r.journal(1000, workload.Requests)
+	j, err := newJournal(r.ctx, small)
 	if err != nil {
 		return err
 	}
-	timings := []measure.Timing{{Name: "cores/1"}, {Name: "cores/2"}}
-	for range r.Plan.Rounds {
-		for i := range timings {
-			calls, elapsed, err := r.underWrites(j, i+1)
-			if err != nil {
-				return err
-			}
-			timings[i].Calls, timings[i].Allocations = calls, -1
-			timings[i].Samples = append(timings[i].Samples, float64(elapsed)/float64(calls))
-		}
-	}
-	r.timings = append(r.timings, timings...)
-	r.atLeast("Two cores against one, with 1,000 writes a second", r.ratio("cores/1", "cores/2"), 1.8)
-	return nil
-}
-
-// underWrites has the first goroutine make the writes that have fallen due between its decisions,
-// as a service does. A third goroutine would wait for the scheduler and write in bursts.
-func (r *run) underWrites(j journal, goroutines int) (calls int, elapsed time.Duration, err error) {
-	const batch = 256
-	var total atomic.Int64
-	var group sync.WaitGroup
-	contender, start := j.compiled[0], time.Now()
-	for number := range goroutines {
-		group.Go(func() {
-			done, writes := 0, 0
-			for now := time.Duration(0); now < 4*r.Plan.Sample; now = time.Since(start) {
-				for ; number == 0 && err == nil && writes < int(now.Milliseconds()); writes++ {
-					v := j.visits[writes/2%len(j.visits)]
-					if writes%2 == 0 {
-						_, err = j.store.Grant(r.ctx, v.Resource, "articles:review", v.Subject)
-					} else {
-						_, err = j.store.CancelGrants(r.ctx, v.Resource, "articles:review", v.Subject)
-					}
-				}
-				for range batch {
-					contender.Decide((done + number*1000) % contender.Requests)
-					done++
-				}
-			}
-			total.Add(int64(done))
-		})
-	}
-	group.Wait()
-	return int(total.Load()), time.Since(start), err
-}
-
-type jsonCategory []struct {
-	Attribute []struct {
-		AttributeID, DataType string
-		Value                 any
-	}
-}
-
-func jsonInAndOut(r *run) error {
-	j, err := r.journal(1000, workload.Requests)
-	if err != nil {
-		return err
-	}
-	documents := make([][]byte, len(j.visits))
-	for i, v := range j.visits {
-		documents[i] = v.JSON()
-	}
-	respond := measure.Contender{Name: "Respond", Requests: len(documents), Decide: func(i int) xacml.Decision {
-		return decisionIn(codec.Respond(r.ctx, j.engine, documents[i]))
-	}}
-	unmarshal := measure.Contender{Name: "encoding-json", Requests: len(documents), Yardstick: true, Decide: func(i int) xacml.Decision {
-		var document struct {
-			Request struct{ AccessSubject, Resource, Action jsonCategory }
-		}
-		if failure := json.Unmarshal(documents[i], &document); failure != nil {
-			err = failure
-		}
-		return xacml.Indeterminate
-	}}
-	if failure := r.race(heat{"json", []measure.Contender{j.compiled[0], respond, unmarshal}}); failure != nil {
-		return failure
-	}
-	r.atMost("JSON in to JSON out, against encoding/json decoding alone", r.ratio("json/Respond", "json/encoding-json"), 1)
+	work := func(worker int, until time.Time) (int, error) { return j.decideAndWrite(r.ctx, worker, until) }
+	err = r.raceLoads(measure.Load{Name: "cores/one", Workers: 1, Work: work}, measure.Load{Name: "cores/two", Workers: 2, Work: work})
+	r.AtLeast("Decisions of two cores against one, with 1,000 writes a second", r.Ratio("cores/one", "cores/two"), 1.8)
 	return err
 }
 
-func decisionIn(response []byte) xacml.Decision {
-	const start = len(`{"Response":[{"Decision":"`)
-	switch response[start] {
-	case 'P':
-		return xacml.Permit
-	case 'D':
-		return xacml.Deny
+// decideAndWrite has the first worker make the writes that have fallen due between its decisions,
+// as a service does. A third goroutine would wait for the scheduler and write in bursts.
+func (j journal) decideAndWrite(ctx context.Context, worker int, until time.Time) (decisions int, err error) {
+	const batch = 256
+	typed, start, writes := j.compiled[0], time.Now(), 0
+	for now := start; now.Before(until) && err == nil; now = time.Now() {
+		for ; worker == 0 && err == nil && writes < int(now.Sub(start).Milliseconds()); writes++ {
+			v := j.visits[writes/2%len(j.visits)]
+			if writes%2 == 0 {
+				_, err = j.store.Grant(ctx, v.Resource, "articles:review", v.Subject)
+			} else {
+				_, err = j.store.CancelGrants(ctx, v.Resource, "articles:review", v.Subject)
+			}
+		}
+		for range batch {
+			typed.Decide((decisions + worker*workload.Requests/2) % workload.Requests)
+			decisions++
+		}
 	}
-	return xacml.Indeterminate
+	return decisions, err
 }

@@ -4,84 +4,64 @@ package suite
 
 import (
 	"context"
-	"encoding/json"
-	"flag"
+	"errors"
 	"fmt"
 	"log"
 	"os"
 	"path/filepath"
-	"regexp"
 	"runtime/debug"
 	"runtime/pprof"
 	"time"
 
 	"github.com/xacmlc/xacmlc/bench/measure"
+	"github.com/xacmlc/xacmlc/bench/report"
+	"github.com/xacmlc/xacmlc/bench/workload"
 )
 
 // Work is the folder, below bench, of everything that a run generates.
 const Work = "_work"
 
-// Settings is the flags of a run.
-type Settings struct {
-	Only    *regexp.Regexp
-	Plan    measure.Plan
-	Profile string
-	// Contenders selects who is timed. Everyone is still checked.
-	Contenders *regexp.Regexp
-}
-
-// ParseFlags reads the command line.
-func ParseFlags() Settings {
-	s := Settings{Only: regexp.MustCompile(""), Contenders: regexp.MustCompile("")}
-	flag.TextVar(s.Only, "only", s.Only, "run only the groups whose name matches this `pattern`")
-	flag.TextVar(s.Contenders, "contenders", s.Contenders, "time only the contenders whose name matches this `pattern`")
-	flag.IntVar(&s.Plan.Rounds, "rounds", 11, "samples of each contender")
-	flag.DurationVar(&s.Plan.Sample, "sample", 60*time.Millisecond, "least time of one sample")
-	flag.StringVar(&s.Profile, "profile", "", "write a CPU profile of the last timed group to this `file`")
-	flag.Parse()
-	return s
-}
-
-// Cost is what it took to generate and build one workload's package.
-type Cost struct {
-	Seconds float64
-	// PeakBytes is the greatest resident size of any process involved.
-	PeakBytes int64
-}
+// Peers returns the other engines on a workload.
+type Peers func(context.Context, workload.Workload) ([]measure.Contender, error)
 
 // run is one run of the suite.
 type run struct {
 	Settings
+	report.Report
 	ctx      context.Context
-	compiled map[string]Compile
-	costs    map[string]Cost
-	report
+	packages map[string]Package
+	builds   map[string]report.Build
+	peers    Peers
 }
 
-// Main runs the suite on the generated packages, and prints the report.
-func Main(compiled map[string]Compile) {
-	r := &run{Settings: ParseFlags(), ctx: context.Background(), compiled: compiled}
+// Main runs the suite on the generated packages, and prints the report. Peers may be nil.
+func Main(packages map[string]Package, builds map[string]report.Build, peers Peers) {
+	log.SetFlags(0)
+	r := &run{Settings: ParseFlags(), ctx: context.Background(), packages: packages, builds: builds, peers: peers}
 	if err := r.all(); err != nil {
 		log.Fatal(err)
 	}
 }
 
 func (r *run) all() error {
-	costs, err := os.ReadFile(filepath.Join(Work, "costs.json"))
-	if err != nil {
-		return err
-	}
-	if err := json.Unmarshal(costs, &r.costs); err != nil {
-		return err
-	}
+	r.Machine = report.ThisMachine()
 	for _, g := range Groups(r.Only) {
-		log.Println("running", g.Name)
+		start := time.Now()
 		if err := g.run(r); err != nil {
 			return fmt.Errorf("%s: %w", g.Name, err)
 		}
 		debug.FreeOSMemory()
+		log.Printf("ran %s in %.0f s", g.Name, time.Since(start).Seconds())
 	}
-	return r.write()
+	r.noAllocations()
+	fmt.Print("\n", r.Text())
+	err := errors.Join(
+		os.WriteFile(filepath.Join(Work, "benchstat.txt"), r.Benchstat(), 0o644),
+		os.WriteFile(filepath.Join(Work, report.ChartFile), r.Chart.SVG(), 0o644))
+	if err == nil && r.Docs {
+		err = r.Rewrite("../docs/performance.md")
+	}
+	return err
 }
 
 // heat is the contenders on one workload. The first is the reference for the others' decisions.
@@ -104,17 +84,28 @@ func (r *run) race(heats ...heat) error {
 			}
 		}
 	}
+	return r.timed(func() ([]measure.Timing, error) { return r.Plan.Time(timed), nil })
+}
+
+func (r *run) raceLoads(loads ...measure.Load) error {
+	return r.timed(func() ([]measure.Timing, error) { return r.Plan.TimeLoads(loads...) })
+}
+
+// timed records some timings, under the profiler if that was asked for.
+func (r *run) timed(take func() ([]measure.Timing, error)) (err error) {
 	debug.FreeOSMemory()
 	if r.Profile != "" {
-		file, err := os.Create(r.Profile)
-		if err != nil {
-			return err
+		file, failure := os.Create(r.Profile)
+		if failure != nil {
+			return failure
 		}
+		defer func() { err = errors.Join(err, file.Close()) }()
 		if err := pprof.StartCPUProfile(file); err != nil {
 			return err
 		}
 		defer pprof.StopCPUProfile()
 	}
-	r.timings = append(r.timings, r.Plan.Time(timed)...)
-	return nil
+	timings, err := take()
+	r.Timings = append(r.Timings, timings...)
+	return err
 }

@@ -3,67 +3,145 @@ package workload
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 
 	x "github.com/xacmlc/xacmlc/internal/policytext"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-var (
-	roleCodes = []string{"manager", "accountant", "auditor", "clerk", "owner", "signer", "contact", "board"}
-	tasks     = []string{"form", "signing", "confirm", "feedback"}
-)
+// Apps is one set with a small policy for each of so many applications, as a government portal has
+// them. The policies have no target: each rule names the organisation and the application again.
+type Apps int
 
-func appOf(i int) (org, app string) { return fmt.Sprint("agency-", i/10), fmt.Sprint("service-", i) }
+// AppID names an application.
+type AppID struct{ Org, Name string }
 
-// Apps is one set with a small policy for each application, as a government portal has them. The
-// policies have no target: each rule names the organisation and the application again.
-func Apps(count int) Workload {
-	return Workload{
-		Name: fmt.Sprint("apps", count),
-		Policy: func() string {
-			r := seeded(1)
-			return x.PolicySet("apps", "deny-overrides", x.Target(), concat(count, func(i int) string { return appPolicy(r, i) }))
-		},
-		Requests: func() []*xacml.Request {
-			return requests(func(r *rand.Rand) *xacml.Request {
-				org, app := appOf(r.IntN(count))
-				roles := []xacml.Value{own(pick(r, roleCodes)), own(pick(r, roleCodes)), own(pick(r, roleCodes))}
-				return new(xacml.Request).
-					Add(xacml.CategorySubject, "urn:example:rolecode", roles[:1+r.IntN(3)]...).
-					Add(xacml.CategoryResource, "urn:example:org", own(org)).
-					Add(xacml.CategoryResource, "urn:example:app", own(app)).
-					Add(xacml.CategoryResource, "urn:example:task", own(pick(r, tasks))).
-					Add(xacml.CategoryAction, xacml.ActionID, own(pick(r, actions[:4])))
-			})
-		},
-	}
+// App is the policy of one application.
+type App struct {
+	AppID
+	Rules []AppRule
+	// Level is the authentication level that its obligation demands.
+	Level int
 }
 
-func appPolicy(r *rand.Rand, i int) string {
+// AppRule permits some actions. Without roles it is for the organisation that owns the
+// application, and without tasks it is for every task.
+type AppRule struct{ Roles, Tasks, Actions []string }
+
+// EveryTask returns the tasks that the rule is for, named or not.
+func (r AppRule) EveryTask() []string {
+	if r.Tasks == nil {
+		return tasks
+	}
+	return r.Tasks
+}
+
+// Filing is one request of [Apps], by a person with roles or by an organisation.
+type Filing struct {
+	AppID
+	Roles                    []string
+	SubjectOrg, Task, Action string
+}
+
+var (
+	roleCodes  = []string{"manager", "accountant", "auditor", "clerk", "owner", "signer", "contact", "board"}
+	tasks      = []string{"form", "signing", "confirm", "feedback"}
+	appActions = actions[:4]
+)
+
+// MaxRoles is the most roles that a rule or a filing has.
+const MaxRoles = 3
+
+func appID(i int) AppID { return AppID{fmt.Sprint("agency-", i/10), fmt.Sprint("service-", i)} }
+
+func some(r *rand.Rand, choices []string) (chosen []string) {
+	for _, at := range r.Perm(len(choices))[:1+r.IntN(MaxRoles)] {
+		chosen = append(chosen, strings.Clone(choices[at]))
+	}
+	return chosen
+}
+
+// List returns the applications in order.
+func (w Apps) List() []App {
+	r, apps := seeded(1), make([]App, w)
+	for i := range apps {
+		apps[i] = App{appID(i), make([]AppRule, 2+r.IntN(5)), 1 + r.IntN(4)}
+		for n := range apps[i].Rules {
+			rule := &apps[i].Rules[n]
+			if rule.Actions = some(r, appActions); r.IntN(4) > 0 {
+				rule.Roles = some(r, roleCodes)
+			}
+			if r.IntN(2) == 0 {
+				rule.Tasks = some(r, tasks)
+			}
+		}
+	}
+	return apps
+}
+
+// Filings returns the requests. One in five is by the organisation that owns the application.
+func (w Apps) Filings() []Filing {
+	return draw(func(r *rand.Rand) Filing {
+		f := Filing{AppID: appID(r.IntN(int(w))), Task: strings.Clone(pick(r, tasks)), Action: strings.Clone(pick(r, appActions))}
+		if r.IntN(5) == 0 {
+			f.SubjectOrg = strings.Clone(f.Org)
+		} else {
+			f.Roles = some(r, roleCodes)
+		}
+		return f
+	})
+}
+
+// Name implements [Workload].
+func (w Apps) Name() string { return fmt.Sprint("apps", int(w)) }
+
+// Policy implements [Standalone].
+func (w Apps) Policy() string {
+	apps := w.List()
+	return x.PolicySet("apps", string(DenyOverrides), x.Target(), concat(len(apps), func(i int) string {
+		return x.Policy(fmt.Sprint("urn:example:policy:", i), string(DenyOverrides), x.Target(), concat(len(apps[i].Rules), apps[i].rule),
+			x.Obligation("urn:example:authentication-level", xacml.Permit, x.Integer(apps[i].Level)))
+	}))
+}
+
+func (a App) rule(n int) string {
 	attribute := func(category, name string) string {
 		return x.Attribute(category, "urn:example:"+name, xacml.TypeString)
 	}
-	some := func(choices []string, most int, each func(string) string) string {
+	oneOf := func(always, attribute string, values ...string) string {
 		var alternatives []string
-		for _, at := range r.Perm(len(choices))[:1+r.IntN(most)] {
-			alternatives = append(alternatives, each(choices[at]))
+		for _, value := range values {
+			alternatives = append(alternatives, always+is(attribute, value))
 		}
 		return x.AnyOf(alternatives...)
 	}
-	org, app := appOf(i)
-	isApp := is(attribute(xacml.CategoryResource, "org"), org) + is(attribute(xacml.CategoryResource, "app"), app)
-	rules := concat(2+r.IntN(5), func(n int) string {
-		subject := some(roleCodes, 3, func(role string) string { return is(attribute(xacml.CategorySubject, "rolecode"), role) })
-		if r.IntN(4) == 0 {
-			subject = x.AnyOf(is(attribute(xacml.CategorySubject, "org"), org))
+	rule := a.Rules[n]
+	isApp := is(attribute(xacml.CategoryResource, "org"), a.Org) + is(attribute(xacml.CategoryResource, "app"), a.Name)
+	subject, resource := oneOf("", attribute(xacml.CategorySubject, "org"), a.Org), x.AnyOf(isApp)
+	if rule.Roles != nil {
+		subject = oneOf("", attribute(xacml.CategorySubject, "rolecode"), rule.Roles...)
+	}
+	if rule.Tasks != nil {
+		resource = oneOf(isApp, attribute(xacml.CategoryResource, "task"), rule.Tasks...)
+	}
+	return x.Rule(fmt.Sprint("rule-", n), xacml.Permit, x.Target(subject, resource, oneOf("", actionID, rule.Actions...)))
+}
+
+// Requests implements [Workload].
+func (w Apps) Requests() []*xacml.Request {
+	return requests(w.Filings(), func(f Filing) *xacml.Request {
+		id, values := "urn:example:org", []xacml.Value{own(f.SubjectOrg)}
+		if f.Roles != nil {
+			id, values = "urn:example:rolecode", nil
+			for _, role := range f.Roles {
+				values = append(values, own(role))
+			}
 		}
-		resource := x.AnyOf(isApp)
-		if r.IntN(2) == 0 {
-			resource = some(tasks, 3, func(task string) string { return isApp + is(attribute(xacml.CategoryResource, "task"), task) })
-		}
-		action := some(actions[:4], 3, func(action string) string { return is(actionID, action) })
-		return x.Rule(fmt.Sprint("rule-", n), xacml.Permit, x.Target(subject, resource, action))
+		return new(xacml.Request).
+			Add(xacml.CategorySubject, id, values...).
+			Add(xacml.CategoryResource, "urn:example:org", own(f.Org)).
+			Add(xacml.CategoryResource, "urn:example:app", own(f.Name)).
+			Add(xacml.CategoryResource, "urn:example:task", own(f.Task)).
+			Add(xacml.CategoryAction, xacml.ActionID, own(f.Action))
 	})
-	return x.Policy(fmt.Sprint("urn:example:policy:", i), "deny-overrides", x.Target(), rules,
-		x.Obligation("urn:example:authentication-level", xacml.Permit, x.Integer(1+r.IntN(4))))
 }

@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"path/filepath"
 	"strconv"
 	"strings"
 
+	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -37,6 +39,11 @@ var (
 	}
 	grantable = append([]string{"roles:editor", "roles:editor", "roles:author", "roles:author", "roles:moderator", permstore.All}, Actions[3:]...)
 )
+
+// AmbraPolicy loads the policy that decides a [Journal], from the root of the repository.
+func AmbraPolicy(root string) (*compiler.Program, error) {
+	return compiler.Load(compiler.Options{Root: "standard-set"}, filepath.Join(root, "policies", "ambra"))
+}
 
 // Journal is the data of a journal with the given number of articles. Each has two parts, one
 // with an image; every other one has an annotation.
@@ -143,10 +150,17 @@ type Visit struct {
 	AccountState              int64
 }
 
+// Name implements [Workload].
+func (j Journal) Name() string { return fmt.Sprint("ambra", int(j)) }
+
+// Requests implements [Workload].
+func (j Journal) Requests() []*xacml.Request { return requests(j.Visits(), Visit.request) }
+
 // Visits returns requests that are uniform over the articles. A third are by someone whom the
-// article's data names.
-func (j Journal) Visits(count int) []Visit {
-	r, visits := seeded(0), make([]Visit, count)
+// article's data names. A large journal gets so many that what they read does not stay in the
+// processor's caches between passes.
+func (j Journal) Visits() []Visit {
+	r, visits := seeded(0), make([]Visit, max(Requests, int(j)/4))
 	for i := range visits {
 		visits[i] = j.visit(r)
 	}
@@ -175,8 +189,7 @@ func (j Journal) visit(r *rand.Rand) Visit {
 
 const accountState = "org.topazproject.account-state"
 
-// Request returns the visit as a general request.
-func (v Visit) Request() *xacml.Request {
+func (v Visit) request() *xacml.Request {
 	return new(xacml.Request).
 		Add(xacml.CategorySubject, xacml.SubjectID, xacml.AnyURIValue(v.Subject)).
 		Add(xacml.CategorySubject, accountState, xacml.IntegerValue(v.AccountState)).

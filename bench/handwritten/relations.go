@@ -1,10 +1,7 @@
-// Package handwritten decides the workloads the way a careful Go programmer would without an
-// engine: a map for each relation, small closures worked out ahead, and no allocation.
 package handwritten
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/xacmlc/xacmlc/bench/workload"
 	"github.com/xacmlc/xacmlc/permstore"
@@ -13,8 +10,8 @@ import (
 
 type entry struct{ permission, subject string }
 
-// Journal is Ambra's default policy over maps. It never changes, so it takes no lock.
-type Journal struct {
+// relations is Ambra's default policy over a map for each relation.
+type relations struct {
 	parents, creators map[string][]string
 	unpublished       map[string]bool
 	admins            map[string]bool
@@ -25,9 +22,8 @@ type Journal struct {
 	impliedBy, groups map[string][]string
 }
 
-// NewJournal indexes a journal's data.
-func NewJournal(data workload.Journal) *Journal {
-	j := &Journal{
+func newRelations(data workload.Journal) *relations {
+	j := &relations{
 		parents: map[string][]string{}, creators: map[string][]string{}, unpublished: map[string]bool{}, admins: map[string]bool{},
 		grants: map[string][]entry{}, revokes: map[string][]entry{}, impliedBy: map[string][]string{}, groups: map[string][]string{},
 	}
@@ -71,8 +67,7 @@ func closure(relation map[string][]string, found []string) []string {
 	return found
 }
 
-// Decide returns the decision, and the step that made it.
-func (j *Journal) Decide(v *workload.Visit) (xacml.Decision, string) {
+func (j *relations) firstSteps(v *workload.Visit) (xacml.Decision, string) {
 	switch {
 	case v.AccountState > 0:
 		return xacml.Deny, "deny-disabled-users"
@@ -81,6 +76,14 @@ func (j *Journal) Decide(v *workload.Visit) (xacml.Decision, string) {
 	case len(j.admins) == 0:
 		return xacml.Permit, "permit-bootstrap"
 	}
+	return xacml.NotApplicable, ""
+}
+
+// decide returns the decision, and the step that made it.
+func (j *relations) decide(v *workload.Visit) (xacml.Decision, string) {
+	if decision, step := j.firstSteps(v); step != "" {
+		return decision, step
+	}
 	var space [8]string
 	resources := closure(j.parents, append(space[:0], v.Resource))
 	for _, resource := range resources {
@@ -88,17 +91,14 @@ func (j *Journal) Decide(v *workload.Visit) (xacml.Decision, string) {
 			return xacml.Deny, "deny-inactive"
 		}
 	}
-	switch v.Action {
-	case "articles:getObjectContent", "articles:readMetaData", "articles:listSecondaryObjects":
+	if irrevokable(v.Action) {
 		return xacml.Permit, "permit-irrevokables"
 	}
 	asked := question{v, j.impliedBy[v.Action], j.groups[v.Subject]}
 	if asked.in(j.revokes, j.revokedEverywhere, resources) {
 		return xacml.Deny, "deny-revokes"
 	}
-	switch v.Action {
-	case "annotations:listAnnotations", "replies:listReplies", "replies:listAllReplies", "replies:getReplyInfo",
-		"userAccounts:createUser", "userAccounts:lookUpUser", "profiles:findUsersByProfile", "ratings:getRatings", "ratings:getStats":
+	if anonymousOp(v.Action) {
 		return xacml.Permit, "permitted-anonymous-ops"
 	}
 	for _, resource := range resources {
@@ -107,19 +107,12 @@ func (j *Journal) Decide(v *workload.Visit) (xacml.Decision, string) {
 		}
 	}
 	switch {
-	case v.Resource == v.Subject && (strings.HasPrefix(v.Action, "profiles:") || strings.HasPrefix(v.Action, "preferences:") ||
-		strings.HasPrefix(v.Action, "permissions:") || strings.HasPrefix(v.Action, "ratings:")):
+	case selfService(v):
 		return xacml.Permit, "permit-self"
 	case asked.in(j.grants, j.grantedEverywhere, resources):
 		return xacml.Permit, "permit-grants"
-	case strings.HasPrefix(v.Subject, "anonymous:"):
-		return xacml.Deny, "deny-anonymous-users"
 	}
-	switch v.Action {
-	case "annotations:createAnnotation", "annotations:setAnnotationState", "replies:createReply", "replies:setReplyState":
-		return xacml.Permit, "permitted-user-ops"
-	}
-	return xacml.Deny, "deny-all"
+	return lastSteps(v)
 }
 
 type question struct {

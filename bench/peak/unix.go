@@ -8,8 +8,7 @@ import (
 	"syscall"
 )
 
-// peakBytes returns the greatest resident size of a process or of any that it waited for. On Linux
-// that is at least the size of this process when it started the other.
+// peakBytes returns the greatest resident size of a process or of any that it waited for.
 func peakBytes(process *os.ProcessState) int64 {
 	peak := process.SysUsage().(*syscall.Rusage).Maxrss
 	if runtime.GOOS == "darwin" {
