@@ -10,6 +10,8 @@ import (
 	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/generated/ambra"
 	"github.com/xacmlc/xacmlc/internal/cases"
+	"github.com/xacmlc/xacmlc/internal/policytest"
+	x "github.com/xacmlc/xacmlc/internal/policyxml"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -41,6 +43,17 @@ func TestTheGivenEngineDecides(t *testing.T) {
 		}
 	}))
 	assert.Equal(t, 3, skipped)
+}
+
+// With host functions the policies still give the types, though they cannot be interpreted.
+func TestHostFunctions(t *testing.T) {
+	dir := t.TempDir()
+	policy := x.Policy("p", "deny-unless-permit", x.Permit("r", x.When(x.Apply("urn:example:is-staff", x.One("subject.name", "string")))))
+	policytest.Write(t, dir, "p.xml", policy, "t.yaml", "cases: [{name: a, subject: {name: ann}, decision: Permit}, {name: b, decision: Deny}]")
+	var details []string
+	config := Config{Policies: []string{dir}, Cases: []string{dir}, Funcs: []string{"./testdata/funcs"}}
+	require.NoError(t, config.run(t.Context(), newPermitAll, func(outcome cases.Outcome) { details = append(details, outcome.Details()) }))
+	assert.Equal(t, []string{"", "decision: got Permit, want Deny\n"}, details)
 }
 
 func TestBadConfig(t *testing.T) {

@@ -31,6 +31,10 @@ func TestTutorial(t *testing.T) {
 	// A negated command would not stop the shell by itself.
 	script := regexp.MustCompile(`(?m)^! .*`).ReplaceAllString(strings.Join(blocks["sh"], ""), "$0 || exit 1")
 
+	// go get reads go.mod files that no build needs, so building this test may not have cached them.
+	if output, err := exec.Command("go", "mod", "download").CombinedOutput(); err != nil {
+		t.Logf("the module cache may be incomplete: %s", output)
+	}
 	cache, err := exec.Command("go", "env", "GOMODCACHE").Output()
 	require.NoError(t, err)
 	command := exec.CommandContext(t.Context(), shell, "-e", "-c", script)

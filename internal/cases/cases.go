@@ -26,7 +26,7 @@ import (
 // The limits on test files.
 const (
 	// MaxTableBytes is the size of a YAML file. Its parser needs up to a hundred times as much memory.
-	MaxTableBytes = 16 << 20
+	MaxTableBytes = 8 << 20
 	// MaxPairBytes is the size of a request or response file.
 	MaxPairBytes = 256 << 20
 	// MaxLines is the number of requests in a JSON Lines file.

@@ -176,7 +176,7 @@ func TestMistakesAreErrors(t *testing.T) {
 		bomb:                                                        "more than the limit of 5000000",
 		"a: " + strings.Repeat("[", 200) + strings.Repeat("]", 200): "nested deeper than the limit",
 		"# caf\xe9\n" + one(""):                                     "t.yaml:1:6: ",
-		strings.Repeat(" ", MaxTableBytes+1):                        "larger than the limit of 16 MiB",
+		strings.Repeat(" ", MaxTableBytes+1):                        "larger than the limit of 8 MiB",
 	} {
 		suite, diagnostics := load(t, program, "t.yaml", text)
 		assert.Nil(t, suite)

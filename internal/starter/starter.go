@@ -15,7 +15,10 @@ import (
 )
 
 // Package and Policies are the folders of the generated package and of its policies.
-const Package, Policies = "authz", "policies"
+const (
+	Package  = "authz"
+	Policies = "policies"
+)
 
 // Module and Tool are the paths that a go.mod needs.
 const (
