@@ -69,18 +69,38 @@ func (v *View) Holds(t Table, resource, permission, subject string) bool {
 	v.Expect(resource, subject)
 	r, who := v.Lookup(resource), v.Lookup(subject)
 	sources, few := v.sourcesOf(r)
-	resourceFlags := r.flags()
-	for _, n := range sources {
-		resourceFlags |= n.flags()
+	// Most checks end here: no entry on the resource or its sources names the subject.
+	if few && who.flags()&(hasGroups|t.onAll()) == 0 && !everywhere.unlisted {
+		named := r.flags()&t.onResource() != 0 && t.mayName(r, who.ID())
+		for _, n := range sources {
+			named = named || n.flags()&t.onResource() != 0 && t.mayName(n, who.ID())
+		}
+		if !named {
+			return false
+		}
 	}
-	if few && resourceFlags&t.onResource() == 0 && who.flags()&(hasGroups|t.onAll()) == 0 && !everywhere.unlisted {
-		return false
+	return v.search(t, r, permission, who)
+}
+
+// mayName reports false only if none of the resource's entries is for the subject or the wildcard.
+func (t Table) mayName(r Node, subject ID) bool {
+	graph := t.Graph()
+	for packed := r.inline(Out); len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
+		if other := ID(le32(packed[8:])); (other == subject || other == known.all) && ID(le32(packed)) == graph {
+			return true
+		}
 	}
-	c := check{snapshot: s, table: t, graph: t.Graph(), permission: permission}
+	return r.flags()&spilledOut != 0
+}
+
+func (v *View) search(t Table, r Node, permission string, who Node) bool {
+	s := v.snapshot
+	var c check
+	c.snapshot, c.table, c.graph, c.permission = s, t, t.Graph(), permission
 	subjectFlags := s.closure(&c.subjects, who, Out, membership(), hasGroups)
 	c.subjects.Add(known.all)
 	holds := c.on(r) || !v.Reach(r, In, propagation(), func(n Node) bool { return !c.on(n) }) ||
-		(everywhere.unlisted || subjectFlags&t.onAll() != 0) && c.on(s.Node(known.all))
+		(s.universal[t&1].unlisted || subjectFlags&t.onAll() != 0) && c.on(s.Node(known.all))
 	c.subjects.Release()
 	c.permissions.Release()
 	return holds

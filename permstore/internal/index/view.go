@@ -1,5 +1,7 @@
 package index
 
+import "unsafe"
+
 // View reads one snapshot for one decision, and remembers what the decision is likely to ask for again.
 // It is not safe for concurrent use.
 type View struct {
@@ -30,10 +32,11 @@ func (v *View) Snapshot() *Snapshot { return v.snapshot }
 func (v *View) Revision() uint64 { return v.revision }
 
 // Lookup is Snapshot.Lookup, remembering the last few names. It is meant for the request's values, not constants.
+// A name is known again by its address: a request's names tend to be alike, and so are slow to tell apart by text.
 func (v *View) Lookup(name string) Node {
 	for i := range min(v.lookups, uint(len(v.recent))) {
-		if v.recent[i].name == name {
-			return v.recent[i].node
+		if seen := &v.recent[i]; unsafe.StringData(seen.name) == unsafe.StringData(name) && len(seen.name) == len(name) {
+			return seen.node
 		}
 	}
 	return v.remember(name, v.snapshot.Lookup(name))
@@ -64,11 +67,11 @@ func (v *View) lookUpBoth(first, second string) {
 }
 
 // Reach is Snapshot.Reach. It remembers what propagates to a resource, as a policy asks that again and again.
+// So yield must not use the view.
 func (v *View) Reach(start Node, dir Direction, rel Relation, yield func(Node) bool) bool {
 	if dir == In && rel == propagation() {
 		if sources, few := v.sourcesOf(start); few {
-			var own [len(v.sources)]Node // yield may ask about another resource
-			for _, n := range own[:copy(own[:], sources)] {
+			for _, n := range sources {
 				if !yield(n) {
 					return false
 				}
