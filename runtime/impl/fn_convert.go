@@ -32,6 +32,9 @@ func BooleanFromString(c *Context, s string) bool {
 
 // IntegerFromString is integer-from-string.
 func IntegerFromString(c *Context, s string) int64 {
+	if n, err := strconv.Atoi(s); err == nil {
+		return int64(n)
+	}
 	return fromString(c, xacml.TypeInteger, s).Integer()
 }
 
