@@ -76,7 +76,16 @@ func single(row string) Rows { return Rows{row, justOne} }
 // Single returns the only row, and reports whether there is exactly one.
 func (r Rows) Single() (string, bool) { return r.one, r.all == justOne }
 
-// Slice returns the rows. The slice must not be changed, nor used after [Reader.Release].
+// Several returns the rows if there are two or more, and otherwise nil. They must not be changed,
+// nor used after [Reader.Release].
+func (r Rows) Several() *[]string {
+	if r.all == justOne {
+		return nil
+	}
+	return r.all
+}
+
+// Slice returns a copy of the rows.
 func (r Rows) Slice() []string {
 	switch r.all {
 	case nil:
@@ -84,7 +93,7 @@ func (r Rows) Slice() []string {
 	case justOne:
 		return []string{r.one}
 	}
-	return *r.all
+	return slices.Clone(*r.all)
 }
 
 // Reader runs queries on one snapshot, which Open of its View chooses. It is a small value meant
@@ -150,8 +159,8 @@ func (r *Reader) remembered(q *Query) (Rows, error) {
 	}
 	// Copies, so that the answer keeps neither the reader's memory nor pages of the index.
 	rows.one = strings.Clone(rows.one)
-	if rows.all != nil && rows.all != justOne {
-		all := slices.Clone(*rows.all)
+	if rows.Several() != nil {
+		all := rows.Slice()
 		for i, row := range all {
 			all[i] = strings.Clone(row)
 		}

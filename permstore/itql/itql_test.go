@@ -175,7 +175,7 @@ func TestWarmQueriesAllocateNothing(t *testing.T) {
 		values, count := []string{"hub"}[:q.placeholders], 0
 		assert.Zero(t, testing.AllocsPerRun(20, func() {
 			rows, _ := reader.Select(q, values...)
-			count = len(rows.Slice())
+			count = len(*rows.Several())
 			reader.Release()
 		}), text)
 		assert.Equal(t, want, count, text)
@@ -190,7 +190,7 @@ func TestEarlierRowsSurviveLaterQueries(t *testing.T) {
 		_, err = reader.Select(mustParse(t, `select $x from <a:g> where trans(<?> <a:holds> $x)`), "a:journal")
 		require.NoError(t, err)
 	}
-	assert.Equal(t, []string{"O'Neil", "ann"}, first.Slice())
+	assert.Equal(t, []string{"O'Neil", "ann"}, *first.Several())
 }
 
 func FuzzQuery(f *testing.F) {

@@ -82,15 +82,18 @@ func hopFrom(node term, c *constraint) (hop, bool) {
 // route is the sources and edges of a walk, with their relations looked up.
 type route struct{ sources, edges []leg }
 
+// leg is a hop in few enough words to stay in registers.
 type leg struct {
-	*hop
+	op       operator
+	dir      index.Direction
 	relation index.Relation
+	value    *term
 }
 
 func (w *walk) routeIn(s *index.Snapshot) *route {
 	legs := func(hops []hop) (legs []leg) {
 		for i, h := range hops {
-			legs = append(legs, leg{&hops[i], s.Relation(h.graph, h.predicate)})
+			legs = append(legs, leg{h.op, h.dir, s.Relation(h.graph, h.predicate), &hops[i].value})
 		}
 		return legs
 	}

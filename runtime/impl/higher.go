@@ -36,14 +36,15 @@ func Map[T, R any](c *Context, bag xacml.Bag[T], f func(T) R) xacml.Bag[R] {
 	if bag.Empty() {
 		return xacml.Bag[R]{}
 	}
-	results := borrow[R](c, bag.Len())
+	borrowed := borrow[R](c, bag.Len())
+	results := *borrowed
 	for i, size := 0, 0; i < len(results) && !c.Failed(); i++ {
 		results[i] = f(bag.At(i))
 		if size += textSize(results[i]); size > maxMappedText {
 			c.Exceed("map would give more than %d MiB of text", maxMappedText>>20)
 		}
 	}
-	return xacml.BagOf(results...)
+	return xacml.BagFrom(borrowed)
 }
 
 // maxMappedText bounds the result of a map, which can join one long string to each of many values.

@@ -21,14 +21,6 @@ func keep[T any](bags *[][]T, values []T) xacml.Bag[T] {
 	return xacml.BagFrom(&(*bags)[len(*bags)-1])
 }
 
-// textBag returns a bag that is good until the decision ends.
-func (c *Context) textBag(values []string) xacml.Bag[string] {
-	if len(values) == 0 {
-		return xacml.Bag[string]{}
-	}
-	return keep(&c.scratchSpace().textBags, values)
-}
-
 // maxScratch keeps one huge request from pinning its memory in the pool.
 const maxScratch = 4096
 
@@ -42,23 +34,26 @@ func (c *Context) scratchSpace() *scratch {
 }
 
 // borrow returns n zero values that last until the decision ends.
-func borrow[T any](c *Context, n int) (values []T) {
+func borrow[T any](c *Context, n int) (values *[]T) {
 	switch typed := any(&values).(type) {
-	case *[]string:
-		*typed = carve(&c.scratchSpace().texts, n)
-	case *[]int64:
-		*typed = carve(&c.scratchSpace().integers, n)
+	case **[]string:
+		s := c.scratchSpace()
+		*typed = carve(&s.textBags, &s.texts, n)
+	case **[]int64:
+		s := c.scratchSpace()
+		*typed = carve(&s.integerBags, &s.integers, n)
 	default:
-		values = make([]T, n)
+		values = new(make([]T, n))
 	}
 	return values
 }
 
-func carve[T any](space *[]T, n int) []T {
+func carve[T any](bags *[][]T, space *[]T, n int) *[]T {
 	start := len(*space)
 	*space = slices.Grow(*space, n)[:start+n]
 	clear((*space)[start:])
-	return slices.Clip((*space)[start:])
+	*bags = append(*bags, slices.Clip((*space)[start:]))
+	return &(*bags)[len(*bags)-1]
 }
 
 func (s *scratch) release() {

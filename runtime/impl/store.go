@@ -152,8 +152,12 @@ func ProveStoreCall(c *Context, id string, args ...xacml.Value) ([]itql.Proof, e
 }
 
 func appendTexts(texts []string, values []xacml.Value) []string {
-	for _, value := range values {
-		texts = append(texts, textOf(value))
+	for i := range values {
+		text := values[i].Text() // This is textOf, which is too long to be inlined.
+		if text == "" {
+			text = values[i].String()
+		}
+		texts = append(texts, text)
 	}
 	return texts
 }

@@ -50,7 +50,10 @@ func SelectITQL(c *Context, _ xacml.Value, q *ITQL, values ...xacml.Value) xacml
 	if row, ok := rows.Single(); ok {
 		return xacml.One(row)
 	}
-	return c.textBag(rows.Slice())
+	if several := rows.Several(); several != nil {
+		return xacml.BagFrom(several)
+	}
+	return xacml.Bag[string]{}
 }
 
 // QueryITQL is query:itql with a query that is known only during the decision.
