@@ -64,7 +64,7 @@ func TestExtensionsServeCheckerAndInterpreter(t *testing.T) {
 		}},
 		Algorithms: []xacml.Algorithm{{
 			ID: "urn:example:last",
-			Combine: func(_ context.Context, _ []xacml.Parameter, children []xacml.Child) (xacml.Decision, error) {
+			Combine: func(_ context.Context, _ []xacml.CombinerParameter, children []xacml.Child) (xacml.Decision, error) {
 				return children[len(children)-1].Evaluate(), nil
 			},
 		}},

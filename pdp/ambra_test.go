@@ -47,9 +47,9 @@ func TestAmbrasOwnConfiguration(t *testing.T) {
 	options.Properties = map[string]string{"ambra.services.xacml.articles.pdpName": "standard-pdp", "ambra.services.xacml.search.pdpName": "_default_"}
 	set := load(t, options)
 	assert.Equal(t, []string{"standard-pdp", "test-pdp"}, set.Names())
-	articles, err := set.PEP(pep.Config{Service: "articles"})
+	articles, err := set.PEP(pep.Options{Service: "articles"})
 	require.NoError(t, err)
-	search, err := set.PEP(pep.Config{Service: "search"})
+	search, err := set.PEP(pep.Options{Service: "search"})
 	require.NoError(t, err)
 
 	ctx := finder.WithCaller(t.Context(), finder.Caller{User: "user:ann", Session: map[string][]string{"org.topazproject.account-state": {"0"}}})
@@ -74,7 +74,7 @@ func TestAmbrasOwnConfigurationIsServed(t *testing.T) {
 		for _, name := range set.Names() {
 			decider, err := set.PDP(name)
 			require.NoError(t, err)
-			handler, err := server.New(decider, server.Config{})
+			handler, err := server.New(decider, server.Options{})
 			require.NoError(t, err)
 			mux.Handle("/"+name+"/", http.StripPrefix("/"+name, handler))
 		}

@@ -27,7 +27,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	articles, err := set.PEP(pep.Config{Service: "articles"})
+	articles, err := set.PEP(pep.Options{Service: "articles"})
 	if err != nil {
 		log.Fatal(err)
 	}

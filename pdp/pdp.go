@@ -99,14 +99,14 @@ func (s *Set) ForService(service string) (*PDP, error) {
 	return s.bind(binding{service: service})
 }
 
-// PEP returns a PEP over the PDP of config.Service. Its default logger is the set's.
-func (s *Set) PEP(config pep.Config) (*pep.PEP, error) {
-	bound, err := s.ForService(config.Service)
+// PEP returns a PEP over the PDP of options.Service. Its default logger is the set's.
+func (s *Set) PEP(options pep.Options) (*pep.PEP, error) {
+	bound, err := s.ForService(options.Service)
 	if err != nil {
 		return nil, err
 	}
-	config.Logger = cmp.Or(config.Logger, s.log)
-	return pep.New(bound, config)
+	options.Logger = cmp.Or(options.Logger, s.log)
+	return pep.New(bound, options)
 }
 
 // binding is how a PDP was asked for: for a service, or else by name.

@@ -18,7 +18,7 @@ var (
 	ErrNotCommitted = errors.New("the transaction was not committed")
 )
 
-// Options adjust a store that the package sqlite or postgres opens. Nil options and zero fields mean the defaults.
+// Options adjust a store that the package sqlite or postgres opens. Zero fields mean the defaults.
 type Options struct {
 	// MaxStaleness is how long reads go on without word from the database. The default is 10 seconds.
 	MaxStaleness time.Duration

@@ -1,7 +1,7 @@
 // Package xacmltest runs the files of xacmlc test against a generated package, from go test:
 //
 //	func TestPolicies(t *testing.T) {
-//		xacmltest.Run(t, authz.New, xacmltest.Config{
+//		xacmltest.Run(t, authz.New, xacmltest.Options{
 //			Policies:    []string{"../policies"},
 //			Cases:       []string{"../policies/tests"},
 //			Fingerprint: authz.Fingerprint,
@@ -29,8 +29,8 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// Config says which tests to run. Paths are relative to the folder of the package under test.
-type Config struct {
+// Options says which tests to run. Paths are relative to the folder of the package under test.
+type Options struct {
 	// Cases lists test files and folders, as --cases does.
 	Cases []string
 	// Policies lists the files and folders that the package was generated from. They give the
@@ -44,16 +44,16 @@ type Config struct {
 	Fingerprint string
 	// Data names an N-Quads file whose triples all cases share, as --data does.
 	Data string
-	// Options are passed to the package's New. Run supplies the store, so they must have none.
-	Options []xacml.Option
+	// Engine holds the options for the package's New. Run supplies the store, so they must have none.
+	Engine []xacml.Option
 }
 
 // Run makes an engine with newEngine, a generated package's New, and runs each case as a subtest.
 // A file that names another root than the package's is skipped.
-func Run[E xacml.PDP](t *testing.T, newEngine func(...xacml.Option) (E, error), config Config) {
+func Run[E xacml.PDP](t *testing.T, newEngine func(...xacml.Option) (E, error), options Options) {
 	t.Helper()
-	generated := func(options ...xacml.Option) (xacml.PDP, error) { return newEngine(options...) }
-	err := config.run(t.Context(), generated, func(outcome cases.Outcome) {
+	generated := func(engine ...xacml.Option) (xacml.PDP, error) { return newEngine(engine...) }
+	err := options.run(t.Context(), generated, func(outcome cases.Outcome) {
 		t.Run(outcome.Name, func(t *testing.T) {
 			if outcome.Skipped != "" {
 				t.Skip(outcome.Skipped)
@@ -69,70 +69,70 @@ func Run[E xacml.PDP](t *testing.T, newEngine func(...xacml.Option) (E, error), 
 	}
 }
 
-func (c Config) run(ctx context.Context, generated func(...xacml.Option) (xacml.PDP, error), each func(cases.Outcome)) error {
-	if len(c.Policies) == 0 {
-		return errors.New("xacmltest.Config names no Policies")
+func (o Options) run(ctx context.Context, generated func(...xacml.Option) (xacml.PDP, error), each func(cases.Outcome)) error {
+	if len(o.Policies) == 0 {
+		return errors.New("xacmltest.Options names no Policies")
 	}
-	sources, err := front.ReadPaths(c.Policies...)
+	sources, err := front.ReadPaths(o.Policies...)
 	if err != nil {
 		return err
 	}
-	settings := driver.Options{Options: front.Options{Combine: c.Compiler.Combine, Strict: c.Compiler.Strict}}
-	if len(c.Funcs) > 0 {
-		found, diagnostics := hostfunc.Load(ctx, c.Funcs, "")
+	settings := driver.Options{Options: front.Options{Combine: o.Compiler.Combine, Strict: o.Compiler.Strict}}
+	if len(o.Funcs) > 0 {
+		found, diagnostics := hostfunc.Load(ctx, o.Funcs, "")
 		if len(diagnostics) > 0 {
 			return asError(diagnostics)
 		}
 		defer found.Close()
 		settings.Functions, settings.DataTypes, settings.Algorithms = found.Functions, found.DataTypes, found.Algorithms
 	}
-	settings.Register(c.Compiler.Functions, c.Compiler.DataTypes, c.Compiler.Algorithms)
+	settings.Register(o.Compiler.Functions, o.Compiler.DataTypes, o.Compiler.Algorithms)
 	load := func(root string) (*driver.Program, []diag.Diagnostic) {
 		settings.Root = root
 		return driver.Load(sources, settings)
 	}
-	program, diagnostics := load(c.Compiler.Root)
+	program, diagnostics := load(o.Compiler.Root)
 	if program == nil {
 		return asError(diagnostics)
 	}
-	if c.Fingerprint != "" && c.Fingerprint != program.Plain().Fingerprint {
+	if o.Fingerprint != "" && o.Fingerprint != program.Plain().Fingerprint {
 		return errors.New("the package was not generated from these policies and flags; run go generate")
 	}
 	elsewhere := func(root string) *driver.Program { program, _ := load(root); return program }
-	suite, diagnostics := cases.Loader{Program: program, Elsewhere: elsewhere}.Load(c.Cases...)
+	suite, diagnostics := cases.Loader{Program: program, Elsewhere: elsewhere}.Load(o.Cases...)
 	if suite == nil {
 		return asError(diagnostics)
 	}
-	options, err := c.engineOptions(ctx)
+	engine, err := o.engineOptions(ctx)
 	if err != nil {
 		return err
 	}
-	return suite.Run(ctx, cases.Setup{Options: options, HasData: c.Data != "", Generated: generated}, each)
+	return suite.Run(ctx, cases.Setup{Options: engine, HasData: o.Data != "", Generated: generated}, each)
 }
 
-func (c Config) engineOptions(ctx context.Context) ([]xacml.Option, error) {
+func (o Options) engineOptions(ctx context.Context) ([]xacml.Option, error) {
 	var given xacml.Config
-	for _, option := range c.Options {
+	for _, option := range o.Engine {
 		if option != nil {
 			option(&given)
 		}
 	}
 	if given.Store != nil {
-		return nil, errors.New("xacmltest.Config.Options has a store, which the cases would write to; give its triples as Data")
+		return nil, errors.New("xacmltest.Options.Engine has a store, which the cases would write to; give its triples as Data")
 	}
-	if c.Data == "" {
-		return c.Options, nil
+	if o.Data == "" {
+		return o.Engine, nil
 	}
-	file, err := os.Open(c.Data)
+	file, err := os.Open(o.Data)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
 	store := permstore.New()
 	if err := store.Import(ctx, file); err != nil {
-		return nil, fmt.Errorf("%s: %w", c.Data, err)
+		return nil, fmt.Errorf("%s: %w", o.Data, err)
 	}
-	return append([]xacml.Option{xacml.WithStore(store)}, c.Options...), nil
+	return append([]xacml.Option{xacml.WithStore(store)}, o.Engine...), nil
 }
 
 func asError(diagnostics []diag.Diagnostic) error {

@@ -16,14 +16,14 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-func ambraConfig() Config {
-	return Config{
+func ambraOptions() Options {
+	return Options{
 		Policies: []string{"../policies/ambra"}, Cases: []string{"../policies/ambra/tests"},
 		Compiler: compiler.Options{Root: "standard-set"}, Fingerprint: ambra.Fingerprint,
 	}
 }
 
-func TestGeneratedAmbra(t *testing.T) { Run(t, ambra.New, ambraConfig()) }
+func TestGeneratedAmbra(t *testing.T) { Run(t, ambra.New, ambraOptions()) }
 
 type permitAll struct{}
 
@@ -35,7 +35,7 @@ func newPermitAll(...xacml.Option) (xacml.PDP, error) { return permitAll{}, nil 
 
 func TestTheGivenEngineDecides(t *testing.T) {
 	skipped := 0
-	require.NoError(t, ambraConfig().run(t.Context(), newPermitAll, func(outcome cases.Outcome) {
+	require.NoError(t, ambraOptions().run(t.Context(), newPermitAll, func(outcome cases.Outcome) {
 		if outcome.Skipped != "" {
 			skipped++
 		} else {
@@ -51,23 +51,23 @@ func TestHostFunctions(t *testing.T) {
 	policy := x.Policy("p", "deny-unless-permit", x.Permit("r", x.When(x.Apply("urn:example:is-staff", x.One("subject.name", "string")))))
 	policytest.Write(t, dir, "p.xml", policy, "t.yaml", "cases: [{name: a, subject: {name: ann}, decision: Permit}, {name: b, decision: Deny}]")
 	var details []string
-	config := Config{Policies: []string{dir}, Cases: []string{dir}, Funcs: []string{"./testdata/funcs"}}
-	require.NoError(t, config.run(t.Context(), newPermitAll, func(outcome cases.Outcome) { details = append(details, outcome.Details()) }))
+	options := Options{Policies: []string{dir}, Cases: []string{dir}, Funcs: []string{"./testdata/funcs"}}
+	require.NoError(t, options.run(t.Context(), newPermitAll, func(outcome cases.Outcome) { details = append(details, outcome.Details()) }))
 	assert.Equal(t, []string{"", "decision: got Permit, want Deny\n"}, details)
 }
 
 func TestBadConfig(t *testing.T) {
-	for want, change := range map[string]func(*Config){
-		"run go generate":     func(c *Config) { c.Fingerprint = "old" },
-		"names no Policies":   func(c *Config) { c.Policies = nil },
-		"no test file":        func(c *Config) { c.Cases = nil },
-		"no case was run":     func(c *Config) { c.Cases = []string{"../policies/ambra/tests/test-set.yaml"} },
-		"would write to":      func(c *Config) { c.Options = []xacml.Option{xacml.WithStore(permstore.New())} },
-		"absent.nq":           func(c *Config) { c.Data = "absent.nq" },
-		`mean "standard-set"`: func(c *Config) { c.Compiler.Root = "standard-sets" },
+	for want, change := range map[string]func(*Options){
+		"run go generate":     func(o *Options) { o.Fingerprint = "old" },
+		"names no Policies":   func(o *Options) { o.Policies = nil },
+		"no test file":        func(o *Options) { o.Cases = nil },
+		"no case was run":     func(o *Options) { o.Cases = []string{"../policies/ambra/tests/test-set.yaml"} },
+		"would write to":      func(o *Options) { o.Engine = []xacml.Option{xacml.WithStore(permstore.New())} },
+		"absent.nq":           func(o *Options) { o.Data = "absent.nq" },
+		`mean "standard-set"`: func(o *Options) { o.Compiler.Root = "standard-sets" },
 	} {
-		config := ambraConfig()
-		change(&config)
-		assert.ErrorContains(t, config.run(t.Context(), newPermitAll, func(cases.Outcome) {}), want)
+		options := ambraOptions()
+		change(&options)
+		assert.ErrorContains(t, options.run(t.Context(), newPermitAll, func(cases.Outcome) {}), want)
 	}
 }

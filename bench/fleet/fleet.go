@@ -88,8 +88,8 @@ func (f *fleet) open(ctx context.Context, url string) (err error) {
 		return err
 	}
 	var errs [4]error
-	f.writer, errs[0] = postgres.Open(ctx, url, nil)
-	f.reader, errs[1] = postgres.Open(ctx, url, nil)
+	f.writer, errs[0] = postgres.Open(ctx, url, permstore.Options{})
+	f.reader, errs[1] = postgres.Open(ctx, url, permstore.Options{})
 	f.sender, errs[2] = pgx.Connect(ctx, url)
 	f.listener, errs[3] = pgx.Connect(ctx, url)
 	if err = errors.Join(errs[:]...); err == nil {

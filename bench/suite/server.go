@@ -33,7 +33,7 @@ func serving(r *run) (err error) {
 			len(body), body)
 		decisions[i] = j.compiled[0].Decide(i)
 	}
-	ours, err := server.New(j.engine, server.Config{Store: j.store})
+	ours, err := server.New(j.engine, server.Options{Store: j.store})
 	if err != nil {
 		return err
 	}

@@ -27,7 +27,7 @@ import (
 type serveFlags struct {
 	config   pdpflags.Flags
 	policies pdp.Options
-	server   server.Config
+	server   server.Options
 	keys     certificates
 
 	listen, tokenFile, decisionLog string
@@ -113,7 +113,7 @@ func (f *serveFlags) run(cmd *cobra.Command, paths []string) (err error) {
 	}
 	defer func() { err = errors.Join(err, decisions.close()) }()
 	if cmd.Flag(storeFlag).Changed || storeAddress(cmd) != "" {
-		if f.server.Store, err = openStore(cmd, &permstore.Options{Logger: log}); err != nil {
+		if f.server.Store, err = openStore(cmd, permstore.Options{Logger: log}); err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, f.server.Store.Close()) }()

@@ -25,7 +25,7 @@ const (
 type location struct {
 	address string
 	init    func(context.Context, string) (bool, error)
-	open    func(context.Context, string, *permstore.Options) (*permstore.Store, error)
+	open    func(context.Context, string, permstore.Options) (*permstore.Store, error)
 }
 
 // notAFile matches other URLs and keyword connection strings, of which init must not make a file name.
@@ -53,8 +53,8 @@ func locate(cmd *cobra.Command) (location, error) {
 	}
 }
 
-// openStore opens the store that --store or the environment names. options may be nil.
-func openStore(cmd *cobra.Command, options *permstore.Options) (*permstore.Store, error) {
+// openStore opens the store that --store or the environment names.
+func openStore(cmd *cobra.Command, options permstore.Options) (*permstore.Store, error) {
 	at, err := locate(cmd)
 	if err != nil {
 		return nil, err
@@ -74,7 +74,7 @@ const reading, writing access = true, false
 // withStore makes a cobra RunE of work on the store.
 func withStore(a access, work func(cmd *cobra.Command, store *permstore.Store, args []string) error) func(*cobra.Command, []string) error {
 	return action(func(cmd *cobra.Command, args []string) error {
-		store, err := openStore(cmd, &permstore.Options{SkipLoad: a == writing})
+		store, err := openStore(cmd, permstore.Options{SkipLoad: a == writing})
 		if err != nil {
 			return err
 		}

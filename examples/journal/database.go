@@ -35,7 +35,7 @@ func initDatabase(ctx context.Context, path string) error {
 }
 
 func withDatabase(ctx context.Context, path string, work func(*database) error) error {
-	store, err := sqlite.Open(ctx, path, nil)
+	store, err := sqlite.Open(ctx, path, permstore.Options{})
 	if err != nil {
 		return err
 	}

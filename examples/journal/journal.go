@@ -26,7 +26,7 @@ func newJournal(db *database, pdps *pdp.Set) (http.Handler, error) {
 	peps := map[string]*pep.PEP{}
 	for _, service := range []string{"articles", "annotations", "permissions"} {
 		var err error
-		if peps[service], err = pdps.PEP(pep.Config{Service: service}); err != nil {
+		if peps[service], err = pdps.PEP(pep.Options{Service: service}); err != nil {
 			return nil, err
 		}
 	}

@@ -80,7 +80,7 @@ func TestCachedBagAgreesWithANaiveSearch(t *testing.T) {
 		cache := xacml.NewBagCache(0, time.Hour)
 
 		for opening := range openings {
-			store, err := sqlite.Open(t.Context(), path, nil)
+			store, err := sqlite.Open(t.Context(), path, permstore.Options{})
 			require.NoError(t, err)
 			interpret := program.Interpreter
 			if opening%2 == 1 {

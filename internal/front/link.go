@@ -206,7 +206,7 @@ func (k *linker) root() *ir.Policy {
 	set.Pos = set.Children[0].Head().Pos
 	switch set.Algorithm {
 	case impl.CustomAlgorithm:
-		set.Custom.ChildParameters = make([][]xacml.Parameter, len(set.Children))
+		set.Custom.ChildParameters = make([][]xacml.CombinerParameter, len(set.Children))
 		return set
 	case impl.DenyUnlessPermit, impl.PermitUnlessDeny, impl.LegacyPolicyDenyOverrides:
 		return set // these change the decision even of a single root

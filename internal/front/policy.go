@@ -199,7 +199,7 @@ type combinerParameters struct {
 	pos diag.Pos
 	// child has an empty kind for the parameters of the algorithm itself.
 	child childKey
-	list  []xacml.Parameter
+	list  []xacml.CombinerParameter
 }
 
 type childKey struct{ kind, id string }
@@ -215,7 +215,7 @@ func (p *parser) combinerParameters(e *element) combinerParameters {
 	for child := range p.children(e, nil) {
 		name, _ := p.required(child, "ParameterName")
 		if literal, ok := p.soleExpression(child, asWritten).(*ir.Literal); ok {
-			group.list = append(group.list, xacml.Parameter{Name: name, Value: literal.Value})
+			group.list = append(group.list, xacml.CombinerParameter{Name: name, Value: literal.Value})
 		}
 	}
 	return group
@@ -226,8 +226,8 @@ func (p *parser) attachParameters(policy *ir.Policy, groups []combinerParameters
 	if policy.Custom == nil {
 		return
 	}
-	policy.Custom.ChildParameters = make([][]xacml.Parameter, len(policy.Children))
-	byChild, ids := map[childKey][]xacml.Parameter{{}: nil}, []string(nil)
+	policy.Custom.ChildParameters = make([][]xacml.CombinerParameter, len(policy.Children))
+	byChild, ids := map[childKey][]xacml.CombinerParameter{{}: nil}, []string(nil)
 	for _, child := range policy.Children {
 		byChild[keyOf(child)] = nil
 		ids = append(ids, child.Head().ID)

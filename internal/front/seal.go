@@ -93,7 +93,7 @@ func (s *sealer) policy(policy *ir.Policy) {
 	}
 }
 
-func (s *sealer) parameters(parameters []xacml.Parameter) {
+func (s *sealer) parameters(parameters []xacml.CombinerParameter) {
 	s.number(len(parameters))
 	for i := range parameters {
 		s.texts(parameters[i].Name)

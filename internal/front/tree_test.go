@@ -98,10 +98,10 @@ func TestCustomAlgorithm(t *testing.T) {
 	document := edit(policy(`<CombinerParameters>`+weight+`</CombinerParameters>§<RuleCombinerParameters RuleIdRef="r">`+weight+weight+
 		`</RuleCombinerParameters><Rule RuleId="q" Effect="Deny"/>`+permit), "RULES", `RuleCombiningAlgId="urn:vote"`)
 	root := clean(t, options, document).Root
-	two := xacml.Parameter{Name: "weight", Value: xacml.IntegerValue(2)}
+	two := xacml.CombinerParameter{Name: "weight", Value: xacml.IntegerValue(2)}
 	require.Equal(t, impl.CustomAlgorithm, root.Algorithm)
-	require.Equal(t, []xacml.Parameter{two}, root.Custom.Parameters)
-	require.Equal(t, [][]xacml.Parameter{nil, {two, two}}, root.Custom.ChildParameters)
+	require.Equal(t, []xacml.CombinerParameter{two}, root.Custom.Parameters)
+	require.Equal(t, [][]xacml.CombinerParameter{nil, {two, two}}, root.Custom.ChildParameters)
 	refused(t, options, `has no Rule "x"`, edit(document, `RuleIdRef="r"`, `RuleIdRef="x"`))
 }
 

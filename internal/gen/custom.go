@@ -30,7 +30,7 @@ func (s *scope) custom(p *ir.Policy) jen.Code {
 		Block(jen.Return(jen.Id("d").Dot(child).Call(jen.Id("in"), jen.Id("i")))))
 }
 
-func parameters(f fields, all []xacml.Parameter) fields {
+func parameters(f fields, all []xacml.CombinerParameter) fields {
 	var items []jen.Code
 	for _, parameter := range all {
 		items = append(items, fields{}.text("Name", parameter.Name).with("Value", impl("Constant").Add(constant(parameter.Value))).values())

@@ -144,7 +144,7 @@ func (f *finder) declareAll(ctx context.Context, directives []directive) {
 				f.declareDataType(ctx, d)
 			}
 		case "algorithm":
-			if f.hasSignature(d, "func(context.Context, []xacml.Parameter, []xacml.Child) (xacml.Decision, error)") {
+			if f.hasSignature(d, "func(context.Context, []xacml.CombinerParameter, []xacml.Child) (xacml.Decision, error)") {
 				f.Algorithms = append(f.Algorithms, ir.Extension{ID: d.id, Direct: d.symbol()})
 			}
 		}

@@ -192,7 +192,7 @@ func prepareCustom(from *ir.Policy) *impl.Custom {
 	return custom
 }
 
-func prepareParameters(from []xacml.Parameter) []impl.Parameter {
+func prepareParameters(from []xacml.CombinerParameter) []impl.Parameter {
 	parameters := make([]impl.Parameter, len(from))
 	for i, parameter := range from {
 		parameters[i].Name = parameter.Name

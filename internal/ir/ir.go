@@ -74,9 +74,9 @@ type Policy struct {
 // CustomAlgorithm is a host's combining algorithm with the policy's parameters for it.
 type CustomAlgorithm struct {
 	Extension
-	Parameters []xacml.Parameter
+	Parameters []xacml.CombinerParameter
 	// ChildParameters has an entry for each child.
-	ChildParameters [][]xacml.Parameter
+	ChildParameters [][]xacml.CombinerParameter
 }
 
 // Rule yields its effect, Permit or Deny, when its target matches and its condition holds.

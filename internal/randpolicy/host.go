@@ -60,7 +60,7 @@ var Divides = xacml.Function{
 // Majority is a combining algorithm of the host.
 var Majority = xacml.Algorithm{
 	ID: MajorityAlgorithm,
-	Combine: func(ctx context.Context, _ []xacml.Parameter, children []xacml.Child) (xacml.Decision, error) {
+	Combine: func(ctx context.Context, _ []xacml.CombinerParameter, children []xacml.Child) (xacml.Decision, error) {
 		record(ctx, fmt.Sprint("majority of ", len(children)))
 		var votes [xacml.NotApplicable + 1]int
 		winner := xacml.NotApplicable

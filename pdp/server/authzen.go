@@ -21,7 +21,7 @@ func (s *Server) answerEvaluation(ctx context.Context, x *exchange) *refusal {
 }
 
 func (s *Server) answerEvaluations(ctx context.Context, x *exchange) *refusal {
-	return s.answerAuthZEN(ctx, x, s.config.MaxDecisions)
+	return s.answerAuthZEN(ctx, x, s.options.MaxDecisions)
 }
 
 func (s *Server) answerAuthZEN(ctx context.Context, x *exchange, maxEvaluations int) *refusal {
@@ -64,7 +64,7 @@ func knownObligations(header http.Header) []string {
 // true only if each of its obligations is known to be fulfilled.
 func (s *Server) decide(ctx context.Context, x *exchange, request *xacml.Request, known []string) (allowed bool) {
 	result := wire.Evaluate(ctx, s.pdp, request)
-	obligations, log := result.Obligations(), s.config.DecisionLog
+	obligations, log := result.Obligations(), s.options.DecisionLog
 	var reason string
 	for _, obligation := range obligations {
 		switch {
@@ -116,7 +116,7 @@ func appendDecision(out []byte, allowed bool, details []byte) []byte {
 }
 
 func (s *Server) metadata(w http.ResponseWriter, r *http.Request) {
-	base := s.config.BaseURL
+	base := s.options.BaseURL
 	switch {
 	case base != "":
 	case r.TLS != nil:

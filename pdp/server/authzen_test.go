@@ -23,7 +23,7 @@ func TestAuthZENMapping(t *testing.T) {
 	c := start(t, pdpFunc(func(_ context.Context, request *xacml.Request) xacml.Result {
 		requests <- request
 		return xacml.Result{Decision: xacml.NotApplicable}
-	}), server.Config{})
+	}), server.Options{})
 	c.post(evaluationsPath, `{"future":[1],"evaluations":[{},{"context":{}}],
 		"subject":{"properties":{"roles":["a",null,"b"],"gone":null},"type":"user","id":"ann","future":1},
 		"resource":{"type":"file","id":"doc","properties":{"owner":{"id":7},"tags":[{"on":true}]}},
@@ -43,7 +43,7 @@ func TestAuthZENMapping(t *testing.T) {
 }
 
 func TestAuthZENSemantics(t *testing.T) {
-	c := start(t, readOnly, server.Config{})
+	c := start(t, readOnly, server.Options{})
 	const yes, no = `{"decision":true}`, `{"decision":false}`
 	for _, s := range []struct{ semantic, first, want string }{
 		{"execute_all", "read", yes + "," + no + "," + yes},
@@ -60,7 +60,7 @@ func TestAuthZENSemantics(t *testing.T) {
 }
 
 func TestAuthZENBadRequests(t *testing.T) {
-	c := start(t, readOnly, server.Config{})
+	c := start(t, readOnly, server.Options{})
 	with := func(more string) string { return `{` + more + `,` + authzenRead[1:] }
 	for _, bad := range [][2]string{
 		{`[]`, "expected '{'"},
@@ -92,13 +92,13 @@ func permitWith(obligations ...string) xacml.PDP {
 
 func TestAPermitNeedsItsObligationsKnown(t *testing.T) {
 	const header = "Xacml-Known-Obligations"
-	c := start(t, permitWith("mask", "notify"), server.Config{})
+	c := start(t, permitWith("mask", "notify"), server.Options{})
 	c.post(evaluationPath, authzenRead).is(t, http.StatusOK, `{"decision":false`)
 	c.post(evaluationPath, authzenRead, header, "mask").is(t, http.StatusOK, `"reason":"the obligation notify is not listed`)
 	c.post(evaluationPath, authzenRead, header, "mask, notify").is(t, http.StatusOK,
 		`{"decision":true,"context":{"obligations":[{"Id":"mask","AttributeAssignment":[{"AttributeId":"policy","Value":"step"}]}`)
 	assert.JSONEq(t, `{"decision":true,"context":{"advice":[{"Id":"hint"}]}}`,
-		start(t, permitWith(), server.Config{}).post(evaluationPath, authzenRead).body)
+		start(t, permitWith(), server.Options{}).post(evaluationPath, authzenRead).body)
 }
 
 func serveJSON(s *server.Server, path, body string, headers ...string) *httptest.ResponseRecorder {
@@ -116,7 +116,7 @@ func TestTheLogObligationIsFulfilledWithoutADecisionLog(t *testing.T) {
 	var logged strings.Builder
 	defer log.SetOutput(log.Writer())
 	log.SetOutput(&logged)
-	got := serveJSON(newServer(t, permitWith("log"), server.Config{}), evaluationPath, authzenRead)
+	got := serveJSON(newServer(t, permitWith("log"), server.Options{}), evaluationPath, authzenRead)
 	assert.Contains(t, got.Body.String(), `{"decision":true`)
 	assert.Contains(t, logged.String(), "step")
 }
@@ -126,7 +126,7 @@ func FuzzBodies(f *testing.F) {
 	f.Add(`{"evaluations":[{"context":{"a":[1,2.5,{"b":null}]}}],"options":{"evaluations_semantic":"execute_all"},` + authzenRead[1:])
 	f.Add(grantToAnn)
 	f.Add(`{"writes":[{"operation":"addFact","graph":"","subject":"s","predicate":"p","object":"o"}]}`)
-	s := newServer(f, readOnly, server.Config{Store: permstore.New(), WriteToken: token})
+	s := newServer(f, readOnly, server.Options{Store: permstore.New(), WriteToken: token})
 	f.Fuzz(func(t *testing.T, body string) {
 		for _, path := range []string{evaluationPath, evaluationsPath, writesPath} {
 			if got := serveJSON(s, path, body, "Authorization", "Bearer "+token); got.Code == http.StatusOK {

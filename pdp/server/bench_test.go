@@ -19,8 +19,8 @@ import (
 func BenchmarkLoopback(b *testing.B) {
 	empty := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
 	defer empty.Close()
-	plain, stop := serve(b, newServer(b, readOnly, server.Config{}), nil)
-	logged, stopLogged := serve(b, newServer(b, readOnly, server.Config{DecisionLog: slog.New(slog.NewJSONHandler(io.Discard, nil))}), nil)
+	plain, stop := serve(b, newServer(b, readOnly, server.Options{}), nil)
+	logged, stopLogged := serve(b, newServer(b, readOnly, server.Options{DecisionLog: slog.New(slog.NewJSONHandler(io.Discard, nil))}), nil)
 	b.Run("empty", func(b *testing.B) { load(b, empty.Listener.Addr().String(), "/pdp", xacmlRead) })
 	b.Run("xacml", func(b *testing.B) { load(b, plain, "/pdp", xacmlRead) })
 	b.Run("authzen", func(b *testing.B) { load(b, plain, evaluationPath, authzenRead) })

@@ -14,7 +14,7 @@ import (
 func Example() {
 	ctx, stop := context.WithCancel(context.Background())
 	// readOnly stands in for a generated engine.
-	s, err := server.New(readOnly, server.Config{})
+	s, err := server.New(readOnly, server.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}

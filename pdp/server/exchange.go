@@ -103,10 +103,10 @@ func (s *Server) run(route *route, x *exchange) *refusal {
 			return refused
 		}
 	}
-	if refused := x.readBody(int64(s.config.MaxRequestBytes)); refused != nil {
+	if refused := x.readBody(int64(s.options.MaxRequestBytes)); refused != nil {
 		return refused
 	}
-	limited := &deadlineContext{parent: x.request.Context(), deadline: time.Now().Add(s.config.Timeout)}
+	limited := &deadlineContext{parent: x.request.Context(), deadline: time.Now().Add(s.options.Timeout)}
 	defer limited.cancel()
 	ctx, refused := s.demandRevision(limited, x)
 	if refused != nil {
@@ -142,9 +142,9 @@ func (s *Server) demandRevision(ctx context.Context, x *exchange) (context.Conte
 		return nil, refusef(http.StatusBadRequest, "%s must be one revision, not %.100q", revisionHeader, strings.Join(values, ","))
 	}
 	ctx = permstore.AtLeast(ctx, revision)
-	if s.config.Store != nil {
+	if s.options.Store != nil {
 		var view permstore.View
-		if err := view.Open(ctx, s.config.Store); err != nil {
+		if err := view.Open(ctx, s.options.Store); err != nil {
 			x.header.Set("Retry-After", "1")
 			return nil, &refusal{http.StatusServiceUnavailable, err}
 		}

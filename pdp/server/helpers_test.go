@@ -45,9 +45,9 @@ var readOnly = pdpFunc(func(_ context.Context, request *xacml.Request) xacml.Res
 	return xacml.Result{Decision: xacml.Deny}
 })
 
-func newServer(t testing.TB, pdp xacml.PDP, config server.Config) *server.Server {
+func newServer(t testing.TB, pdp xacml.PDP, options server.Options) *server.Server {
 	t.Helper()
-	s, err := server.New(pdp, config)
+	s, err := server.New(pdp, options)
 	require.NoError(t, err)
 	return s
 }
@@ -58,9 +58,9 @@ type client struct {
 	url string
 }
 
-func start(t *testing.T, pdp xacml.PDP, config server.Config) client {
+func start(t *testing.T, pdp xacml.PDP, options server.Options) client {
 	t.Helper()
-	running := httptest.NewServer(newServer(t, pdp, config))
+	running := httptest.NewServer(newServer(t, pdp, options))
 	t.Cleanup(running.Close)
 	return client{t, running.URL}
 }

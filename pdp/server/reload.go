@@ -6,7 +6,7 @@ import (
 )
 
 func (s *Server) admitReloader(x *exchange) *refusal {
-	if s.config.WriteToken == "" {
+	if s.options.WriteToken == "" {
 		return refusef(http.StatusNotFound, "reloading on request is off, because the server has no write token")
 	}
 	return s.authenticate(x, "a reload")
@@ -14,7 +14,7 @@ func (s *Server) admitReloader(x *exchange) *refusal {
 
 func (s *Server) answerReload(ctx context.Context, x *exchange) *refusal {
 	// Loading has limits of its own, and is not undone because its caller has gone.
-	if err := s.config.Reload(context.WithoutCancel(ctx)); err != nil {
+	if err := s.options.Reload(context.WithoutCancel(ctx)); err != nil {
 		return &refusal{http.StatusUnprocessableEntity, err}
 	}
 	x.mediaType, x.out = textType, append(x.out, "reloaded\n"...)

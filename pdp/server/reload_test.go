@@ -20,8 +20,8 @@ func TestReloadNeedsTheToken(t *testing.T) {
 		}
 		return nil
 	}
-	start(t, readOnly, server.Config{Reload: reload}).post("/reload", "", "Authorization", "Bearer ").is(t, http.StatusNotFound, "off")
-	c := start(t, readOnly, server.Config{Reload: reload, WriteToken: token})
+	start(t, readOnly, server.Options{Reload: reload}).post("/reload", "", "Authorization", "Bearer ").is(t, http.StatusNotFound, "off")
+	c := start(t, readOnly, server.Options{Reload: reload, WriteToken: token})
 	c.post("/reload", "").is(t, http.StatusUnauthorized, "token")
 	assert.Zero(t, calls.Load())
 	c.post("/reload", "", "Authorization", "Bearer "+token).is(t, http.StatusOK, "reloaded")

@@ -19,10 +19,10 @@ var xacmlTypes = [...]mediaType{
 }
 
 func (s *Server) answerXACML(ctx context.Context, x *exchange) *refusal {
-	options := s.options
+	options := s.wire
 	options.Observe = func(request *xacml.Request, result xacml.Result) {
 		s.metrics.xacmlDecisions[result.Decision].Inc()
-		logDecision(ctx, s.config.DecisionLog, x, request, result)
+		logDecision(ctx, s.options.DecisionLog, x, request, result)
 	}
 	out, format, unreadable := wire.Respond(ctx, x.out, s.pdp, x.body.Bytes(), options)
 	if unreadable != nil {
@@ -61,7 +61,7 @@ func (x *exchange) setXACML(format wire.Format, response []byte) {
 func (s *Server) entryPoint(w http.ResponseWriter, r *http.Request) {
 	const relation = "http://docs.oasis-open.org/ns/xacml/relation/pdp"
 	w.Header().Set("Vary", "Accept")
-	href := s.config.BaseURL + pdpPath
+	href := s.options.BaseURL + pdpPath
 	accept := r.Header.Get("Accept")
 	if !strings.Contains(accept, "json") {
 		reply(w, xmlType, `<resources xmlns="http://ietf.org/ns/home-documents" xmlns:atom="http://www.w3.org/2005/Atom">`+

@@ -46,7 +46,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, tlsConfig *tl
 		TLSConfig:         tlsConfig.Clone(),
 		ReadHeaderTimeout: headerTimeout,
 		ReadTimeout:       transferTimeout,
-		WriteTimeout:      transferTimeout + s.config.Timeout + transferTimeout,
+		WriteTimeout:      transferTimeout + s.options.Timeout + transferTimeout,
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
 		BaseContext:       func(net.Listener) context.Context { return base },
@@ -65,7 +65,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, tlsConfig *tl
 		return err
 	case <-ctx.Done():
 	}
-	grace, cancel := context.WithTimeout(base, s.config.Timeout+shutdownMargin)
+	grace, cancel := context.WithTimeout(base, s.options.Timeout+shutdownMargin)
 	defer cancel()
 	err := server.Shutdown(grace)
 	<-stopped //nolint:errcheck // It is http.ErrServerClosed.

@@ -19,13 +19,13 @@ import (
 )
 
 // serve runs a server on a free port. Its stop ends it and returns what Serve did.
-func serve(t testing.TB, s *server.Server, config *tls.Config) (address string, stop func() error) {
+func serve(t testing.TB, s *server.Server, options *tls.Config) (address string, stop func() error) {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	listener, err := server.Listen(ctx, ":0")
 	require.NoError(t, err)
 	done := make(chan error, 1)
-	go func() { done <- s.Serve(ctx, listener, config) }()
+	go func() { done <- s.Serve(ctx, listener, options) }()
 	return listener.Addr().String(), func() error {
 		cancel()
 		return <-done
@@ -39,7 +39,7 @@ func TestShutdownLetsRequestsFinish(t *testing.T) {
 		<-release
 		assert.NoError(t, ctx.Err())
 		return readOnly(ctx, request)
-	}), server.Config{}), nil)
+	}), server.Options{}), nil)
 	require.True(t, strings.HasPrefix(address, "127.0.0.1:"), address)
 
 	stopped := make(chan error, 1)
@@ -64,7 +64,7 @@ func TestTLS(t *testing.T) {
 	// This server only lends its certificate, and a client that trusts it.
 	lender := httptest.NewTLSServer(nil)
 	defer lender.Close()
-	address, stop := serve(t, newServer(t, readOnly, server.Config{}), &tls.Config{Certificates: lender.TLS.Certificates})
+	address, stop := serve(t, newServer(t, readOnly, server.Options{}), &tls.Config{Certificates: lender.TLS.Certificates})
 	got, err := lender.Client().Get("https://" + address + "/.well-known/authzen-configuration")
 	require.NoError(t, err)
 	body, err := io.ReadAll(got.Body)
@@ -79,6 +79,6 @@ func TestServeAndListenReportFaults(t *testing.T) {
 	require.ErrorContains(t, err, "HOST:PORT")
 	listener, err := server.Listen(t.Context(), ":0")
 	require.NoError(t, err)
-	assert.ErrorContains(t, newServer(t, readOnly, server.Config{}).Serve(t.Context(), listener, &tls.Config{}), "certificate")
+	assert.ErrorContains(t, newServer(t, readOnly, server.Options{}).Serve(t.Context(), listener, &tls.Config{}), "certificate")
 	assert.ErrorIs(t, listener.Close(), net.ErrClosed)
 }

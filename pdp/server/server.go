@@ -34,8 +34,8 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// Config configures a [Server]. Its zero value serves decisions with the default limits.
-type Config struct {
+// Options configures a [Server]. Its zero value serves decisions with the default limits.
+type Options struct {
 	// Store is the store that the PDP reads. The server reports its readiness and metrics, waits
 	// for the revision that a caller demands, and writes to it if there is a WriteToken.
 	Store *permstore.Store
@@ -80,38 +80,38 @@ const (
 // Server serves one PDP. It is safe for concurrent use.
 type Server struct {
 	pdp     xacml.PDP
-	config  Config
-	options wire.Options
+	options Options
+	wire    wire.Options
 	metrics *metrics
 	mux     *http.ServeMux
 }
 
-// New returns a server of pdp, or an error if config makes no sense.
-func New(pdp xacml.PDP, config Config) (*Server, error) {
+// New returns a server of pdp, or an error if the options make no sense.
+func New(pdp xacml.PDP, options Options) (*Server, error) {
 	if pdp == nil {
 		return nil, errors.New("the server needs a PDP")
 	}
-	if err := config.check(); err != nil {
+	if err := options.check(); err != nil {
 		return nil, err
 	}
-	config.BaseURL = strings.TrimSuffix(config.BaseURL, "/")
-	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
-	config.MaxRequestBytes = cmp.Or(config.MaxRequestBytes, defaultMaxRequestBytes)
-	config.MaxDecisions = cmp.Or(config.MaxDecisions, defaultMaxDecisions)
-	metrics, err := newMetrics(config.Registry, config.Store)
+	options.BaseURL = strings.TrimSuffix(options.BaseURL, "/")
+	options.Timeout = cmp.Or(options.Timeout, defaultTimeout)
+	options.MaxRequestBytes = cmp.Or(options.MaxRequestBytes, defaultMaxRequestBytes)
+	options.MaxDecisions = cmp.Or(options.MaxDecisions, defaultMaxDecisions)
+	metrics, err := newMetrics(options.Registry, options.Store)
 	if err != nil {
 		return nil, fmt.Errorf("registering the server's metrics: %w", err)
 	}
-	s := &Server{pdp: pdp, config: config, metrics: metrics, mux: http.NewServeMux()}
-	s.options.MaxDecisions = config.MaxDecisions
-	if config.ResourceFinder != nil {
-		s.options.Children = config.ResourceFinder.Children
+	s := &Server{pdp: pdp, options: options, metrics: metrics, mux: http.NewServeMux()}
+	s.wire.MaxDecisions = options.MaxDecisions
+	if options.ResourceFinder != nil {
+		s.wire.Children = options.ResourceFinder.Children
 	}
 	s.post(route{path: pdpPath, answer: s.answerXACML, refuse: refuseXACML})
 	s.post(route{path: evaluationPath, admit: admitJSON, answer: s.answerEvaluation, refuse: refuseText})
 	s.post(route{path: evaluationsPath, admit: admitJSON, answer: s.answerEvaluations, refuse: refuseText})
 	s.post(route{path: writesPath, admit: s.admitWriter, answer: s.answerWrites, refuse: refuseText})
-	if config.Reload != nil {
+	if options.Reload != nil {
 		s.post(route{path: "/reload", admit: s.admitReloader, answer: s.answerReload, refuse: refuseText})
 	}
 	s.mux.HandleFunc("GET /{$}", s.entryPoint)
@@ -122,24 +122,24 @@ func New(pdp xacml.PDP, config Config) (*Server, error) {
 	return s, nil
 }
 
-func (c *Config) check() error {
+func (o *Options) check() error {
 	switch {
-	case c.WriteToken != "" && c.Store == nil && c.Reload == nil:
+	case o.WriteToken != "" && o.Store == nil && o.Reload == nil:
 		return errors.New("there is a write token but no store to write to")
-	case strings.ContainsFunc(c.WriteToken, func(r rune) bool { return r <= ' ' || r >= unicode.MaxASCII }):
+	case strings.ContainsFunc(o.WriteToken, func(r rune) bool { return r <= ' ' || r >= unicode.MaxASCII }):
 		return errors.New("the write token must be printable ASCII without white space")
-	case c.Timeout < 0:
-		return fmt.Errorf("the time limit %s is negative", c.Timeout)
-	case c.MaxRequestBytes < 0 || c.MaxRequestBytes > wire.MaxRequestBytes:
-		return fmt.Errorf("the limit of %d bytes in a request is not between 1 and %d", c.MaxRequestBytes, wire.MaxRequestBytes)
-	case c.MaxDecisions < 0 || c.MaxDecisions > wire.MaxDecisions:
-		return fmt.Errorf("the limit of %d decisions in a request is not between 1 and %d", c.MaxDecisions, wire.MaxDecisions)
-	case c.BaseURL == "":
+	case o.Timeout < 0:
+		return fmt.Errorf("the time limit %s is negative", o.Timeout)
+	case o.MaxRequestBytes < 0 || o.MaxRequestBytes > wire.MaxRequestBytes:
+		return fmt.Errorf("the limit of %d bytes in a request is not between 1 and %d", o.MaxRequestBytes, wire.MaxRequestBytes)
+	case o.MaxDecisions < 0 || o.MaxDecisions > wire.MaxDecisions:
+		return fmt.Errorf("the limit of %d decisions in a request is not between 1 and %d", o.MaxDecisions, wire.MaxDecisions)
+	case o.BaseURL == "":
 		return nil
 	}
-	base, err := url.Parse(c.BaseURL)
-	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Host == "" || strings.ContainsAny(c.BaseURL, "?#") {
-		return fmt.Errorf("the base URL %q is not an http or https URL without a query or fragment", c.BaseURL)
+	base, err := url.Parse(o.BaseURL)
+	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Host == "" || strings.ContainsAny(o.BaseURL, "?#") {
+		return fmt.Errorf("the base URL %q is not an http or https URL without a query or fragment", o.BaseURL)
 	}
 	return nil
 }
@@ -154,11 +154,11 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 func (s *Server) readiness(w http.ResponseWriter, _ *http.Request) {
 	var err error
-	if s.config.Store != nil {
-		err = s.config.Store.Status().Err
+	if s.options.Store != nil {
+		err = s.options.Store.Status().Err
 	}
-	if err == nil && s.config.Ready != nil {
-		err = s.config.Ready()
+	if err == nil && s.options.Ready != nil {
+		err = s.options.Ready()
 	}
 	if err != nil {
 		http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)

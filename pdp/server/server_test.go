@@ -23,7 +23,7 @@ import (
 )
 
 func TestXACMLInEachFormat(t *testing.T) {
-	c := start(t, readOnly, server.Config{})
+	c := start(t, readOnly, server.Options{})
 	for _, f := range []struct{ body, sent, want, answered string }{
 		{xacmlRead, "application/xacml+json", `{"Response":[{"Decision":"Permit"}]}`, "application/xacml+json"},
 		{xacmlRead, "application/json; charset=utf-8", `"Permit"`, "application/json"},
@@ -42,11 +42,11 @@ func TestXACMLInEachFormat(t *testing.T) {
 }
 
 func TestEntryPointAndMetadata(t *testing.T) {
-	c := start(t, readOnly, server.Config{})
+	c := start(t, readOnly, server.Options{})
 	c.get("/").is(t, http.StatusOK, `<atom:link href="/pdp"/>`)
 	c.get("/.well-known/authzen-configuration").is(t, http.StatusOK, `"policy_decision_point":"`+c.url+`"`)
 
-	c = start(t, readOnly, server.Config{BaseURL: "https://pdp.example.com/"})
+	c = start(t, readOnly, server.Options{BaseURL: "https://pdp.example.com/"})
 	assert.JSONEq(t, `{"resources":{"http://docs.oasis-open.org/ns/xacml/relation/pdp":{"href":"https://pdp.example.com/pdp"}}}`,
 		c.get("/", "Accept", "application/json-home").body)
 	assert.JSONEq(t, `{"policy_decision_point":"https://pdp.example.com",
@@ -58,13 +58,13 @@ func TestResourceFinder(t *testing.T) {
 	finder := codec.ResourceFinderFunc(func(context.Context, xacml.Value) ([]xacml.Value, error) {
 		return []xacml.Value{xacml.StringValue("child")}, nil
 	})
-	start(t, readOnly, server.Config{ResourceFinder: finder}).post("/pdp", `{"Request":{"Resource":{"Attribute":[
+	start(t, readOnly, server.Options{ResourceFinder: finder}).post("/pdp", `{"Request":{"Resource":{"Attribute":[
 		{"AttributeId":"`+xacml.ResourceID+`","Value":"parent","IncludeInResult":true},
 		{"AttributeId":"urn:oasis:names:tc:xacml:2.0:resource:scope","Value":"Children"}]}}}`).is(t, http.StatusOK, `"child"`)
 }
 
 func TestLimits(t *testing.T) {
-	c := start(t, readOnly, server.Config{MaxRequestBytes: len(xacmlRead), MaxDecisions: 2})
+	c := start(t, readOnly, server.Options{MaxRequestBytes: len(xacmlRead), MaxDecisions: 2})
 	c.post("/pdp", xacmlRead).is(t, http.StatusOK, "Permit")
 	c.post("/pdp", xacmlRead+" ").is(t, http.StatusRequestEntityTooLarge, `"Indeterminate"`)
 	unknownLength := io.MultiReader(strings.NewReader(xacmlRead + " "))
@@ -77,10 +77,10 @@ func TestSlowAndPanickingPDPs(t *testing.T) {
 	c := start(t, pdpFunc(func(ctx context.Context, _ *xacml.Request) xacml.Result {
 		<-ctx.Done()
 		return xacml.Result{Status: xacml.NewStatus(xacml.StatusProcessingError, ctx.Err())}
-	}), server.Config{Timeout: time.Millisecond})
+	}), server.Options{Timeout: time.Millisecond})
 	c.post("/pdp", xacmlRead).is(t, http.StatusOK, "deadline exceeded")
 
-	c = start(t, pdpFunc(func(context.Context, *xacml.Request) xacml.Result { panic("bug") }), server.Config{})
+	c = start(t, pdpFunc(func(context.Context, *xacml.Request) xacml.Result { panic("bug") }), server.Options{})
 	c.post("/pdp", xacmlRead).is(t, http.StatusOK, `"Indeterminate"`)
 	c.post(evaluationPath, authzenRead).is(t, http.StatusOK, `{"decision":false,"context":{"error":{"status":500`)
 }
@@ -90,7 +90,7 @@ func TestReadinessAndMetrics(t *testing.T) {
 	_, err := store.Grant(t.Context(), "doc", "read", "ann", "bob")
 	require.NoError(t, err)
 	var loaded atomic.Bool
-	c := start(t, readOnly, server.Config{Store: store, Ready: func() error {
+	c := start(t, readOnly, server.Options{Store: store, Ready: func() error {
 		if !loaded.Load() {
 			return errors.New("no policy")
 		}
@@ -121,7 +121,7 @@ func TestReadinessAndMetrics(t *testing.T) {
 
 func TestDecisionLog(t *testing.T) {
 	var log strings.Builder
-	s := newServer(t, readOnly, server.Config{DecisionLog: slog.New(slog.NewJSONHandler(&log, nil))})
+	s := newServer(t, readOnly, server.Options{DecisionLog: slog.New(slog.NewJSONHandler(&log, nil))})
 	request := httptest.NewRequest(http.MethodPost, evaluationPath, strings.NewReader(strings.Replace(authzenRead, "ann", `a\n\"nn`, 1)))
 	request.Header.Set("Content-Type", "application/json")
 	request.Header.Set("X-Request-ID", "r1")
@@ -138,7 +138,7 @@ func TestDecisionLog(t *testing.T) {
 }
 
 func TestBadConfigurations(t *testing.T) {
-	for want, config := range map[string]server.Config{
+	for want, options := range map[string]server.Options{
 		"no store":    {WriteToken: "secret"},
 		"white space": {WriteToken: "secret\n", Store: permstore.New()},
 		"negative":    {Timeout: -1},
@@ -146,7 +146,7 @@ func TestBadConfigurations(t *testing.T) {
 		"decisions":   {MaxDecisions: -1},
 		"base URL":    {BaseURL: "pdp.example.com"},
 	} {
-		_, err := server.New(readOnly, config)
+		_, err := server.New(readOnly, options)
 		assert.ErrorContains(t, err, want)
 	}
 }

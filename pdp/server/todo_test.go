@@ -24,7 +24,7 @@ func serveTodo(t *testing.T, options ...xacml.Option) client {
 	require.NoError(t, err)
 	engine, err := program.Interpreter(options...)
 	require.NoError(t, err)
-	address, stop := serve(t, newServer(t, engine, server.Config{}), nil)
+	address, stop := serve(t, newServer(t, engine, server.Options{}), nil)
 	t.Cleanup(func() { assert.NoError(t, stop()) })
 	return client{t, "http://" + address}
 }

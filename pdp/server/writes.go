@@ -56,10 +56,10 @@ var operations = map[string]operation{
 }
 
 func (s *Server) admitWriter(x *exchange) *refusal {
-	if s.config.WriteToken == "" {
+	if s.options.WriteToken == "" {
 		return refusef(http.StatusNotFound, "store writes are off, because the server has no write token")
 	}
-	if s.config.Store == nil {
+	if s.options.Store == nil {
 		return refusef(http.StatusNotFound, "store writes are off, because the server has no store")
 	}
 	return s.authenticate(x, "a store write")
@@ -68,7 +68,7 @@ func (s *Server) admitWriter(x *exchange) *refusal {
 func (s *Server) authenticate(x *exchange, what string) *refusal {
 	scheme, token, _ := strings.Cut(x.request.Header.Get("Authorization"), " ")
 	// Comparing digests hides the token's length too.
-	given, wanted := sha256.Sum256([]byte(strings.TrimLeft(token, " "))), sha256.Sum256([]byte(s.config.WriteToken))
+	given, wanted := sha256.Sum256([]byte(strings.TrimLeft(token, " "))), sha256.Sum256([]byte(s.options.WriteToken))
 	if subtle.ConstantTimeCompare(given[:], wanted[:]) != 1 || !strings.EqualFold(scheme, "Bearer") {
 		x.header.Set("WWW-Authenticate", `Bearer realm="store"`)
 		return refusef(http.StatusUnauthorized, "%s needs the server's bearer token", what)
@@ -81,8 +81,8 @@ func (s *Server) answerWrites(ctx context.Context, x *exchange) *refusal {
 	if err != nil {
 		return &refusal{http.StatusBadRequest, err}
 	}
-	revision, err := s.config.Store.Apply(ctx, batch)
-	if log := s.config.DecisionLog; log != nil {
+	revision, err := s.options.Store.Apply(ctx, batch)
+	if log := s.options.DecisionLog; log != nil {
 		outcome := slog.Uint64("revision", revision)
 		if err != nil {
 			outcome = slog.String("error", err.Error())

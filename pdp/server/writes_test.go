@@ -29,8 +29,8 @@ func (c client) write(writes ...string) response {
 
 func TestWritesNeedTheToken(t *testing.T) {
 	store := permstore.New()
-	start(t, readOnly, server.Config{Store: store}).post(writesPath, grantToAnn, "Authorization", "Bearer ").is(t, http.StatusNotFound, "off")
-	c := start(t, readOnly, server.Config{Store: store, WriteToken: token})
+	start(t, readOnly, server.Options{Store: store}).post(writesPath, grantToAnn, "Authorization", "Bearer ").is(t, http.StatusNotFound, "off")
+	c := start(t, readOnly, server.Options{Store: store, WriteToken: token})
 	for _, wrong := range []string{"", "Bearer", token, "Basic " + token, "Bearer " + token + "x", "Bearer " + token[1:]} {
 		got := c.post(writesPath, grantToAnn, "Authorization", wrong)
 		got.is(t, http.StatusUnauthorized, "token")
@@ -42,7 +42,7 @@ func TestWritesNeedTheToken(t *testing.T) {
 
 func TestEachWriteAndItsUndoing(t *testing.T) {
 	store := permstore.New()
-	c := start(t, readOnly, server.Config{Store: store, WriteToken: token})
+	c := start(t, readOnly, server.Options{Store: store, WriteToken: token})
 	const permission, fact = `"resource":"a","permission":"p","subjects":["b"]`, `"graph":"urn:g","subject":"a","predicate":"p","object":"b"`
 	for _, w := range []struct{ do, undo, members, graph, predicate string }{
 		{"grant", "cancelGrants", permission, permstore.GrantsGraph, "p"},
@@ -64,7 +64,7 @@ func TestEachWriteAndItsUndoing(t *testing.T) {
 
 func TestABadWriteChangesNothing(t *testing.T) {
 	store := permstore.New()
-	c := start(t, readOnly, server.Config{Store: store, WriteToken: token})
+	c := start(t, readOnly, server.Options{Store: store, WriteToken: token})
 	for write, want := range map[string]string{
 		`{"operation":"give"}`:                                       `unknown operation "give"`,
 		`{"operation":"addMembers","group":"g"}`:                     "needs members",
@@ -94,7 +94,7 @@ func TestDemandingARevision(t *testing.T) {
 		return xacml.Result{Decision: xacml.Deny}
 	})
 	const timeout = 200 * time.Millisecond
-	c := start(t, pdp, server.Config{Store: store, WriteToken: token, Timeout: timeout})
+	c := start(t, pdp, server.Options{Store: store, WriteToken: token, Timeout: timeout})
 	c.write(grant).is(t, http.StatusOK, `{"revision":1}`)
 	c.post("/pdp", xacmlRead, header, "1").is(t, http.StatusOK, "Permit")
 	c.post("/pdp", xacmlRead, header, "2").is(t, http.StatusServiceUnavailable, "Indeterminate")
@@ -103,5 +103,5 @@ func TestDemandingARevision(t *testing.T) {
 		c.post("/pdp", xacmlRead, header, bad).is(t, http.StatusBadRequest, header)
 	}
 	// The demand reaches a store that only the PDP knows.
-	start(t, pdp, server.Config{Timeout: timeout}).post("/pdp", xacmlRead, header, "2").is(t, http.StatusOK, "Indeterminate")
+	start(t, pdp, server.Options{Timeout: timeout}).post("/pdp", xacmlRead, header, "2").is(t, http.StatusOK, "Indeterminate")
 }

@@ -14,7 +14,7 @@ import (
 // A revoke made on one instance is never missed by a read that demands its revision, on any other.
 func Example() {
 	ctx := context.Background()
-	store, err := postgres.Open(ctx, os.Getenv("DATABASE_URL"), &permstore.Options{MaxStaleness: 30 * time.Second})
+	store, err := postgres.Open(ctx, os.Getenv("DATABASE_URL"), permstore.Options{MaxStaleness: 30 * time.Second})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -34,8 +34,8 @@ func Init(ctx context.Context, url string) (created bool, err error) {
 }
 
 // Open loads the store in the database and follows it until Close. It never creates one: a database that is missing
-// or holds no store is a [permstore.ErrNoStore]. ctx bounds the loading only, and options may be nil.
-func Open(ctx context.Context, url string, options *permstore.Options) (*permstore.Store, error) {
+// or holds no store is a [permstore.ErrNoStore]. ctx bounds the loading only.
+func Open(ctx context.Context, url string, options permstore.Options) (*permstore.Store, error) {
 	d, err := openDatabase(url)
 	if err != nil {
 		return nil, err

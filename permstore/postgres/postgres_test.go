@@ -177,7 +177,7 @@ func TestErrorsHoldNoPassword(t *testing.T) {
 		"host=HOST password=hunter2",
 	} {
 		address := strings.Replace(form, "HOST", u.Host, 1)
-		_, openErr := postgres.Open(t.Context(), address, nil)
+		_, openErr := postgres.Open(t.Context(), address, permstore.Options{})
 		_, initErr := postgres.Init(t.Context(), address)
 		for _, err := range []error{openErr, initErr} {
 			require.Error(t, err, form)
@@ -186,7 +186,7 @@ func TestErrorsHoldNoPassword(t *testing.T) {
 	}
 
 	u.Path += "_missing"
-	_, err = postgres.Open(t.Context(), u.String(), nil)
+	_, err = postgres.Open(t.Context(), u.String(), permstore.Options{})
 	require.ErrorIs(t, err, permstore.ErrNoStore)
 }
 

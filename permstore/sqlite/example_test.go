@@ -28,7 +28,7 @@ func Example() {
 
 	_, err = sqlite.Init(ctx, path) // once, when the application is installed
 	check(err)
-	store, err := sqlite.Open(ctx, path, nil)
+	store, err := sqlite.Open(ctx, path, permstore.Options{})
 	check(err)
 	defer func() { check(store.Close()) }()
 	db, err := sql.Open("sqlite", path+"?_txlock=immediate&_busy_timeout=30000")

@@ -34,8 +34,8 @@ func Init(ctx context.Context, path string) (created bool, err error) {
 }
 
 // Open loads the store in the file and follows it until Close. It never creates one: a file that is missing or holds
-// no store is a [permstore.ErrNoStore]. ctx bounds the loading only, and options may be nil.
-func Open(ctx context.Context, path string, options *permstore.Options) (*permstore.Store, error) {
+// no store is a [permstore.ErrNoStore]. ctx bounds the loading only.
+func Open(ctx context.Context, path string, options permstore.Options) (*permstore.Store, error) {
 	db, err := openDatabase(ctx, path)
 	if err != nil {
 		return nil, describe(path, err)

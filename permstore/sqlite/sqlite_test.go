@@ -72,10 +72,10 @@ func TestVersion1KeepsOpening(t *testing.T) { storetest.CheckVersion1(t, kind, "
 
 func TestOtherFilesAreRefusedAndLeftAlone(t *testing.T) {
 	folder := t.TempDir()
-	_, err := sqlite.Open(t.Context(), filepath.Join(folder, "missing.db"), nil)
+	_, err := sqlite.Open(t.Context(), filepath.Join(folder, "missing.db"), permstore.Options{})
 	require.ErrorIs(t, err, permstore.ErrNoStore)
 	require.ErrorIs(t, err, fs.ErrNotExist)
-	_, err = sqlite.Open(t.Context(), folder, nil)
+	_, err = sqlite.Open(t.Context(), folder, permstore.Options{})
 	require.ErrorIs(t, err, permstore.ErrNoStore)
 	_, err = sqlite.Init(t.Context(), "")
 	require.Error(t, err)
@@ -85,7 +85,7 @@ func TestOtherFilesAreRefusedAndLeftAlone(t *testing.T) {
 	path := filepath.Join(folder, "file")
 	for _, content := range []string{"", "x", storetest.Sample, string(store[:len(store)/2])} {
 		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
-		_, err = sqlite.Open(t.Context(), path, nil)
+		_, err = sqlite.Open(t.Context(), path, permstore.Options{})
 		require.ErrorContains(t, err, path)
 		if content != "" {
 			_, err = sqlite.Init(t.Context(), path)
@@ -107,13 +107,13 @@ func TestAnyFileName(t *testing.T) {
 		_, err := sqlite.Init(t.Context(), name)
 		require.NoError(t, err, name)
 		require.FileExists(t, name)
-		store, err := sqlite.Open(t.Context(), name, nil)
+		store, err := sqlite.Open(t.Context(), name, permstore.Options{})
 		require.NoError(t, err, name)
 		storetest.Grant(t, store, name)
 		require.NoError(t, store.Backup(t.Context(), name+".copy"))
 		require.NoError(t, store.Close())
 
-		store, err = sqlite.Open(t.Context(), name+".copy", nil)
+		store, err = sqlite.Open(t.Context(), name+".copy", permstore.Options{})
 		require.NoError(t, err, name)
 		storetest.RequireReaders(t, store, 0, name)
 		require.NoError(t, store.Close())

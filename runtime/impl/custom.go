@@ -98,10 +98,10 @@ func (c *Context) settle(algorithm string, decision xacml.Decision, children []O
 	return failure
 }
 
-func (c *Context) parameters(parameters []Parameter) []xacml.Parameter {
-	var values []xacml.Parameter
+func (c *Context) parameters(parameters []Parameter) []xacml.CombinerParameter {
+	var values []xacml.CombinerParameter
 	for i := range parameters {
-		values = append(values, xacml.Parameter{Name: parameters[i].Name, Value: parameters[i].Value.Value(c)})
+		values = append(values, xacml.CombinerParameter{Name: parameters[i].Name, Value: parameters[i].Value.Value(c)})
 	}
 	return values
 }

@@ -19,7 +19,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	articles, err := pep.New(engine, pep.Config{Service: "articles", Logger: slog.New(slog.DiscardHandler)})
+	articles, err := pep.New(engine, pep.Options{Service: "articles", Logger: slog.New(slog.DiscardHandler)})
 	if err != nil {
 		log.Fatal(err)
 	}

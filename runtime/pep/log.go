@@ -16,7 +16,7 @@ const (
 	policyAssignment = "policy"
 )
 
-func (p *PEP) logger() *slog.Logger { return cmp.Or(p.config.Logger, slog.Default()) }
+func (p *PEP) logger() *slog.Logger { return cmp.Or(p.options.Logger, slog.Default()) }
 
 // logDecision fulfils the obligation "log". What users wrote goes only into values, which every
 // slog handler quotes, and never into a message or a key.
@@ -49,7 +49,7 @@ func (p *PEP) describe(ctx context.Context, access Access, result xacml.Result) 
 		return ""
 	}
 	return slices.DeleteFunc([]slog.Attr{
-		slog.String("service", p.config.Service),
+		slog.String("service", p.options.Service),
 		slog.String("decision", result.Decision.String()),
 		slog.String("subject", cmp.Or(first(xacml.CategorySubject, xacml.SubjectID), finder.CallerFrom(ctx).User)),
 		slog.String("action", access.Action),

@@ -30,8 +30,8 @@ type Access struct {
 // Handler fulfils an obligation that came with the result of a check. An error or a panic fails the check.
 type Handler func(ctx context.Context, obligation xacml.Duty, access Access, result xacml.Result) error
 
-// Config configures a [PEP]. Its zero value serves.
-type Config struct {
+// Options configures a [PEP]. Its zero value serves.
+type Options struct {
 	// Service names the PEP in its log.
 	Service string
 	// Obligations holds the handlers by obligation id. The obligation "log" needs none.
@@ -42,19 +42,19 @@ type Config struct {
 
 // PEP is the policy enforcement point of one service. It is safe for concurrent use.
 type PEP struct {
-	pdp    xacml.PDP
-	config Config
+	pdp     xacml.PDP
+	options Options
 }
 
 // New returns a PEP that asks pdp.
-func New(pdp xacml.PDP, config Config) (*PEP, error) {
+func New(pdp xacml.PDP, options Options) (*PEP, error) {
 	if pdp == nil {
 		return nil, errors.New("a PEP needs a PDP")
 	}
-	p := &PEP{pdp: pdp, config: config}
-	p.config.Obligations = map[string]Handler{logObligation: p.logDecision}
-	maps.Copy(p.config.Obligations, config.Obligations)
-	for id, handler := range config.Obligations {
+	p := &PEP{pdp: pdp, options: options}
+	p.options.Obligations = map[string]Handler{logObligation: p.logDecision}
+	maps.Copy(p.options.Obligations, options.Obligations)
+	for id, handler := range options.Obligations {
 		if handler == nil {
 			return nil, fmt.Errorf("the handler of obligation %q is nil", id)
 		}
@@ -149,7 +149,7 @@ func namesAccess(a xacml.Attribute) bool {
 }
 
 func (p *PEP) know(obligation xacml.Duty) error {
-	if p.config.Obligations[obligation.ID] == nil {
+	if p.options.Obligations[obligation.ID] == nil {
 		return fmt.Errorf("obligation %q has no handler", obligation.ID)
 	}
 	return nil
@@ -165,7 +165,7 @@ func (p *PEP) fulfil(ctx context.Context, obligation xacml.Duty, access Access, 
 		}
 	}()
 	defer recoverAs(&err, "its handler")
-	return p.config.Obligations[obligation.ID](ctx, obligation, access, result)
+	return p.options.Obligations[obligation.ID](ctx, obligation, access, result)
 }
 
 func recoverAs(err *error, who string) {

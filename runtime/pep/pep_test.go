@@ -53,7 +53,7 @@ func newPEP(t *testing.T, pdp xacml.PDP) *recorded {
 		return func(ctx context.Context, _ xacml.Duty, _ pep.Access, _ xacml.Result) error { return do(ctx) }
 	}
 	var err error
-	r.PEP, err = pep.New(pdp, pep.Config{Service: "docs", Logger: slog.New(slog.NewTextHandler(&r.log, nil)), Obligations: map[string]pep.Handler{
+	r.PEP, err = pep.New(pdp, pep.Options{Service: "docs", Logger: slog.New(slog.NewTextHandler(&r.log, nil)), Obligations: map[string]pep.Handler{
 		"count":  handler(func(context.Context) error { r.ran++; return nil }),
 		"fail":   handler(func(context.Context) error { return errFull }),
 		"panic":  handler(func(context.Context) error { panic("oops") }),

@@ -53,19 +53,19 @@ type Algorithm struct {
 	ID string
 	// Combine evaluates the children that it needs and returns the decision. The engine
 	// keeps the duties of the evaluated children that agree with it.
-	Combine func(ctx context.Context, parameters []Parameter, children []Child) (Decision, error)
+	Combine func(ctx context.Context, parameters []CombinerParameter, children []Child) (Decision, error)
 }
 
 // Child is a rule, policy or policy set as a combining algorithm sees it.
 type Child struct {
 	ID         string
-	Parameters []Parameter
+	Parameters []CombinerParameter
 	// Evaluate decides the child. It may be used only during Combine, on the same goroutine.
 	Evaluate func() Decision
 }
 
-// Parameter is a CombinerParameter of a policy.
-type Parameter struct {
+// CombinerParameter is a named value that a policy passes to its combining algorithm.
+type CombinerParameter struct {
 	Name  string
 	Value Value
 }

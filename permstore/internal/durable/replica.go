@@ -44,11 +44,8 @@ type replica struct {
 
 // Open loads the store that db holds and follows it. It closes db when it fails.
 // poll is the default of options.PollInterval.
-func Open(ctx context.Context, db Database, options *permstore.Options, poll time.Duration) (*permstore.Store, error) {
-	r := &replica{db: db, next: newRound(), interrupt: func() {}}
-	if options != nil {
-		r.options = *options
-	}
+func Open(ctx context.Context, db Database, options permstore.Options, poll time.Duration) (*permstore.Store, error) {
+	r := &replica{db: db, options: options, next: newRound(), interrupt: func() {}}
 	o := &r.options
 	if o.MaxStaleness < 0 || o.PollInterval < 0 || o.KeepRevisions < 0 {
 		return nil, errors.Join(errors.New("MaxStaleness, PollInterval and KeepRevisions must not be negative"), db.Close())

@@ -38,7 +38,7 @@ func Benchmark(b *testing.B, k Kind, address, sizeQuery string) {
 	_, err := k.Init(b.Context(), address)
 	require.NoError(b, err)
 	b.Run("import", func(b *testing.B) {
-		store, err := k.Open(b.Context(), address, &permstore.Options{SkipLoad: true})
+		store, err := k.Open(b.Context(), address, permstore.Options{SkipLoad: true})
 		require.NoError(b, err)
 		for b.Loop() {
 			r, w := io.Pipe()
@@ -56,7 +56,7 @@ func Benchmark(b *testing.B, k Kind, address, sizeQuery string) {
 	})
 	b.Run("open", func(b *testing.B) {
 		for b.Loop() {
-			store, err := k.Open(b.Context(), address, nil)
+			store, err := k.Open(b.Context(), address, permstore.Options{})
 			require.NoError(b, err)
 			require.Equal(b, triples, store.Status().Triples)
 			require.NoError(b, store.Close())

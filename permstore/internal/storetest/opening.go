@@ -22,7 +22,7 @@ func openNeverCreates(t *testing.T, f *Fixture) {
 	require.NoError(t, err)
 	assert.True(t, created)
 
-	_, err = f.Open(t.Context(), f.Address, &permstore.Options{MaxStaleness: -1})
+	_, err = f.Open(t.Context(), f.Address, permstore.Options{MaxStaleness: -1})
 	assert.ErrorContains(t, err, "negative")
 }
 
@@ -36,7 +36,7 @@ func initTogether(t *testing.T, f *Fixture) {
 			if created {
 				creators.Add(1)
 			}
-			if store, err := f.Open(t.Context(), f.Address, nil); assert.NoError(t, err) {
+			if store, err := f.Open(t.Context(), f.Address, permstore.Options{}); assert.NoError(t, err) {
 				assert.NoError(t, store.Close())
 			}
 		})

@@ -37,7 +37,7 @@ func ServeInstance(k Kind) {
 	if address == "" {
 		return
 	}
-	store, err := k.Open(context.Background(), address, &permstore.Options{Logger: slog.New(slog.DiscardHandler)})
+	store, err := k.Open(context.Background(), address, permstore.Options{Logger: slog.New(slog.DiscardHandler)})
 	if err == nil {
 		err = rpc.RegisterName("Store", service{store})
 	}

@@ -21,7 +21,7 @@ import (
 // Kind is a kind of database.
 type Kind struct {
 	Init func(ctx context.Context, address string) (bool, error)
-	Open func(ctx context.Context, address string, options *permstore.Options) (*permstore.Store, error)
+	Open func(ctx context.Context, address string, options permstore.Options) (*permstore.Store, error)
 	Join func(ctx context.Context, store *permstore.Store, tx *sql.Tx, batch *permstore.Batch) (permstore.Confirm, error)
 
 	// NewAddress returns the address of a database that holds nothing.
@@ -94,7 +94,7 @@ func (f *Fixture) Store(options permstore.Options) *permstore.Store {
 	if options.Logger == nil {
 		options.Logger = slog.New(slog.NewTextHandler(f.t.Output(), nil))
 	}
-	store, err := f.Open(f.t.Context(), f.Address, &options)
+	store, err := f.Open(f.t.Context(), f.Address, options)
 	require.NoError(f.t, err)
 	f.t.Cleanup(func() { assert.NoError(f.t, store.Close()) })
 	return store
@@ -123,7 +123,7 @@ func (f *Fixture) count(table string) (n int) {
 }
 
 func (f *Fixture) openError() error {
-	store, err := f.Open(f.t.Context(), f.Address, nil)
+	store, err := f.Open(f.t.Context(), f.Address, permstore.Options{})
 	require.Nil(f.t, store)
 	return err
 }
