@@ -52,6 +52,13 @@ func (d *decision) find(in *Input) *impl.Context {
 }
 
 func (d *decision) resourceID(in *Input) xacml.Bag[string] {
+	if in.ResourceID.Empty() {
+		return d.findResourceID(in)
+	}
+	return in.ResourceID
+}
+
+func (d *decision) findResourceID(in *Input) xacml.Bag[string] {
 	if d.givenResourceID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeResourceID), xacml.Value.Text)
 	}
@@ -66,6 +73,13 @@ func (d *decision) givenResourceID(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) actionID(in *Input) xacml.Bag[string] {
+	if in.ActionID.Empty() {
+		return d.findActionID(in)
+	}
+	return in.ActionID
+}
+
+func (d *decision) findActionID(in *Input) xacml.Bag[string] {
 	if d.givenActionID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeActionID), xacml.Value.Text)
 	}
@@ -80,6 +94,13 @@ func (d *decision) givenActionID(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) subjectID(in *Input) xacml.Bag[string] {
+	if in.SubjectID.Empty() {
+		return d.findSubjectID(in)
+	}
+	return in.SubjectID
+}
+
+func (d *decision) findSubjectID(in *Input) xacml.Bag[string] {
 	if d.givenSubjectID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeSubjectID), xacml.Value.Text)
 	}
@@ -94,6 +115,13 @@ func (d *decision) givenSubjectID(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) environmentSubmissions(in *Input) xacml.Bag[string] {
+	if in.EnvironmentSubmissions.Empty() {
+		return d.findEnvironmentSubmissions(in)
+	}
+	return in.EnvironmentSubmissions
+}
+
+func (d *decision) findEnvironmentSubmissions(in *Input) xacml.Bag[string] {
 	if d.givenEnvironmentSubmissions(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeEnvironmentSubmissions), xacml.Value.Text)
 	}
