@@ -45,8 +45,7 @@ func NewPermissions(guard *PEP, store *permstore.Store) (*Permissions, error) {
 // set to permissions:grant, so that nobody gives what they lack. Otherwise users who manage the
 // permissions of their own account could give themselves any right over it, such as to set its roles.
 func (s *Permissions) Grant(ctx context.Context, resource, permission string, subjects ...string) (revision uint64, err error) {
-	holds := Access{permission, resource, []xacml.Attribute{actionAttribute(operationAttribute, actionPrefix+"grant")}}
-	if err := s.pep.CheckAll(ctx, append(onEntries("grant", resource, permission, subjects), holds)...); err != nil {
+	if err := s.pep.CheckAll(ctx, append(onEntries("grant", resource, permission, subjects), holding("grant", permission, resource))...); err != nil {
 		return 0, err
 	}
 	return s.store.Grant(ctx, resource, permission, subjects...)
@@ -98,9 +97,15 @@ func (s *Permissions) ListImpliedPermissions(ctx context.Context, permission str
 	return s.listEdges(ctx, "listImpliedPermissions", s.store.ListImpliedPermissions, permission, transitive)
 }
 
-// PropagatePermissions guards [permstore.Store.PropagatePermissions].
+// PropagatePermissions also checks [permstore.All] as an action on each target, as a grant of it
+// would, since whoever has all rights over the resource gains them over the targets.
 func (s *Permissions) PropagatePermissions(ctx context.Context, resource string, targets ...string) (revision uint64, err error) {
-	return s.addEdges(ctx, "propagatePermissions", s.store.PropagatePermissions, resource, targets)
+	const operation = "propagatePermissions"
+	var holds []Access
+	for _, target := range targets {
+		holds = append(holds, holding(operation, permstore.All, target))
+	}
+	return s.addEdges(ctx, operation, s.store.PropagatePermissions, resource, targets, holds...)
 }
 
 // CancelPropagatePermissions guards [permstore.Store.CancelPropagatePermissions].
@@ -137,6 +142,11 @@ func actionAttribute(id, value string) xacml.Attribute {
 	return xacml.Attribute{Category: xacml.CategoryAction, ID: id, Values: []xacml.Value{xacml.StringValue(value)}}
 }
 
+// holding checks that the caller has a permission that the operation would give away.
+func holding(operation, permission, resource string) Access {
+	return Access{permission, resource, []xacml.Attribute{actionAttribute(operationAttribute, actionPrefix+operation)}}
+}
+
 // onEntries makes a check for each subject, since in one bag an allowed subject could carry the others.
 func onEntries(operation, resource, permission string, subjects []string) (accesses []Access) {
 	action, about := actionPrefix+operation, actionAttribute(permissionAttribute, permission)
@@ -162,22 +172,22 @@ func (s *Permissions) writeEntries(ctx context.Context, operation string, write 
 	return write(ctx, resource, permission, subjects...)
 }
 
-func (s *Permissions) addEdges(ctx context.Context, operation string, write edgeWriter, from string, to []string) (uint64, error) {
+func (s *Permissions) addEdges(ctx context.Context, operation string, write edgeWriter, from string, to []string, also ...Access) (uint64, error) {
 	if from == permstore.All || slices.Contains(to, permstore.All) {
 		return 0, &Error{
 			Access: Access{Action: actionPrefix + operation, Resource: permstore.All}, Result: xacml.Result{Decision: xacml.Deny},
 			kind: ErrDenied, cause: errors.New("the wildcard belongs only in grants and revokes"),
 		}
 	}
-	return s.writeEdges(ctx, operation, write, from, to)
+	return s.writeEdges(ctx, operation, write, from, to, also...)
 }
 
-func (s *Permissions) writeEdges(ctx context.Context, operation string, write edgeWriter, from string, to []string) (uint64, error) {
+func (s *Permissions) writeEdges(ctx context.Context, operation string, write edgeWriter, from string, to []string, also ...Access) (uint64, error) {
 	var accesses []Access
 	for _, end := range append([]string{from}, to...) {
 		accesses = append(accesses, Access{Action: actionPrefix + operation, Resource: end})
 	}
-	if err := s.pep.CheckAll(ctx, accesses...); err != nil {
+	if err := s.pep.CheckAll(ctx, append(accesses, also...)...); err != nil {
 		return 0, err
 	}
 	return write(ctx, from, to...)

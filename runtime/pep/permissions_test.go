@@ -36,6 +36,8 @@ func TestEveryOperationIsChecked(t *testing.T) {
 	require.NoError(t, err)
 	wrote := func(_ uint64, err error) (string, error) { return fmt.Sprint(store.Status().Triples), err }
 	listed := func(names []string, err error) (string, error) { return strings.Join(names, " "), err }
+	const propagation = "propagatePermissions r,propagatePermissions s,propagatePermissions t," +
+		"propagatePermissions " + permstore.All + " s,propagatePermissions " + permstore.All + " t"
 
 	for _, step := range []struct {
 		call         func() (string, error)
@@ -44,7 +46,7 @@ func TestEveryOperationIsChecked(t *testing.T) {
 		{func() (string, error) { return wrote(s.Grant(ctx, "r", "p", "a", "b")) }, "p a grant r,p b grant r,grant p r", "2"},
 		{func() (string, error) { return wrote(s.Revoke(ctx, "r", "q", "a")) }, "q a revoke r", "3"},
 		{func() (string, error) { return wrote(s.ImplyPermissions(ctx, "p", "q")) }, "implyPermissions p,implyPermissions q", "4"},
-		{func() (string, error) { return wrote(s.PropagatePermissions(ctx, "r", "s", "t")) }, "propagatePermissions r,propagatePermissions s,propagatePermissions t", "6"},
+		{func() (string, error) { return wrote(s.PropagatePermissions(ctx, "r", "s", "t")) }, propagation, "6"},
 		{func() (string, error) { return wrote(s.AddMembers(ctx, "g", "a")) }, "addMembers g,addMembers a", "7"},
 		{func() (string, error) { return listed(s.ListGrants(ctx, "r", "a")) }, "a listGrants r", "p"},
 		{func() (string, error) { return listed(s.ListRevokes(ctx, "r", "a")) }, "a listRevokes r", "q"},
@@ -91,6 +93,8 @@ func TestAUserCannotReachPastTheirOwnAccount(t *testing.T) {
 	done := func(_ uint64, err error) { t.Helper(); require.NoError(t, err) }
 
 	denied(s.PropagatePermissions(ann, "user:ann", "doc:bobs"))
+	// As the creator of what propagates to her account, Ann could set its roles.
+	denied(s.PropagatePermissions(ann, "doc:anns", "user:ann"))
 	denied(s.ImplyPermissions(ann, "user:ann", "articles:delete"))
 	denied(s.AddMembers(ann, "group:editors", "user:ann"))
 	denied(s.AddMembers(ann, "user:ann", "user:bob"))
