@@ -1,15 +1,14 @@
 package main
 
 import (
-	"strings"
-
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/shorthand"
 	"github.com/xacmlc/xacmlc/permstore"
 )
 
 const factsHelp = `GRAPH is a URI, or a short name such as ri or users for one of the graphs that Ambra's policies read.
-PREDICATE is a URI, and may start with topaz: or dc: in place of those namespaces.`
+PREDICATE is a URI, and may start with a prefix of ITQL, such as topaz: or dc:.`
 
 func factCommands() []*cobra.Command {
 	const example = "users user:alice topaz:role admin"
@@ -44,23 +43,11 @@ func factCommands() []*cobra.Command {
 	return commands
 }
 
-var namespaces = map[string]string{
-	"topaz": "http://rdf.topazproject.org/RDF/",
-	"dc":    "http://purl.org/dc/elements/1.1/",
-}
-
 // tripleOf reads up to four arguments, as factsHelp describes.
 func tripleOf(args []string) permstore.Triple {
 	var texts [4]string
 	copy(texts[:], args)
-	t := permstore.Triple{Graph: texts[0], Subject: texts[1], Predicate: texts[2], Object: texts[3]}
-	if t.Graph != "" && !strings.Contains(t.Graph, ":") {
-		t.Graph = permstore.GraphPrefix + t.Graph
-	}
-	if prefix, local, found := strings.Cut(t.Predicate, ":"); found && namespaces[prefix] != "" {
-		t.Predicate = namespaces[prefix] + local
-	}
-	return t
+	return permstore.Triple{Graph: shorthand.Graph(texts[0]), Subject: texts[1], Predicate: shorthand.Predicate(texts[2]), Object: texts[3]}
 }
 
 func tripleLines(triples []permstore.Triple) []string {

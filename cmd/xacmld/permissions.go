@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/shorthand"
 	"github.com/xacmlc/xacmlc/permstore"
 )
 
@@ -77,8 +78,17 @@ func writeCommand(use, short, example string, fill func(b *permstore.Batch, args
 
 func entryCommand(name, short string, write func(*permstore.Batch, string, string, ...string)) *cobra.Command {
 	return writeCommand(name+" RESOURCE PERMISSION SUBJECT...", short, "doc:1 articles:edit user:alice", func(b *permstore.Batch, args []string) {
+		args = expanded(args)
 		write(b, args[0], args[1], args[2:]...)
 	})
+}
+
+// expanded spells out the wildcard, or a revoke of it would be of a name that nobody has.
+func expanded(args []string) (names []string) {
+	for _, arg := range args {
+		names = append(names, shorthand.Name(arg))
+	}
+	return names
 }
 
 func linkCommand(use, short, example string, write func(*permstore.Batch, string, ...string)) *cobra.Command {
@@ -102,6 +112,7 @@ func listCommand(use, short, example string, list func(context.Context, *permsto
 func listEntriesCommand(name, verb string, list func(*permstore.Store, context.Context, string, string) ([]string, error)) *cobra.Command {
 	short := "List the permissions " + verb + " on exactly this resource and subject"
 	return listCommand(name+" RESOURCE SUBJECT", short, "doc:1 user:alice", func(ctx context.Context, store *permstore.Store, args []string) ([]string, error) {
+		args = expanded(args)
 		return list(store, ctx, args[0], args[1])
 	})
 }
@@ -123,6 +134,7 @@ func checkCommand(name, noun string, prove func(*permstore.View, string, string,
 			if err := view.Open(cmd.Context(), store); err != nil {
 				return err
 			}
+			args = expanded(args)
 			proof := prove(&view, args[0], args[1], args[2])
 			lines := []string{strconv.FormatBool(len(proof) > 0)}
 			if withProof {

@@ -9,6 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 
+	"github.com/xacmlc/xacmlc/internal/shorthand"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/permstore"
 )
@@ -33,7 +34,7 @@ func watchBootstrap(ctx context.Context, log *slog.Logger, decider *pdp.PDP, sto
 		_, hazard := slices.BinarySearch(decider.Status().Policies, bootstrapStep)
 		if hazard {
 			var err error
-			if admins, err = store.Match(ctx, permstore.Triple{Graph: usersGraph, Predicate: namespaces["topaz"] + "role", Object: "admin"}); err != nil {
+			if admins, err = store.Match(ctx, permstore.Triple{Graph: usersGraph, Predicate: shorthand.Predicate("topaz:role"), Object: "admin"}); err != nil {
 				return // a store that cannot be read permits nothing
 			}
 		}

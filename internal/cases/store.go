@@ -7,8 +7,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/shorthand"
 	"github.com/xacmlc/xacmlc/permstore"
-	"github.com/xacmlc/xacmlc/permstore/itql"
 )
 
 // relations lists the keys of a store other than "facts". One with a predicate has two names a row.
@@ -19,9 +19,6 @@ var relations = []struct{ key, graph, predicate, shape string }{
 	{"propagates", permstore.PPGraph, permstore.PropagatesTo, "resource, target"},
 	{"member-of", permstore.PPGraph, permstore.MemberOf, "member, group"},
 }
-
-// wildcard is how a grant or revoke spells permstore.All.
-const wildcard = "topaz:permissions#all"
 
 func (t *table) store(n *yaml.Node) (triples []permstore.Triple) {
 	if n == nil {
@@ -35,9 +32,7 @@ func (t *table) store(n *yaml.Node) (triples []permstore.Triple) {
 	for _, r := range relations {
 		for _, row := range t.rows(fields[r.key], r.shape) {
 			for i := range row {
-				if row[i] == wildcard {
-					row[i] = permstore.All
-				}
+				row[i] = shorthand.Name(row[i])
 			}
 			if r.predicate != "" {
 				row = []string{row[0], r.predicate, row[1]}
@@ -49,12 +44,9 @@ func (t *table) store(n *yaml.Node) (triples []permstore.Triple) {
 		return triples
 	}
 	for _, e := range t.entries(fields["facts"], "facts") {
-		graph := e.name
-		if graph != "" && !strings.Contains(graph, ":") {
-			graph = permstore.GraphPrefix + graph
-		}
+		graph := shorthand.Graph(e.name)
 		for _, row := range t.rows(e.value, "subject, predicate, object") {
-			triples = append(triples, permstore.Triple{Graph: graph, Subject: row[0], Predicate: itql.Expand(row[1]), Object: row[2]})
+			triples = append(triples, permstore.Triple{Graph: graph, Subject: row[0], Predicate: shorthand.Predicate(row[1]), Object: row[2]})
 		}
 	}
 	return triples

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xacmlc/xacmlc/internal/shorthand"
 	"github.com/xacmlc/xacmlc/permstore"
 )
 
@@ -120,6 +121,20 @@ func readWrites(data []byte) (_ *permstore.Batch, count int, _ error) {
 	return batch, count, r.Err()
 }
 
+// inFull returns what xacmld would take a name for. Taken as it stands, a short name would make a
+// revoke or a removal succeed and change nothing that a policy reads.
+func inFull(key, name string) string {
+	switch key {
+	case "graph":
+		return shorthand.Graph(name)
+	case "predicate":
+		return shorthand.Predicate(name)
+	case "resource", "permission", "subjects":
+		return shorthand.Name(name)
+	}
+	return name
+}
+
 // write reads one write into a batch.
 func (r *objectReader) write(batch *permstore.Batch) {
 	start := r.Offset()
@@ -127,7 +142,11 @@ func (r *objectReader) write(batch *permstore.Batch) {
 	for key := range r.members() {
 		fields[key] = nil
 		for range r.OneOrMany() {
-			fields[key] = append(fields[key], r.Text())
+			text := r.Text()
+			if full := inFull(key, text); full != text {
+				r.Failf(start, "write %.100q in full, as %.200q", text, full)
+			}
+			fields[key] = append(fields[key], text)
 		}
 	}
 	name := strings.Join(fields["operation"], ",")

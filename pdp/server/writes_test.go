@@ -72,6 +72,10 @@ func TestABadWriteChangesNothing(t *testing.T) {
 		`{"operation":"addMembers","group":"g","member":"a"}`:        `no key "member"`,
 		`{"operation":"addMembers","group":"g","group":"h"}`:         "duplicate key",
 		`{"operation":"addMembers","group":"","members":"a"}`:        "empty",
+
+		`{"operation":"revoke","resource":"r","permission":"topaz:permissions#all","subjects":"a"}`: permstore.All,
+		`{"operation":"removeFact","graph":"users","subject":"a","predicate":"p","object":"admin"}`: permstore.GraphPrefix + "users",
+		`{"operation":"removeFact","graph":"","subject":"a","predicate":"topaz:role","object":"b"}`: "http://rdf.topazproject.org/RDF/role",
 	} {
 		c.write(grant, write).is(t, http.StatusBadRequest, want)
 	}
