@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/lint"
 	"github.com/xacmlc/xacmlc/internal/version"
@@ -33,10 +34,10 @@ fails the check. It also warns of what is valid but probably a mistake:
 		Example: `  xacmlc check policies
   xacmlc check --strict --root standard-set policies shared/common.xml
   xacmlc check --strict --ignore unused-variable --sarif policies > xacmlc.sarif`,
-		RunE: action(func(cmd *cobra.Command, paths []string) error {
+		RunE: cli.Action(func(cmd *cobra.Command, paths []string) error {
 			for _, code := range ignored {
 				if lint.Summaries[code] == "" {
-					return usageError{fmt.Errorf("--ignore does not take %q; the codes are %s", code, strings.Join(codes, ", "))}
+					return cli.UsageError(fmt.Errorf("--ignore does not take %q; the codes are %s", code, strings.Join(codes, ", ")))
 				}
 			}
 			program, diagnostics, err := policies.compile(cmd.Context(), paths)
@@ -61,7 +62,7 @@ fails the check. It also warns of what is valid but probably a mistake:
 				diag.Print(cmd.ErrOrStderr(), diagnostics, colourful(cmd.ErrOrStderr()))
 			}
 			if err == nil && (program == nil || diag.HasErrors(diagnostics)) {
-				return errReported
+				return cli.ErrReported
 			}
 			return err
 		}),

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/xacmlc/xacmlc/internal/cases"
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/htmldoc"
 	"github.com/xacmlc/xacmlc/internal/lint"
@@ -29,13 +30,13 @@ warnings of check. With --cases it runs the tests and shows what they cover; a c
 fails is shown on the page, and does not fail the command.`,
 		Example: `  xacmlc doc --out policies.html policies
   xacmlc doc --out policies.html --cases policies/tests policies`,
-		RunE: action(func(cmd *cobra.Command, paths []string) error {
+		RunE: cli.Action(func(cmd *cobra.Command, paths []string) error {
 			switch extension := strings.ToLower(filepath.Ext(out)); {
 			case extension != ".html" && extension != ".htm" && out != "-":
 				// "--out policies/*.xml" must not overwrite a policy.
-				return usageError{errors.New("--out takes a file named *.html, or - for standard output")}
+				return cli.UsageError(errors.New("--out takes a file named *.html, or - for standard output"))
 			case tests.inputs.data != "" && tests.paths == nil:
-				return usageError{errors.New("--data is for the tests, and needs --cases")}
+				return cli.UsageError(errors.New("--data is for the tests, and needs --cases"))
 			}
 			program, err := tests.policies.load(cmd, paths)
 			if err != nil {

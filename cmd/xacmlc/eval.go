@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/internal/wire"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -30,7 +31,7 @@ that cannot be read gets an Indeterminate that says why.`,
 		Example: `  xacmlc eval --request request.xml policies
   xacmlc eval --request requests.jsonl --data permissions.nq policies
   cat request.json | xacmlc eval --request - policies`,
-		RunE: action(func(cmd *cobra.Command, paths []string) error {
+		RunE: cli.Action(func(cmd *cobra.Command, paths []string) error {
 			program, err := policies.load(cmd, paths)
 			if err != nil {
 				return err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/explain"
 	"github.com/xacmlc/xacmlc/internal/wire"
@@ -33,7 +34,7 @@ It reads requests as eval does, and explains each decision of a multiple request
 		Example: `  xacmlc explain --request request.json policies
   xacmlc explain --request request.xml --data permissions.nq --all policies
   xacmlc explain --request requests.jsonl --json policies | jq .rule`,
-		RunE: action(func(cmd *cobra.Command, paths []string) error {
+		RunE: cli.Action(func(cmd *cobra.Command, paths []string) error {
 			program, err := policies.load(cmd, paths)
 			if err != nil {
 				return err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/internal/driver"
 )
 
@@ -23,12 +24,12 @@ leaves unchanged files alone, and replaces or removes only files that it generat
 		Example: `  //go:generate go tool xacmlc gen --pkg authz --out authz policies
   xacmlc gen --pkg authz --out authz --funcs ./authzfuncs policies
   xacmlc gen --pkg authz --out authz --check policies`,
-		RunE: action(func(cmd *cobra.Command, paths []string) error {
+		RunE: cli.Action(func(cmd *cobra.Command, paths []string) error {
 			if err := driver.CheckPackageName(pkg); err != nil {
-				return usageError{fmt.Errorf("--pkg: %w", err)}
+				return cli.UsageError(fmt.Errorf("--pkg: %w", err))
 			}
 			if policies.out == "" {
-				return usageError{errors.New("--out is empty; use . for this folder")}
+				return cli.UsageError(errors.New("--out is empty; use . for this folder"))
 			}
 			program, err := policies.load(cmd, paths)
 			if err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/opt"
 )
@@ -32,9 +33,9 @@ for people and may change. The passes, in order:
 ` + help,
 		Example: `  xacmlc ir policies
   xacmlc ir --after parse policies`,
-		RunE: action(func(cmd *cobra.Command, paths []string) error {
+		RunE: cli.Action(func(cmd *cobra.Command, paths []string) error {
 			if after != "" && !slices.Contains(stages, after) {
-				return usageError{fmt.Errorf("unknown pass %q; the passes are %s", after, strings.Join(stages, ", "))}
+				return cli.UsageError(fmt.Errorf("unknown pass %q; the passes are %s", after, strings.Join(stages, ", ")))
 			}
 			program, err := policies.load(cmd, paths)
 			if err != nil {

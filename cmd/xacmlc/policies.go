@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/driver"
 	"github.com/xacmlc/xacmlc/internal/front"
@@ -52,7 +53,7 @@ func (f *policyFlags) load(cmd *cobra.Command, paths []string) (*driver.Program,
 	}
 	diag.Print(cmd.ErrOrStderr(), diagnostics, colourful(cmd.ErrOrStderr()))
 	if program == nil {
-		return nil, errReported
+		return nil, cli.ErrReported
 	}
 	return program, nil
 }
@@ -70,7 +71,7 @@ func (f *policyFlags) compile(ctx context.Context, paths []string) (*driver.Prog
 	}
 	program, diagnostics, err := f.assemble(ctx, paths, options)
 	if i := slices.IndexFunc(diagnostics, func(d diag.Diagnostic) bool { return d.Code == front.CodeUnknownCombine }); i >= 0 {
-		return nil, nil, usageError{errors.New(diagnostics[i].Message)}
+		return nil, nil, cli.UsageError(errors.New(diagnostics[i].Message))
 	}
 	return program, diagnostics, err
 }

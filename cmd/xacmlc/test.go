@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/xacmlc/xacmlc/internal/cases"
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/driver"
 )
@@ -42,7 +43,7 @@ func (f *caseFlags) run(cmd *cobra.Command, policyPaths []string, program *drive
 	}}.Load(f.paths...)
 	if suite == nil {
 		diag.Print(cmd.ErrOrStderr(), diagnostics, colourful(cmd.ErrOrStderr()))
-		return errReported
+		return cli.ErrReported
 	}
 	if setup.Options, err = f.inputs.engineOptions(cmd, &f.policies, program); err != nil {
 		return err
@@ -80,7 +81,7 @@ A rule is covered once it has applied, and a condition once it was both true and
 		Example: `  xacmlc test --cases policies/tests policies
   xacmlc test --cases policies/tests --data permissions.nq --cover policies
   xacmlc test --cases policies/tests --min-cover 100 --junit report.xml policies`,
-		RunE: action(test.execute),
+		RunE: cli.Action(test.execute),
 	}
 	test.register(cmd)
 	flags := cmd.Flags()
@@ -96,7 +97,7 @@ A rule is covered once it has applied, and a condition once it was both true and
 
 func (t *testCommand) execute(cmd *cobra.Command, paths []string) error {
 	if !(t.minCover >= 0 && t.minCover <= 100) {
-		return usageError{errors.New("--min-cover takes a percentage from 0 to 100")}
+		return cli.UsageError(errors.New("--min-cover takes a percentage from 0 to 100"))
 	}
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	outcomes, err := t.runAndReport(cmd, paths, out)
@@ -107,7 +108,7 @@ func (t *testCommand) execute(cmd *cobra.Command, paths []string) error {
 	// A report must not look green, or be the last run's, when the command failed.
 	if err != nil && !errors.Is(err, errCasesFailed) {
 		reason := err.Error()
-		if errors.Is(err, errReported) {
+		if errors.Is(err, cli.ErrReported) {
 			reason = "a policy or a test file is invalid"
 		}
 		outcomes = append(outcomes, cases.Outcome{Name: "xacmlc test", Faults: []string{reason}})
@@ -118,7 +119,7 @@ func (t *testCommand) execute(cmd *cobra.Command, paths []string) error {
 	return err
 }
 
-var errCasesFailed = fmt.Errorf("a case %w", errReported)
+var errCasesFailed = fmt.Errorf("a case %w", cli.ErrReported)
 
 func (t *testCommand) runAndReport(cmd *cobra.Command, paths []string, out io.Writer) (outcomes []cases.Outcome, _ error) {
 	program, err := t.policies.load(cmd, paths)

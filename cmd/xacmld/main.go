@@ -4,21 +4,13 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"os"
 	"os/signal"
-	"regexp"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
-	"github.com/xacmlc/xacmlc/internal/version"
-)
-
-const (
-	exitFailure = 1
-	exitUsage   = 2
+	"github.com/xacmlc/xacmlc/internal/cli"
 )
 
 // The headings of the help.
@@ -36,16 +28,7 @@ func run() int {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
-	cmd, err := newRootCommand().ExecuteContextC(ctx)
-	if err == nil {
-		return 0
-	}
-	fmt.Fprintln(os.Stderr, "xacmld:", redact(err.Error()))
-	if _, failed := errors.AsType[failure](err); failed {
-		return exitFailure
-	}
-	fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
-	return exitUsage
+	return cli.Run(ctx, newRootCommand())
 }
 
 func newRootCommand() *cobra.Command {
@@ -57,9 +40,6 @@ func newRootCommand() *cobra.Command {
 		Example: `  xacmld init --store perms.db
   xacmld grant --store perms.db doc:1 articles:edit user:alice
   xacmld is-granted --store perms.db doc:1 articles:edit user:alice`,
-		Version:       version.String(),
-		SilenceErrors: true,
-		SilenceUsage:  true,
 	}
 	root.PersistentFlags().String(storeFlag, "", "SQLite `file` or postgres:// URL (default $"+storeVariable+")")
 	cobra.EnableCommandSorting = false
@@ -78,27 +58,3 @@ func addGroup(root *cobra.Command, id, title string, commands ...*cobra.Command)
 		root.AddCommand(cmd)
 	}
 }
-
-// failure is an error from a command's work. Any other error is wrong usage.
-type failure struct{ error }
-
-func (f failure) Unwrap() error { return f.error }
-
-// usageError is wrong usage that only a command's work can notice.
-type usageError struct{ error }
-
-// action makes a cobra RunE whose errors exit with 1, unless they are a usageError.
-func action(work func(cmd *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
-	return func(cmd *cobra.Command, args []string) error {
-		err := work(cmd, args)
-		if _, usage := errors.AsType[usageError](err); err == nil || usage {
-			return err
-		}
-		return failure{err}
-	}
-}
-
-var passwords = regexp.MustCompile(`(://[^:\s]*:)\S*(@)|(password=)\S+`)
-
-// redact hides the password of a URL that was given in the wrong place, and so is quoted in an error.
-func redact(message string) string { return passwords.ReplaceAllString(message, "${1}${3}xxxxx${2}") }

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/xacmlc/xacmlc/generated/ambra"
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/internal/front"
 	"github.com/xacmlc/xacmlc/internal/pdpflags"
 	"github.com/xacmlc/xacmlc/pdp"
@@ -48,7 +49,7 @@ decision log. POST /reload and POST /store/writes are off until there is a beare
 --token-file or $` + tokenVariable + `.`,
 		Example: `  xacmld serve --store perms.db --listen :8181 --root standard-set policies/ambra
   xacmld serve --store perms.db --config PDPConfig.xml --pdp standard-pdp --settings ambra.xml`,
-		RunE: action(f.run),
+		RunE: cli.Action(f.run),
 	}
 	f.config.Register(cmd)
 	flags := cmd.Flags()
@@ -77,14 +78,14 @@ func (f *serveFlags) check(cmd *cobra.Command) error {
 	// An unset shell variable must not turn off TLS or the log.
 	for _, name := range []string{"tls-cert", "tls-key", "tls-client-ca", "token-file", "decision-log", "root"} {
 		if flag := cmd.Flag(name); flag.Changed && flag.Value.String() == "" {
-			return usageError{fmt.Errorf("--%s is empty", name)}
+			return cli.UsageError(fmt.Errorf("--%s is empty", name))
 		}
 	}
 	if f.keys.clientCAFile != "" && f.keys.certFile == "" {
-		return usageError{errors.New("--tls-client-ca needs --tls-cert and --tls-key")}
+		return cli.UsageError(errors.New("--tls-client-ca needs --tls-cert and --tls-key"))
 	}
 	if f.watch < 0 || f.policies.URLTimeout < 0 {
-		return usageError{errors.New("--watch and --url-timeout cannot be negative")}
+		return cli.UsageError(errors.New("--watch and --url-timeout cannot be negative"))
 	}
 	return nil
 }
@@ -125,7 +126,7 @@ func (f *serveFlags) run(cmd *cobra.Command, paths []string) (err error) {
 	f.server.Reload, f.server.Registry = set.Reload, policyMetrics(decider)
 	handler, err := server.New(decider, f.server)
 	if err != nil {
-		return usageError{err}
+		return cli.UsageError(err)
 	}
 	listener, err := server.Listen(ctx, f.listen)
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/postgres"
 	"github.com/xacmlc/xacmlc/permstore/sqlite"
@@ -43,11 +44,11 @@ func storeAddress(cmd *cobra.Command) string {
 func locate(cmd *cobra.Command) (location, error) {
 	switch address := storeAddress(cmd); {
 	case address == "":
-		return location{}, usageError{fmt.Errorf("no store is named: give --%s or set %s", storeFlag, storeVariable)}
+		return location{}, cli.UsageError(fmt.Errorf("no store is named: give --%s or set %s", storeFlag, storeVariable))
 	case strings.HasPrefix(address, "postgres://"), strings.HasPrefix(address, "postgresql://"):
 		return location{address, postgres.Init, postgres.Open}, nil
 	case notAFile.MatchString(address):
-		return location{}, usageError{errors.New("the store must be the path of a SQLite file, or a URL that starts with postgres://")}
+		return location{}, cli.UsageError(errors.New("the store must be the path of a SQLite file, or a URL that starts with postgres://"))
 	default:
 		return location{address, sqlite.Init, sqlite.Open}, nil
 	}
@@ -73,7 +74,7 @@ const reading, writing access = true, false
 
 // withStore makes a cobra RunE of work on the store.
 func withStore(a access, work func(cmd *cobra.Command, store *permstore.Store, args []string) error) func(*cobra.Command, []string) error {
-	return action(func(cmd *cobra.Command, args []string) error {
+	return cli.Action(func(cmd *cobra.Command, args []string) error {
 		store, err := openStore(cmd, permstore.Options{SkipLoad: a == writing})
 		if err != nil {
 			return err
@@ -90,7 +91,7 @@ func initCommand() *cobra.Command {
 			"A store that is already there is left as it is.",
 		Example: "  xacmld init --store perms.db\n  xacmld init --store postgres://app@db.example.com/app",
 		Args:    operands,
-		RunE: action(func(cmd *cobra.Command, _ []string) error {
+		RunE: cli.Action(func(cmd *cobra.Command, _ []string) error {
 			at, err := locate(cmd)
 			if err != nil {
 				return err

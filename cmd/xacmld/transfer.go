@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/xacmlc/xacmlc/internal/atomicfile"
+	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/permstore"
 )
 
@@ -103,7 +104,7 @@ func backupCommand() *cobra.Command {
 		Args:    operands,
 		RunE: withStore(writing, func(cmd *cobra.Command, store *permstore.Store, args []string) error {
 			if args[0] == standardStream {
-				return usageError{errors.New("a backup needs a file; export writes to standard output")}
+				return cli.UsageError(errors.New("a backup needs a file; export writes to standard output"))
 			}
 			return store.Backup(cmd.Context(), args[0])
 		}),
