@@ -65,7 +65,7 @@ func (c *Context) Find(a *Attribute) xacml.Bag[xacml.Value] {
 		values = c.once(a, c.askFinders)
 	}
 	if values.Empty() && !c.Failed() && a.FromClock() {
-		return xacml.One(Current(c, xacml.KindOf(a.DataType)))
+		return xacml.One(currentValue(c, xacml.KindOf(a.DataType)))
 	}
 	return values
 }

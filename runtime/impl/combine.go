@@ -59,7 +59,7 @@ func (m *Combiner) add(o Outcome) bool {
 	case m.effect.verdict == 0:
 		m.effect = o
 	default:
-		if m.effect.duties = m.effect.duties.Join(o.duties); m.effect.duties.Len() > MaxDuties {
+		if m.effect.duties = m.effect.duties.Join(o.duties); m.effect.duties.Len() > maxDuties {
 			m.Algorithm = FirstApplicable
 			return m.add(Outcome{verdict: undecided, status: tooManyDuties})
 		}
@@ -67,11 +67,11 @@ func (m *Combiner) add(o Outcome) bool {
 	return false
 }
 
-// MaxDuties bounds the obligations and advice that children may add up to. Policy sets that each
+// maxDuties bounds the obligations and advice that children may add up to. Policy sets that each
 // refer twice to the next would otherwise double them at every level.
-const MaxDuties = 1 << 20
+const maxDuties = 1 << 20
 
-var tooManyDuties = faultStatus(fmt.Errorf("the decision has more than %d obligations and pieces of advice", MaxDuties))
+var tooManyDuties = faultStatus(fmt.Errorf("the decision has more than %d obligations and pieces of advice", maxDuties))
 
 // Outcome returns the combination of the outcomes that were added.
 func (m *Combiner) Outcome() Outcome {

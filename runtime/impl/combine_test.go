@@ -126,7 +126,7 @@ func TestDutiesThatDoubleAtEachLevelAreRefused(t *testing.T) {
 	outcome := childWith(permit, "leaf", xacml.Status{})
 	for level := 1; level <= 60; level++ {
 		outcome, _ = combine(DenyOverrides, outcome, outcome)
-		require.Equal(t, 1<<level <= MaxDuties, outcome.Decision() == xacml.Permit, "level %d", level)
+		require.Equal(t, 1<<level <= maxDuties, outcome.Decision() == xacml.Permit, "level %d", level)
 	}
 	require.Contains(t, outcome.status.Message(), "obligations")
 }

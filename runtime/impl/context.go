@@ -97,14 +97,14 @@ func (c *Context) Request() *xacml.Request { return c.request }
 // SetRequest gives a decision on typed input the request that finders and selectors read.
 func (c *Context) SetRequest(request *xacml.Request) { c.request = request }
 
-// Location returns the time zone of values that have none.
-func (c *Context) Location() *time.Location { return c.env.config.Location }
+// location returns the time zone of values that have none.
+func (c *Context) location() *time.Location { return c.env.config.Location }
 
 // Now returns the decision's one clock reading, in the default time zone.
 func (c *Context) Now() time.Time {
 	rare := c.rarely()
 	if rare.now.IsZero() {
-		rare.now = c.env.config.Now().In(c.Location())
+		rare.now = c.env.config.Now().In(c.location())
 	}
 	return rare.now
 }

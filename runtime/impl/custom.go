@@ -81,7 +81,7 @@ func (c *Context) settle(algorithm string, decision xacml.Decision, children []O
 	switch {
 	case c.Failed():
 		failure = Outcome{status: c.TakeFailure()}
-	case agreed.duties.Len() > MaxDuties:
+	case agreed.duties.Len() > maxDuties:
 		failure = Outcome{status: tooManyDuties}
 	case decision == xacml.NotApplicable:
 		return Outcome{}

@@ -10,8 +10,8 @@ import (
 
 var yearOverflow = processingError(fmt.Sprintf("the resulting year is beyond %d", xsd.MaxYear))
 
-// Current returns the decision's current time, date or dateTime, whichever kind names.
-func Current(c *Context, kind xacml.Kind) xacml.Value {
+// currentValue returns the decision's current time, date or dateTime, whichever kind names.
+func currentValue(c *Context, kind xacml.Kind) xacml.Value {
 	switch kind {
 	case xacml.KindTime:
 		return xacml.TimeOf(c.Now()).Value()
@@ -47,11 +47,11 @@ func (a instant) before(b instant) bool {
 
 func (c *Context) dateTimeInstant(d xacml.DateTime) instant {
 	m := xsd.DateTime(d).Moment()
-	return instant{m.Unix(c.Location()), m.Nanos}
+	return instant{m.Unix(c.location()), m.Nanos}
 }
 
 func (c *Context) dateInstant(d xacml.Date) instant {
-	return instant{seconds: xsd.Date(d).Moment().Unix(c.Location())}
+	return instant{seconds: xsd.Date(d).Moment().Unix(c.location())}
 }
 
 // timeInstant puts every time on one reference day, as XPath does, so a zone may move it to the next.
@@ -66,10 +66,10 @@ func (c *Context) offsetOf(zone xsd.Zone) int64 {
 	if zone != 0 {
 		return zone.Offset()
 	}
-	if c.Location() == time.UTC {
+	if c.location() == time.UTC {
 		return 0
 	}
-	at := time.Unix(0, 0).In(c.Location())
+	at := time.Unix(0, 0).In(c.location())
 	if start, end := at.ZoneBounds(); !start.IsZero() || !end.IsZero() {
 		at = c.Now()
 	}

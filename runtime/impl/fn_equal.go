@@ -21,9 +21,9 @@ func Equal(c *Context, a, b xacml.Value) bool {
 	return a == b || a.Kind() == b.Kind() && hasSpellings(a.Kind()) && c.identify(a) == c.identify(b)
 }
 
-// Key returns a hash that is the same for values that are [Equal]. It is the same in every process,
+// hashValue returns a hash that is the same for values that are [Equal]. It is the same in every process,
 // so generated code may hold it, unless the value is [Zoneless].
-func Key(c *Context, v xacml.Value) uint64 {
+func hashValue(c *Context, v xacml.Value) uint64 {
 	id := c.identify(v)
 	if id.text != "" {
 		return xxhash.Sum64String(id.text)

@@ -2,8 +2,8 @@ package impl
 
 import "github.com/xacmlc/xacmlc/runtime/xacml"
 
-// MaxTuples bounds the cross product that one higher-order function may work through.
-const MaxTuples = 10_000_000
+// maxTuples bounds the cross product that one higher-order function may work through.
+const maxTuples = 10_000_000
 
 // AnyOf reports whether a value passes the test. Like or, it stops at the first failure.
 func AnyOf[T any](c *Context, bag xacml.Bag[T], test func(T) bool) bool {
@@ -79,14 +79,14 @@ func Sole[T any](bag xacml.Bag[T]) T {
 }
 
 // Crossing reports whether the cross product of bags of the given sizes is worth walking. It
-// fails if there are more than MaxTuples tuples.
+// fails if there are more than maxTuples tuples.
 func (c *Context) Crossing(sizes ...int) bool {
 	tuples := 1.0
 	for _, size := range sizes {
 		tuples *= float64(max(size, 1))
 	}
-	if tuples > MaxTuples {
-		c.Exceed("a higher-order function was given more than %d combinations of values", MaxTuples)
+	if tuples > maxTuples {
+		c.Exceed("a higher-order function was given more than %d combinations of values", maxTuples)
 	}
 	return !c.Failed()
 }

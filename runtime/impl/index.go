@@ -145,7 +145,7 @@ func probeOf(c *Context, value xacml.Value) Probe {
 	case xacml.KindDouble:
 		return Probe{number: orderOf(value.Double())}
 	}
-	return Probe{number: int64(Key(c, value))}
+	return Probe{number: int64(hashValue(c, value))}
 }
 
 // orderOf maps doubles to integers in the same order, with one image for both zeros and one for NaN.

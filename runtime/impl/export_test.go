@@ -1,0 +1,6 @@
+package impl
+
+var (
+	Current = currentValue
+	Key     = hashValue
+)
