@@ -28,12 +28,15 @@ type cluster struct {
 	exited           chan struct{}
 }
 
+// debianFolders matches where Debian installs each version's programs.
+var debianFolders = "/usr/lib/postgresql/[1-9][0-9]/bin/"
+
 // Binary returns the path of a PostgreSQL program, such as psql: the one on the PATH, or else Debian's newest.
 func Binary(name string) (string, error) {
 	if path, err := exec.LookPath(name); err == nil {
 		return path, nil
 	}
-	found, _ := filepath.Glob("/usr/lib/postgresql/[1-9][0-9]/bin/" + name)
+	found, _ := filepath.Glob(debianFolders + name)
 	if len(found) == 0 {
 		return "", fmt.Errorf("%s not found: %w", name, ErrMissing)
 	}
