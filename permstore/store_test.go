@@ -15,10 +15,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/race"
 	"github.com/xacmlc/xacmlc/permstore"
 )
-
-var raceDetector bool
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -224,9 +223,7 @@ func tangle(t testing.TB, size int) *permstore.Store {
 }
 
 func TestCheckAllocatesNothing(t *testing.T) {
-	if raceDetector {
-		t.Skip("pools drop their items under the race detector")
-	}
+	race.Skip(t)
 	for _, size := range []int{3, 2000} {
 		s, ctx := tangle(t, size), permstore.AtLeast(t.Context(), 1)
 		right := true

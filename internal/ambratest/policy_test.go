@@ -12,6 +12,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/generated/ambra"
+	"github.com/xacmlc/xacmlc/internal/race"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -180,12 +181,8 @@ func TestRequestNeedsOneValueOfEachAttribute(t *testing.T) {
 	}
 }
 
-var raceDetector bool
-
 func TestDecisionsAllocateNothing(t *testing.T) {
-	if raceDetector {
-		t.Skip("pools drop items under the race detector")
-	}
+	race.Skip(t)
 	engine, ctx := tangle(t), t.Context()
 	for subject, want := range map[string]string{"user:ann": "permit-creator", "user:bob": "permit-grants", "user:new": "deny-all"} {
 		q := question{"figure:1", "edit", subject}

@@ -1,5 +1,0 @@
-//go:build race
-
-package ambratest
-
-func init() { raceDetector = true }

@@ -1,5 +1,0 @@
-//go:build race
-
-package permstore_test
-
-func init() { raceDetector = true }
