@@ -22,7 +22,7 @@ import (
 // maxWork bounds the triples that one query may visit and the patterns that it may try.
 const maxWork = 1 << 23
 
-var errTooMuchWork = fmt.Errorf("ITQL: the query takes more than %d steps", maxWork)
+var errTooMuchWork = fmt.Errorf("the query takes more than %d steps", maxWork)
 
 // Query is a parsed and planned select. It is safe for concurrent use, with any stores.
 type Query struct {
@@ -56,7 +56,7 @@ func Parse(text string) (*Query, error) {
 // CheckValues reports an error unless count is the number of the query's placeholders.
 func (q *Query) CheckValues(count int) error {
 	if count != q.placeholders {
-		return fmt.Errorf("ITQL: the query needs %d value(s), one for each placeholder, and is given %d", q.placeholders, count)
+		return fmt.Errorf("the query needs %d value(s), one for each placeholder, and is given %d", q.placeholders, count)
 	}
 	return nil
 }
@@ -159,14 +159,16 @@ func (r *Reader) remembered(q *Query) (Rows, error) {
 	}
 	// Copies, so that the answer keeps neither the reader's memory nor pages of the index.
 	rows.one = strings.Clone(rows.one)
+	limit := maxRecent
 	if rows.Several() != nil {
 		all := rows.Slice()
 		for i, row := range all {
 			all[i] = strings.Clone(row)
 		}
-		rows.all = &all
+		// Most of the answers kept are out of date, so few large ones are.
+		rows.all, limit = &all, min(limit, 2+maxPooledRows/len(all))
 	}
-	q.answers.put(stamp, rows)
+	q.answers.put(stamp, rows, limit)
 	return rows, nil
 }
 

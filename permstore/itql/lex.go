@@ -13,7 +13,7 @@ type syntaxError struct {
 	message string
 }
 
-func (e *syntaxError) Error() string { return "ITQL: " + e.message }
+func (e *syntaxError) Error() string { return e.message }
 
 // Offset returns the place of the fault, in bytes from the start of the query.
 func (e *syntaxError) Offset() int { return e.offset }

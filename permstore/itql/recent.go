@@ -25,11 +25,12 @@ func (r *recent[T]) get(stamp uint64) *T {
 	return nil
 }
 
-// put may lose a race with another put, which only means that a value is worked out again.
-func (r *recent[T]) put(stamp uint64, value T) *T {
+// put keeps at most limit values. It may lose a race with another put, which only means that a
+// value is worked out again.
+func (r *recent[T]) put(stamp uint64, value T, limit int) *T {
 	list := []stamped[T]{{stamp, value}}
 	if old := r.list.Load(); old != nil {
-		list = append(list, (*old)[:min(len(*old), maxRecent-1)]...)
+		list = append(list, (*old)[:min(len(*old), limit-1)]...)
 	}
 	r.list.Store(&list)
 	return &list[0].value

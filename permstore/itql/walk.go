@@ -23,6 +23,7 @@ type walk struct {
 	routes recent[route]
 }
 
+// maxFilters bounds the edges of a walk that filters, so that their far ends fit on the stack.
 const maxFilters = 4
 
 // hop is a pattern as seen from one of its ends.
@@ -97,7 +98,7 @@ func (w *walk) routeIn(s *index.Snapshot) *route {
 		}
 		return legs
 	}
-	return w.routes.put(s.Vocabulary(), route{legs(w.sources), legs(w.edges)})
+	return w.routes.put(s.Vocabulary(), route{legs(w.sources), legs(w.edges)}, maxRecent)
 }
 
 // walker is one run of a walk. Its methods report false once the work limit is passed.

@@ -61,7 +61,7 @@ func cachedAs(c *impl.Context, name, key string, bag func() xacml.Bag[string]) x
 }
 
 // ask makes a decision that reads the host's datum through the cache.
-func (r *cacheRig) ask(name, key string) string { return cachedAs(r.begin(), name, key, r.host).At(0) }
+func (r *cacheRig) ask(key string) string { return cachedAs(r.begin(), "n", key, r.host).At(0) }
 
 func TestCachedBagKeepsEnginesSitesNamesAndKeysApart(t *testing.T) {
 	r := newCacheRig(t, xacml.NewBagCache(0, 0))
@@ -89,29 +89,29 @@ func TestCachedBagInvalidation(t *testing.T) {
 			return r, func() { r.datum = "new"; invalidate(r.cache) }
 		}
 		r, change := start()
-		r.ask("n", "k")
+		r.ask("k")
 		change()
-		assert.Equal(t, "new", r.ask("n", "k"), name)
-		r.ask("n", "k")
+		assert.Equal(t, "new", r.ask("k"), name)
+		r.ask("k")
 		assert.Equal(t, 2, r.fills, name)
 
 		r, change = start()
 		cachedAs(r.begin(), "n", "k", func() xacml.Bag[string] { defer change(); return r.host() })
-		assert.Equal(t, "new", r.ask("n", "k"), "%s, during the fill", name)
+		assert.Equal(t, "new", r.ask("k"), "%s, during the fill", name)
 
 		r, change = start()
 		c := r.begin()
 		found := r.host()
 		change()
 		cachedAs(c, "n", "k", func() xacml.Bag[string] { return found })
-		assert.Equal(t, "new", r.ask("n", "k"), "%s, between a finder's answer and the fill", name)
+		assert.Equal(t, "new", r.ask("k"), "%s, between a finder's answer and the fill", name)
 
 		r, change = start()
 		nested := func() string {
 			c := r.begin()
 			return cachedAs(c, "outer", "", func() xacml.Bag[string] { return cachedAs(c, "n", "k", r.host) }).At(0)
 		}
-		r.ask("n", "k")
+		r.ask("k")
 		nested()
 		change()
 		assert.Equal(t, "new", nested(), "%s, of an inner bag", name)
@@ -126,13 +126,13 @@ func TestCachedBagExpires(t *testing.T) {
 			return cachedAs(c, "outer", "", func() xacml.Bag[string] { return cachedAs(c, "n", "k", r.host) }).At(0)
 		}
 		time.Sleep(time.Hour)
-		r.ask("n", "k")
+		r.ask("k")
 		r.datum = "new"
 		time.Sleep(9 * time.Second)
 		assert.Equal(t, "old", nested())
 		time.Sleep(time.Second)
 		assert.Equal(t, "new", nested(), "an outer bag is as old as the inner one")
-		assert.Equal(t, "new", r.ask("n", "k"))
+		assert.Equal(t, "new", r.ask("k"))
 		assert.Equal(t, 2, r.fills)
 	})
 }
@@ -195,7 +195,7 @@ func TestCachedBagKeepsNeitherFailuresNorBorrowedMemory(t *testing.T) {
 	assert.True(t, c.Failed())
 	cachedAs(c, "n", "k", r.host)
 	assert.Zero(t, r.fills, "the bag is not evaluated after a failure")
-	assert.Equal(t, "old", r.ask("n", "k"))
+	assert.Equal(t, "old", r.ask("k"))
 
 	borrowed := []string{"a", "b"}
 	bag := func() xacml.Bag[string] { return xacml.BagOf(borrowed...) }
@@ -209,7 +209,7 @@ func TestCachedBagIsBounded(t *testing.T) {
 		r := newCacheRig(t, cache)
 		r.datum = datum
 		for i := range 200 {
-			r.ask("n", fmt.Sprint(i))
+			r.ask(fmt.Sprint(i))
 		}
 		hits := 0
 		for i := range 200 {

@@ -1,6 +1,7 @@
 package impl
 
 import (
+	"fmt"
 	"hash/maphash"
 	"strings"
 	"sync/atomic"
@@ -32,7 +33,7 @@ func SelectITQL(c *Context, _ xacml.Value, q *ITQL, values ...xacml.Value) xacml
 	if query == nil {
 		var err error
 		if query, err = q.Parse(); err != nil {
-			c.Fail(xacml.NewStatus(xacml.StatusProcessingError, err))
+			c.Failf(xacml.StatusProcessingError, "query:itql: %w", err)
 		}
 	}
 	if !c.enterStore() {
@@ -45,7 +46,7 @@ func SelectITQL(c *Context, _ xacml.Value, q *ITQL, values ...xacml.Value) xacml
 	}
 	rows, err := c.store.reader.Select(query, texts...)
 	if err != nil {
-		c.fault(err)
+		c.fault(fmt.Errorf("query:itql: %w", err))
 	}
 	if row, ok := rows.Single(); ok {
 		return xacml.One(row)
