@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"time"
 
@@ -14,7 +13,6 @@ import (
 
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/internal/durable"
-	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
 )
 
 // A write is lockAndLog, then perhaps removeQuads, addQuads, and perhaps trimLog. They are separate statements because
@@ -145,7 +143,7 @@ func mayHaveCommitted(err error) bool {
 }
 
 // Import copies the quads into a temporary table, so that a slow source does not hold up other writers.
-func (d *database) Import(ctx context.Context, w *durable.Write, next func() (rdf.Quad, error)) (link durable.Link, err error) {
+func (d *database) Import(ctx context.Context, w *durable.Write, next durable.Source) (link durable.Link, err error) {
 	conn, err := d.pool.Acquire(ctx)
 	if err != nil {
 		return link, classify(err)
@@ -158,8 +156,8 @@ func (d *database) Import(ctx context.Context, w *durable.Write, next func() (rd
 	var sourceErr error // pgx would pass it through the server, as text
 	values := make([]any, len(quadColumns))
 	_, err = conn.CopyFrom(ctx, pgx.Identifier{"pg_temp", "xacml_import"}, quadColumns, pgx.CopyFromFunc(func() ([]any, error) {
-		q, err := next()
-		if errors.Is(err, io.EOF) {
+		q, more, err := next()
+		if !more {
 			return nil, nil
 		}
 		for i, value := range rowOf(q) {

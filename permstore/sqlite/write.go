@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	sqlite3 "modernc.org/sqlite/lib"
@@ -27,7 +26,7 @@ func (d *database) Append(ctx context.Context, w *durable.Write) (link durable.L
 }
 
 // Import gathers the quads in a temporary table, so that a slow source does not hold up other writers.
-func (d *database) Import(ctx context.Context, w *durable.Write, next func() (rdf.Quad, error)) (link durable.Link, err error) {
+func (d *database) Import(ctx context.Context, w *durable.Write, next durable.Source) (link durable.Link, err error) {
 	db, err := connect(d.path, "rw") // the table goes with its connection
 	if err != nil {
 		return link, err
@@ -46,7 +45,7 @@ func (d *database) Import(ctx context.Context, w *durable.Write, next func() (rd
 	return link, err
 }
 
-func stage(ctx context.Context, conn *sql.Conn, next func() (rdf.Quad, error)) error {
+func stage(ctx context.Context, conn *sql.Conn, next durable.Source) error {
 	// A deferred transaction that writes only a temporary table takes no lock on the file.
 	if _, err := conn.ExecContext(ctx, "BEGIN; CREATE TEMP TABLE xacml_import (graph, subject, predicate, object, form)"); err != nil {
 		return err
@@ -61,8 +60,8 @@ func stage(ctx context.Context, conn *sql.Conn, next func() (rdf.Quad, error)) e
 	defer func() { _ = full.Close() }()
 	var args []any
 	for rows := 0; ; {
-		q, err := next()
-		if errors.Is(err, io.EOF) {
+		q, more, err := next()
+		if !more {
 			if rows > 0 {
 				if _, err := conn.ExecContext(ctx, insert(rows), args...); err != nil {
 					return err

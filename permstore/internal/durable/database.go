@@ -33,12 +33,15 @@ type Database interface {
 	Wait(ctx context.Context) (lost bool)
 	// Append commits a write.
 	Append(ctx context.Context, w *Write) (Link, error)
-	// Import commits a write that adds the quads that next returns before io.EOF, or nothing if next fails.
-	Import(ctx context.Context, w *Write, next func() (rdf.Quad, error)) (Link, error)
+	// Import commits a write that adds the quads of next, or nothing if next fails.
+	Import(ctx context.Context, w *Write, next Source) (Link, error)
 	// Backup writes the file that permstore.Store.Backup describes.
 	Backup(ctx context.Context, path string) error
 	Close() error
 }
+
+// Source returns the next quad of an import. Its end is not an io.EOF, which the error of a reader that broke off may wrap.
+type Source func() (q rdf.Quad, more bool, err error)
 
 // Query runs a statement and hands its rows to read.
 type Query func(statement string, read func(Rows) error, args ...any) error

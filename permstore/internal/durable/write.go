@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"math/rand/v2"
 	"time"
@@ -59,16 +58,13 @@ func (r *replica) Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) 
 
 	ctx, cancel := r.bound(ctx)
 	defer cancel()
-	link, err := r.db.Import(ctx, r.newWrite(nil, []byte(reloadRecord)), func() (q rdf.Quad, err error) {
+	link, err := r.db.Import(ctx, r.newWrite(nil, []byte(reloadRecord)), func() (q rdf.Quad, more bool, err error) {
 		if len(first) > 0 {
 			q, first = first[0].Quad, first[1:]
-			return q, nil
+			return q, true, nil
 		}
-		q, err, ok := pull()
-		if !ok {
-			return q, io.EOF
-		}
-		return q, err
+		q, err, more = pull()
+		return q, more, err
 	})
 	if err != nil {
 		return 0, err

@@ -3,6 +3,7 @@ package rdf
 import (
 	"context"
 	"encoding/binary"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -129,8 +130,10 @@ func TestUnreadableFiles(t *testing.T) {
 
 func TestFailingReaderIsNotTheEnd(t *testing.T) {
 	for _, start := range []string{"", "#", "<a:s> <a:p> <a:o> .", "<a:s> <a:", inUTF16(binary.BigEndian, "# comment")} {
-		_, err := readAll(t.Context(), io.MultiReader(strings.NewReader(start), iotest.ErrReader(io.ErrClosedPipe)))
-		assert.ErrorIs(t, err, io.ErrClosedPipe, start)
+		for _, fault := range []error{io.ErrClosedPipe, io.ErrUnexpectedEOF, fmt.Errorf("the download broke off: %w", io.EOF)} {
+			_, err := readAll(t.Context(), io.MultiReader(strings.NewReader(start), iotest.ErrReader(fault)))
+			assert.ErrorIs(t, err, fault, start)
+		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

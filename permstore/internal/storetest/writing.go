@@ -161,6 +161,8 @@ func largeImport(t *testing.T, f *Fixture) {
 	require.ErrorIs(t, err, permstore.ErrInvalid)
 	require.ErrorContains(t, err, "line 151")
 	require.ErrorIs(t, writer.Import(ctx, large(iotest.ErrReader(io.ErrUnexpectedEOF))), io.ErrUnexpectedEOF)
+	dropped := fmt.Errorf("the download broke off: %w", io.EOF)
+	require.ErrorIs(t, writer.Import(ctx, large(iotest.ErrReader(dropped))), dropped)
 	assert.Zero(t, f.count("xacml_quads")+f.count("xacml_log"))
 
 	// A write in the midst of an import does not wait for it.
