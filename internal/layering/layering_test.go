@@ -2,7 +2,9 @@
 package layering_test
 
 import (
+	"io/fs"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -54,7 +56,18 @@ func linked(t *testing.T) (deps map[string][]string, standard map[string]bool) {
 	return deps, standard
 }
 
+// listFolders makes a cached result depend on the module's files. The cache does not see what go list reads.
+func listFolders(t *testing.T) {
+	require.NoError(t, filepath.WalkDir("../..", func(_ string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.Name() == ".git" && entry.IsDir() {
+			return fs.SkipDir
+		}
+		return err
+	}))
+}
+
 func TestImportDirections(t *testing.T) {
+	listFolders(t)
 	whole := func(pattern string) func(string) bool { return regexp.MustCompile(`^(` + pattern + `)$`).MatchString }
 	deps, standard := linked(t)
 	for _, rule := range rules {
