@@ -18,7 +18,7 @@ var errUTF16 = errors.New("the text is not valid UTF-16")
 func asUTF8(r io.Reader) (io.Reader, error) {
 	in := bufio.NewReader(r)
 	peeked, err := in.Peek(4)
-	if err != nil && err != io.EOF { //nolint:errorlint // One that wraps io.EOF is a reader that broke off.
+	if err != nil && err != io.EOF { // An error that only wraps it is a reader that broke off.
 		return nil, fmt.Errorf("reading line 1: %w", err)
 	}
 	refuse := func(message string) (io.Reader, error) { return nil, &SyntaxError{1, 1, message} }
