@@ -14,7 +14,7 @@ type Digest [16]byte
 // String returns the digest in hexadecimal.
 func (d Digest) String() string { return hex.EncodeToString(d[:]) }
 
-// Digests computes digests, and remembers those of calls so that a whole tree takes linear time.
+// Digests computes digests, and remembers those of calls and variables so that a whole tree takes linear time.
 type Digests map[Expr]Digest
 
 // Of returns the digest of e.
@@ -25,7 +25,8 @@ func (known Digests) Of(e Expr) Digest {
 	var text []byte
 	switch e := e.(type) {
 	case *Ref:
-		return known.Of(e.Variable.Value)
+		known[e.Variable.Value] = known.Of(e.Variable.Value)
+		return known[e.Variable.Value]
 	case *Literal:
 		text = AppendValueKey(appendFields(text, "literal"), e.Value)
 	case *Set:

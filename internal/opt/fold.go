@@ -17,7 +17,10 @@ import (
 const maxFolded = 16 << 10
 
 // folder computes constants with the interpreter, and leaves in place what fails.
-type folder struct{ warnings []diag.Diagnostic }
+type folder struct {
+	warnings []diag.Diagnostic
+	copies   copies
+}
 
 func fold(root *ir.Policy) *ir.Policy { return new(folder).run(root) }
 
@@ -29,13 +32,14 @@ func Warnings(program *ir.Program) []diag.Diagnostic {
 }
 
 func (f *folder) run(root *ir.Policy) *ir.Policy {
+	f.copies = copies{}
 	return (&rewriter{after: f.expr}).run(root)
 }
 
 func (f *folder) expr(e, _ ir.Expr) ir.Expr {
 	switch e := e.(type) {
 	case *ir.Ref:
-		if ir.IsConstant(e.Variable.Value) {
+		if ir.IsConstant(e.Variable.Value) && f.copies.allow(e.Variable.Value) {
 			return e.Variable.Value
 		}
 	case *ir.Apply:

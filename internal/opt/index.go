@@ -11,7 +11,7 @@ import (
 const (
 	// worthIndexing is the number of children from which a look-up beats trying each.
 	worthIndexing = 5
-	// maxHoisted bounds the tests that a policy's guard takes over from its children.
+	// maxHoisted bounds the tests, and the needs, that a policy's guards take over from its children.
 	maxHoisted = 64
 	// maxGuards bounds the guards of one child.
 	maxGuards = 8
@@ -75,7 +75,9 @@ func withHoisted(own ir.Guards, p *ir.Policy, children []ir.Guards) ir.Guards {
 		}
 	}
 	for _, child := range children {
-		needs = appendNew(needs, child.Needs...)
+		if needs = appendNew(needs, child.Needs...); len(needs) > maxHoisted {
+			return own
+		}
 	}
 	return extend(own, hoisted, needs)
 }

@@ -21,30 +21,36 @@ func inline(root *ir.Policy) *ir.Policy {
 		}
 	}})
 	effects := ir.EffectsOf{}
-	costs := map[*ir.Variable]int{}
+	prices, copied := costs{}, copies{}
 	return (&rewriter{after: func(e, original ir.Expr) ir.Expr {
 		ref, ok := e.(*ir.Ref)
 		// A variable is what keeps the host from being called twice.
 		if !ok || effects.Expr(ref).Has(function.CallsHost) {
 			return e
 		}
-		price, known := costs[ref.Variable]
-		if !known {
-			price = cost(ref.Variable.Value)
-			costs[ref.Variable] = price
-		}
-		if price < worthKeeping || (uses[original.(*ir.Ref).Variable] == 1 && price <= maxInlined) {
-			return ref.Variable.Value
+		value := ref.Variable.Value
+		price, once := prices.of(value), uses[original.(*ir.Ref).Variable] == 1
+		if (once && price <= maxInlined) || (price < worthKeeping && copied.allow(value)) {
+			return value
 		}
 		return e
 	}}).run(root)
 }
 
-// cost estimates the time to evaluate an expression, in simple operations.
-func cost(e ir.Expr) int {
+// costs estimates the time to evaluate expressions, in simple operations. It remembers the larger
+// estimates, so that asking at every level of a tree takes linear time.
+type costs map[ir.Expr]int
+
+func (known costs) of(e ir.Expr) int {
+	if total, ok := known[e]; ok {
+		return total
+	}
 	total := ownCost(e)
 	for _, operand := range ir.Operands(e) {
-		total += cost(operand)
+		total += known.of(operand)
+	}
+	if total > 2*worthKeeping {
+		known[e] = total
 	}
 	return total
 }

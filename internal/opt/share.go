@@ -15,8 +15,11 @@ const maxShared = 16
 // share gives a variable to each costly expression that is written more than once. A variable is
 // evaluated when first needed, so nothing is evaluated sooner than before.
 func share(root *ir.Policy) *ir.Policy {
-	s := sharer{digests: ir.Digests{}, effects: ir.EffectsOf{}, repeats: map[ir.Digest]*repeat{}, entered: map[*ir.Variable]bool{}}
-	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) { ir.Expressions(node, s.count) }})
+	s := sharer{
+		digests: ir.Digests{}, effects: ir.EffectsOf{}, costs: costs{},
+		repeats: map[ir.Digest]*repeat{}, entered: map[*ir.Variable]bool{},
+	}
+	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) { ir.Expressions(node, s.countIn) }})
 
 	worthwhile := slices.DeleteFunc(s.inOrder, func(r *repeat) bool { return r.count < 2 })
 	slices.SortStableFunc(worthwhile, func(a, b *repeat) int { return b.saving() - a.saving() })
@@ -44,6 +47,7 @@ func share(root *ir.Policy) *ir.Policy {
 type sharer struct {
 	digests ir.Digests
 	effects ir.EffectsOf
+	costs   costs
 	repeats map[ir.Digest]*repeat
 	inOrder []*repeat
 	entered map[*ir.Variable]bool
@@ -66,12 +70,16 @@ func (s *sharer) digest(e ir.Expr) ir.Digest {
 	return ir.Digest{}
 }
 
-func (s *sharer) count(e ir.Expr) {
+func (s *sharer) countIn(e ir.Expr) { s.count(e, true) }
+
+// count notes e and what is below it. mayCallHost is false below an expression that calls no host.
+func (s *sharer) count(e ir.Expr, mayCallHost bool) {
 	if ref, ok := e.(*ir.Ref); ok && !s.entered[ref.Variable] {
 		s.entered[ref.Variable] = true
-		s.count(ref.Variable.Value)
+		s.count(ref.Variable.Value, mayCallHost)
 	}
-	if price := cost(e); price >= worthKeeping && !s.effects.Expr(e).Has(function.CallsHost) {
+	callsHost := mayCallHost && s.effects.Expr(e).Has(function.CallsHost)
+	if price := s.costs.of(e); price >= worthKeeping && !callsHost {
 		digest := s.digest(e)
 		if known := s.repeats[digest]; known != nil {
 			// What is below a repeat is not evaluated again, so it does not count again.
@@ -82,6 +90,6 @@ func (s *sharer) count(e ir.Expr) {
 		s.inOrder = append(s.inOrder, s.repeats[digest])
 	}
 	for _, operand := range ir.Operands(e) {
-		s.count(operand)
+		s.count(operand, callsHost)
 	}
 }
