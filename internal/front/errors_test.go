@@ -93,10 +93,10 @@ var invalidPolicies = []struct{ document, want string }{
 	{set("s", policy(define("a", yes))+versioned("q", "1", when("§"+use("a")))), "defines no variable"},
 
 	// Constants that are compiled.
-	{policy(when(regexpMatch(`§(a)\1`))), "back-reference"},
-	{policy(define("re", value("XS:string", `§(a)\1`)) + when(apply("F1:string-regexp-match", use("re"), admin))), "back-reference"},
-	{policy(when(apply("F3:any-of", `<Function FunctionId="F1:string-regexp-match"/>`, value("XS:string", `§(a)\1`), role))), "back-reference"},
-	{policy(matching(`<Match MatchId="F1:string-regexp-match">` + value("XS:string", `§(a)\1`) + role + `</Match>`)), "back-reference"},
+	{policy(when(regexpMatch(`(a)\§1`))), "back-reference"},
+	{policy(define("re", value("XS:string", `(a)\§1`)) + when(apply("F1:string-regexp-match", use("re"), admin))), "back-reference"},
+	{policy(when(apply("F3:any-of", `<Function FunctionId="F1:string-regexp-match"/>`, value("XS:string", `(a)\§1`), role))), "back-reference"},
+	{policy(matching(`<Match MatchId="F1:string-regexp-match">` + value("XS:string", `(a)\§1`) + role + `</Match>`)), "back-reference"},
 	{policy(define("v", apply("AMBRA:query:itql", admin, value("XS:string",
 		"select $s from &lt;urn:g&#62;<!-- c -->\r\n<![CDATA[ where $s <urn:p> ]]>§) ;")))), "query:itql"},
 	{policy(define("v", `<AttributeSelector Category="c" Path="§//x:a" DataType="XS:string" MustBePresent="0"/>`)), "prefix"},

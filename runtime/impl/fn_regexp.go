@@ -42,10 +42,18 @@ func Matches(c *Context, r *Regexp, s string) bool {
 		return false
 	}
 	if err := r.Compile(); err != nil {
-		c.Fail(xacml.NewStatus(xacml.StatusProcessingError, err))
+		c.failToCompile(err)
 		return false
 	}
 	return r.pattern.Match(s)
+}
+
+func (c *Context) failToCompile(err error) {
+	if xsd.IsLimit(err) {
+		c.fault(err)
+	} else {
+		c.Fail(xacml.NewStatus(xacml.StatusProcessingError, err))
+	}
 }
 
 // NameMatches is the -regexp-match function of names and addresses with a constant pattern.
@@ -71,7 +79,7 @@ func RegexpMatch(c *Context, pattern, s string) bool {
 		// The pattern may be part of a large request, which the cache must not keep alive.
 		pattern = strings.Clone(pattern)
 		if compiled, err = regex.Compile(pattern); err != nil {
-			c.Fail(xacml.NewStatus(xacml.StatusProcessingError, err))
+			c.failToCompile(err)
 			return false
 		}
 		patterns.Put(pattern, compiled, len(pattern)+compiled.Size())

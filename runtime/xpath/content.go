@@ -24,8 +24,8 @@ type content struct {
 type parsed map[int]parseResult
 
 type parseResult struct {
-	doc    *xmlpath.Document
-	status xacml.Status
+	doc *xmlpath.Document
+	err error
 }
 
 // contentOf returns the content of a category. A policy of 1.x or 2.0 names none and reads the whole
@@ -49,14 +49,11 @@ func contentOf(c *impl.Context, category string) content {
 	}
 	result, ok := known[index]
 	if !ok {
-		var err error
-		if result.doc, err = parse(request.Contents[index].XML); err != nil {
-			result.status = xacml.NewStatus(xacml.StatusSyntaxError, err)
-		}
+		result.doc, result.err = parse(request.Contents[index].XML)
 		known[index] = result
 	}
-	if !result.status.OK() {
-		c.Fail(result.status)
+	if result.err != nil {
+		refuse(c, xacml.StatusSyntaxError, result.err)
 		return content{}
 	}
 	return content{result.doc, startOf(result.doc, category), index}

@@ -107,5 +107,14 @@ func failToCompile(c *impl.Context, err error) {
 	if errors.Is(err, xmlpath.ErrNotNodes) {
 		code = xacml.StatusSyntaxError
 	}
-	c.Fail(xacml.NewStatus(code, err))
+	refuse(c, code, err)
+}
+
+// refuse fails because a path or a document cannot be read: with the code, unless it passed a limit.
+func refuse(c *impl.Context, code string, err error) {
+	if xsd.IsLimit(err) {
+		c.Exceed("%w", err)
+	} else {
+		c.Fail(xacml.NewStatus(code, err))
+	}
 }

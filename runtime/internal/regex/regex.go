@@ -26,9 +26,10 @@ func Compile(text string) (*Pattern, error) {
 		if re, err = regexp.Compile(translated.text); err == nil {
 			return &Pattern{re, translated.steps}, nil
 		}
-		// The engine's message would quote the translation, which the author never saw.
+		// The engine's message would quote the translation, which the author never saw. A translation
+		// is well formed, so the engine refuses it only for its size.
 		if refusal, ok := errors.AsType[*syntax.Error](err); ok {
-			err = errors.New(string(refusal.Code))
+			err = xsd.Limitf("%s", refusal.Code)
 		}
 	}
 	return nil, fmt.Errorf("%s is not a valid regular expression: %w", xsd.Quote(text), err)

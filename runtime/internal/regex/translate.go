@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 )
 
 const (
@@ -21,7 +23,7 @@ const (
 	unbounded   = -1
 )
 
-var errTooLarge = errors.New("it is too large")
+var errTooLarge = xsd.Limitf("it is too large")
 
 // fragment is part of a translation.
 type fragment struct {
@@ -66,10 +68,23 @@ func translate(pattern string) (fragment, error) {
 		err = errors.New(") closes no group")
 	}
 	if err != nil && !errors.Is(err, errTooLarge) {
-		err = fmt.Errorf("at character %d: %w", utf8.RuneCountInString(pattern[:len(pattern)-len(p.rest)]), err)
+		read := pattern[:len(pattern)-len(p.rest)]
+		_, last := utf8.DecodeLastRuneInString(read)
+		err = placedError{fmt.Errorf("at character %d: %w", utf8.RuneCountInString(read), err), len(read) - last}
 	}
 	return whole, err
 }
+
+// placedError knows the character at which an expression was found wrong.
+type placedError struct {
+	error
+	offset int
+}
+
+func (e placedError) Unwrap() error { return e.error }
+
+// Offset returns the place in bytes, for a diagnostic to point at.
+func (e placedError) Offset() int { return e.offset }
 
 func (p *parser) at(prefix string) bool { return strings.HasPrefix(p.rest, prefix) }
 
@@ -86,7 +101,7 @@ func (p *parser) next() rune {
 
 func (p *parser) descend() error {
 	if p.depth++; p.depth > maxDepth {
-		return fmt.Errorf("it nests more than %d deep", maxDepth)
+		return xsd.Limitf("it nests more than %d deep", maxDepth)
 	}
 	return nil
 }

@@ -187,7 +187,7 @@ func (b *builder) add(kind kind, named name, value string) Node {
 func (b *builder) start(element xml.StartElement) error {
 	switch {
 	case len(b.open) > maxDocumentDepth:
-		return fmt.Errorf("elements nest more than %d deep", maxDocumentDepth)
+		return xsd.Limitf("elements nest more than %d deep", maxDocumentDepth)
 	case len(b.open) == 1 && b.doc.Element != Root:
 		return errors.New("there is a second document element")
 	}

@@ -18,7 +18,7 @@ const (
 // Compile compiles an expression. Namespaces lists "prefix=uri", separated by spaces.
 func Compile(source, namespaces string) (*Path, error) {
 	if len(source) > maxLength {
-		return nil, fmt.Errorf("it is longer than %d KiB", maxLength>>10)
+		return nil, xsd.Limitf("it is longer than %d KiB", maxLength>>10)
 	}
 	p := &parser{source: source, token: scan(source, 0), namespaces: map[string]string{"xml": xmlNamespace}}
 	for binding := range strings.SplitSeq(namespaces, " ") {
@@ -51,7 +51,7 @@ type parser struct {
 
 func (p *parser) failf(at token, format string, args ...any) {
 	if p.err == nil {
-		p.err = fmt.Errorf("at character %d: %s", utf8.RuneCountInString(p.source[:at.offset])+1, fmt.Sprintf(format, args...))
+		p.err = fmt.Errorf("at character %d: %w", utf8.RuneCountInString(p.source[:at.offset])+1, fmt.Errorf(format, args...))
 	}
 	p.token = token{offset: len(p.source)}
 }
@@ -88,7 +88,7 @@ func (p *parser) expect(text string) {
 
 func (p *parser) expression() expr {
 	if p.depth++; p.depth > maxNesting {
-		p.failf(p.token, "it nests more than %d deep", maxNesting)
+		p.failf(p.token, "%w", xsd.Limitf("it nests more than %d deep", maxNesting))
 	}
 	x := p.binary(0)
 	p.depth--
