@@ -70,6 +70,9 @@ func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags,
 	if err := store.Import(ctx, file); err != nil {
 		return nil, fmt.Errorf("%s: %w", f.data, err)
 	}
+	if store.Status().Triples == 0 {
+		cmd.PrintErrf("xacmlc: warning: %s holds no triples; on an empty store, a policy may permit everything\n", f.data)
+	}
 	return []xacml.Option{xacml.WithStore(store)}, policies.prepare(ctx, cmd.ErrOrStderr(), store)
 }
 
