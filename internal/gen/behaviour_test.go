@@ -70,6 +70,13 @@ func behaviours() map[string][]string {
 			return x.Rule(fmt.Sprint("r", i), xacml.Permit, where(is(resource, fmt.Sprint("doc", i/10)), is(role, fmt.Sprint("role", i%10))),
 				x.Condition(x.Apply("any-of", x.Function("integer-less-than"), x.Integer(i%7), level)))
 		}))},
+		"issued": {x.Policy("issued", "deny-overrides", x.Target(), x.Rule("r", xacml.Permit,
+			where(is(role, "clerk"), is(strings.Replace(role, " ", ` Issuer="hr" `, 1), "clerk"), is(resource, "1"))))},
+		"selecting": {x.Policy("selecting", "permit-unless-deny", x.Target(), x.Rule("secret", xacml.Deny,
+			where(is(x.Element("AttributeSelector", []string{
+				"Category", xacml.CategoryResource, "ContextSelectorId", "record", "Path", "@class",
+				"DataType", xacml.TypeString, "MustBePresent", "false",
+			}), "secret"))))},
 		"doubling": doubling(),
 		"long":     {long()},
 		"hostile":  hostile(),

@@ -114,14 +114,19 @@ func (g *generator) declareDecide(root string) jen.Code {
 	if g.usage.ReadsContent {
 		request = jen.Id("in").Dot("Request").Call()
 	}
-	var before []jen.Code
+	var before, after []jen.Code
 	if merges := g.issuerMerges(); len(merges) > 0 {
 		before = append([]jen.Code{comment("A designator without an issuer sees the values of every issuer.").
 			Id("all").Op(":=").Op("*").Id("in")}, merges...)
 		input = jen.Op("&").Id("all")
+		if !g.usage.ReadsContent {
+			context := jen.Id("d").Dot("context")
+			after = append(after, comment("Finders are shown each value once.").If(jen.Add(context).Dot("Finds").Call()).Block(
+				jen.Add(context).Dot("SetRequest").Call(jen.Id("in").Dot("Request").Call())))
+		}
 	}
 	return comment("Decide decides on typed input, which it neither changes nor keeps.").
-		Add(g.entryPoint("Decide", "in", jen.Id("Input"), request, before, []jen.Code{finish(root, input)}))
+		Add(g.entryPoint("Decide", "in", jen.Id("Input"), request, before, append(after, finish(root, input))))
 }
 
 func (g *generator) declareEvaluate(root string) jen.Code {

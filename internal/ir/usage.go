@@ -11,7 +11,7 @@ import (
 
 // Usage is what a program reads and calls, each in order of first use.
 type Usage struct {
-	// Attributes has the first designator of each attribute.
+	// Attributes has the first designator of each attribute. A selector's context attribute counts too.
 	Attributes []*Designator
 	Functions  []*function.Function
 	Algorithms []Extension
@@ -36,6 +36,12 @@ func (p *Program) Usage() Usage {
 			u.ReadsContent = u.ReadsContent || f.Purity == function.ReadsRequest
 		}
 	}
+	read := func(e *Designator) {
+		if !attributes[e.Name] {
+			attributes[e.Name] = true
+			u.Attributes = append(u.Attributes, e)
+		}
+	}
 	Walk(p.Root, Visitor{
 		Node: func(node Node) {
 			if policy, ok := node.(*Policy); ok && policy.Custom != nil && !slices.Contains(u.Algorithms, policy.Custom.Extension) {
@@ -46,12 +52,12 @@ func (p *Program) Usage() Usage {
 		Expr: func(e Expr) {
 			switch e := e.(type) {
 			case *Designator:
-				if !attributes[e.Name] {
-					attributes[e.Name] = true
-					u.Attributes = append(u.Attributes, e)
-				}
+				read(e)
 			case *Selector:
-				u.ReadsContent = true
+				if u.ReadsContent = true; e.ContextSelectorID != "" {
+					name := xacml.AttributeName{Category: e.Path.Category, ID: e.ContextSelectorID, DataType: xacml.TypeXPathExpression}
+					read(&Designator{At: e.At, Name: name, MustBePresent: true})
+				}
 			case *Apply:
 				call(e.Func)
 				call(e.Called())

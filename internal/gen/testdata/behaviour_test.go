@@ -22,8 +22,10 @@ import (
 	"github.com/xacmlc/xacmlc/scratch/doubling"
 	"github.com/xacmlc/xacmlc/scratch/every"
 	"github.com/xacmlc/xacmlc/scratch/hostile"
+	"github.com/xacmlc/xacmlc/scratch/issued"
 	"github.com/xacmlc/xacmlc/scratch/large"
 	"github.com/xacmlc/xacmlc/scratch/long"
+	"github.com/xacmlc/xacmlc/scratch/selecting"
 	"github.com/xacmlc/xacmlc/scratch/small"
 )
 
@@ -96,6 +98,25 @@ func TestNilInputIsIndeterminate(t *testing.T) {
 	engine := must(small.New())
 	assert.Equal(t, xacml.StatusSyntaxError, engine.Decide(t.Context(), nil).Status.Code())
 	assert.Equal(t, xacml.Indeterminate, engine.Evaluate(t.Context(), nil).Decision)
+}
+
+func TestDecideTakesTheContextOfASelector(t *testing.T) {
+	engine := must(selecting.New())
+	for path, want := range map[string]xacml.Decision{"/all/a": xacml.Deny, "/all/b": xacml.Permit} {
+		result := engine.Decide(t.Context(), &selecting.Input{
+			ResourceRecord: xacml.One(xacml.XPathExpression{Path: path, Category: xacml.CategoryResource}),
+			Contents:       []xacml.Content{{Category: xacml.CategoryResource, XML: `<all><a class="secret"/><b/></all>`}},
+		})
+		assert.Equal(t, want, result.Decision, path)
+	}
+}
+
+func TestFindersSeeAnIssuedValueOnce(t *testing.T) {
+	engine := must(issued.New(xacml.WithFinder(xacml.FinderFunc(
+		func(_ context.Context, _ xacml.AttributeName, request *xacml.Request) ([]xacml.Value, error) {
+			return []xacml.Value{xacml.StringValue(fmt.Sprint(len(request.Values(xacml.CategorySubject, "role"))))}, nil
+		}))))
+	assert.Equal(t, xacml.Permit, engine.Decide(t.Context(), &issued.Input{SubjectRoleFromHr: xacml.One("clerk")}).Decision)
 }
 
 func TestFindersAreAskedLazilyAndOnce(t *testing.T) {
