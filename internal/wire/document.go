@@ -129,6 +129,19 @@ func newBuilder(guess int) builder {
 	return builder{attributes: make([]xacml.Attribute, 0, guess), values: make([]xacml.Value, 0, guess)}
 }
 
+// push is append for a list of at most MaxValues+1 items. It grows in few steps, since attributes keep
+// outgrown arrays alive: append would take five times the final size in all.
+func push[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		size := 4*len(list) + 1
+		if size > MaxValues/2 {
+			size = MaxValues + 1
+		}
+		list = append(make([]T, 0, size), list...)
+	}
+	return append(list, item)
+}
+
 func (b *builder) addValue(value xacml.Value) error {
 	if value.Kind() == xacml.KindCustom {
 		if b.copied += len(value.DataType()); b.copied > MaxCopiedBytes {
@@ -138,7 +151,7 @@ func (b *builder) addValue(value xacml.Value) error {
 	if len(b.values) >= MaxValues {
 		return errTooManyValues
 	}
-	b.values = append(b.values, value)
+	b.values = push(b.values, value)
 	return nil
 }
 
@@ -147,7 +160,7 @@ func (b *builder) add(attribute xacml.Attribute, first int) error {
 	attribute.ID = internID(attribute.ID)
 	attribute.Values = b.values[first:len(b.values):len(b.values)]
 	b.expands = b.expands || isScope(attribute.ID) || isSelector(attribute.ID)
-	if b.attributes = append(b.attributes, attribute); len(b.attributes) > MaxValues {
+	if b.attributes = push(b.attributes, attribute); len(b.attributes) > MaxValues {
 		return errTooManyValues
 	}
 	return nil

@@ -113,7 +113,7 @@ func (r *jsonReader) request(d *Document) {
 				implied = jsonCategory(key)
 			}
 			for range r.OneOrMany() {
-				if d.groups = append(d.groups, r.category(implied)); len(d.groups) > MaxValues {
+				if d.groups = push(d.groups, r.category(implied)); len(d.groups) > MaxValues {
 					r.Failf(r.Offset(), "%w", errTooManyValues)
 				}
 			}
@@ -225,7 +225,7 @@ func (r *jsonReader) tokens(into []jsonscan.Token) []jsonscan.Token {
 		return into
 	}
 	for range r.OneOrMany() {
-		if into = append(into, r.Value()); len(into) > MaxValues {
+		if into = push(into, r.Value()); len(into) > MaxValues {
 			r.Failf(r.Offset(), "%w", errTooManyValues)
 		}
 	}

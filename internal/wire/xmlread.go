@@ -52,7 +52,7 @@ func (d *Document) readXML(data []byte) error {
 		}
 		seen[e.name] = true
 		if d.Format.legacy() {
-			d.groups = append(d.groups, r.legacyGroup(e, root))
+			d.groups = push(d.groups, r.legacyGroup(e, root))
 		} else {
 			r.requestChild(d, e, root)
 		}
@@ -84,7 +84,7 @@ func formatOfChild(name string, guess Format) Format {
 func (r *xmlReader) requestChild(d *Document, e, root *element) {
 	switch e.name {
 	case "Attributes":
-		d.groups = append(d.groups, r.group(e))
+		d.groups = push(d.groups, r.group(e))
 	case "RequestDefaults":
 		for version := range r.only(e, "XPathVersion") {
 			r.textOf(version)
