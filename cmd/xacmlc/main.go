@@ -6,6 +6,7 @@ import (
 	"context"
 	"io"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -13,7 +14,13 @@ import (
 	"github.com/xacmlc/xacmlc/internal/cli"
 )
 
-func main() { os.Exit(cli.Run(context.Background(), newRootCommand())) }
+func main() {
+	// Go does not know of ulimit, and would fail while half of its heap is garbage.
+	if left, limited := memoryLeft(); limited && left > 0 && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(left / 4 * 3)
+	}
+	os.Exit(cli.Run(context.Background(), newRootCommand()))
+}
 
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package main
+
+func memoryLeft() (left int64, limited bool) { return 0, false }
