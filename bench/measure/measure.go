@@ -90,7 +90,7 @@ func (p Plan) Time(contenders []Contender) []Timing {
 		}
 	}
 	for range p.Rounds {
-		// Those that allocate go last, and nobody is timed during the collection of their garbage.
+		// Those that allocate go last, so that the others are not timed while their garbage is collected.
 		if len(littering) > 0 {
 			runtime.GC()
 		}

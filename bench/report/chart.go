@@ -101,9 +101,15 @@ func (c Chart) SVG() []byte {
 			points = append(points, fmt.Sprintf("%.1f,%.1f", x.place(p.Rules), y.place(p.Nanoseconds)))
 			svg = fmt.Appendf(svg, `<circle cx="%.1f" cy="%.1f" r="3"/>`, x.place(p.Rules), y.place(p.Nanoseconds))
 		}
-		svg = fmt.Appendf(svg, `<polyline points="%s" stroke-dasharray="%s"/><polyline class="leader" points="%s %.1f,%.1f"/>`,
-			strings.Join(points, " "), dashes, points[len(points)-1], plotRight+22, labels[line.Name])
-		svg = fmt.Appendf(svg, `<text x="%.1f" y="%.1f">%s</text></g>`+"\n", plotRight+26, labels[line.Name]+4, html.EscapeString(line.Name))
+		svg = fmt.Appendf(svg, `<polyline points="%s" stroke-dasharray="%s"/>`, strings.Join(points, " "), dashes)
+		// A line that stops short is named where it stops: a leader would look like more of it.
+		last := line.Points[len(line.Points)-1]
+		left, top, anchor := x.place(last.Rules)-8, y.place(last.Nanoseconds)-10, "end"
+		if x.place(last.Rules) > plotRight-1 {
+			left, top, anchor = plotRight+26, labels[line.Name], "start"
+			svg = fmt.Appendf(svg, `<polyline class="leader" points="%s %.1f,%.1f"/>`, points[len(points)-1], left-4, top)
+		}
+		svg = fmt.Appendf(svg, `<text x="%.1f" y="%.1f" text-anchor="%s">%s</text></g>`+"\n", left, top+4, anchor, html.EscapeString(line.Name))
 	}
 	return append(svg, "</svg>\n"...)
 }

@@ -20,7 +20,7 @@ func sampleReport() *Report {
 	r.AtLeast("slow against fast", r.Ratio("w/slow", "w/fast"), 2000)
 	r.AtMost("never timed", r.Ratio("w/absent", "w/fast"), 1)
 	r.Skip("PostgreSQL", "there is none")
-	r.Chart = Chart{"a < b", []Line{{"fast", []Point{{1000, 10}, {100_000, 11}}}, {"slow", []Point{{1000, 10}, {10_000, 11}}}}}
+	r.Chart = Chart{"a < b", []Line{{"fast", []Point{{1000, 10}, {100_000, 11}}}, {"slow", []Point{{1000, 10}, {100_000, 11}}}}}
 	return r
 }
 
