@@ -37,7 +37,7 @@ func Contenders(w workload.Workload) []measure.Contender {
 
 func journal(w workload.Journal) []measure.Contender {
 	visits, byRelation := w.Visits(), newRelations(w)
-	byResource := newRecords(byRelation)
+	byResource := newRecords(w, byRelation)
 	return []measure.Contender{
 		{Name: Maps, Requests: len(visits), Decide: func(i int) xacml.Decision {
 			decision, _ := byRelation.decide(&visits[i])

@@ -17,7 +17,7 @@ func TestJournalIsDecidedByTheSameStepAsThePolicy(t *testing.T) {
 	engine, err := ambra.New(xacml.WithStore(store))
 	require.NoError(t, err)
 	byRelation, visits, steps := newRelations(w), w.Visits(), map[string]bool{}
-	byResource := newRecords(byRelation)
+	byResource := newRecords(w, byRelation)
 	for i, request := range w.Requests() {
 		want := engine.Evaluate(t.Context(), request)
 		steps[want.PolicyID] = true

@@ -1,10 +1,10 @@
 package handwritten
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/xacmlc/xacmlc/bench/workload"
+	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -22,23 +22,29 @@ type record struct {
 	grants, revokes []entry
 }
 
-func newRecords(j *relations) *records {
-	all := map[string]*record{}
+func newRecords(data workload.Journal, j *relations) *records {
+	all := make(map[string]*record, len(j.parents)+len(j.creators))
 	of := func(name string) *record {
-		if all[name] == nil {
-			all[name] = &record{unpublished: j.unpublished[name], creators: j.creators[name], grants: j.grants[name], revokes: j.revokes[name]}
+		r := all[name]
+		if r == nil {
+			r = new(record)
+			all[name] = r
 		}
-		return all[name]
+		return r
 	}
-	for name, parents := range j.parents {
-		child := of(name)
-		for _, parent := range parents {
-			child.parents = append(child.parents, of(parent))
-		}
-	}
-	for _, names := range []func(func(string) bool){maps.Keys(j.unpublished), maps.Keys(j.creators), maps.Keys(j.grants), maps.Keys(j.revokes)} {
-		for name := range names {
-			of(name)
+	for t := range data.Triples {
+		switch r := of(t.Subject); {
+		case t.Graph == permstore.GrantsGraph:
+			r.grants = append(r.grants, entry{t.Predicate, t.Object})
+		case t.Graph == permstore.RevokesGraph:
+			r.revokes = append(r.revokes, entry{t.Predicate, t.Object})
+		case t.Predicate == permstore.PropagatesTo:
+			part := of(t.Object)
+			part.parents = append(part.parents, r)
+		case t.Predicate == workload.Creator:
+			r.creators = append(r.creators, t.Object)
+		case t.Predicate == workload.ArticleState:
+			r.unpublished = r.unpublished || t.Object != "0"
 		}
 	}
 	return &records{j, all}

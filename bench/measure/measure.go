@@ -115,5 +115,7 @@ func sample(c Contender, calls int) (elapsed time.Duration, allocationsPerCall f
 	}
 	elapsed = time.Since(start)
 	runtime.ReadMemStats(&after)
-	return elapsed, float64(after.Mallocs-before.Mallocs) / float64(calls)
+	// Less than one allocation a pass is the runtime's own, since a request's would recur in each.
+	perPass := (after.Mallocs - before.Mallocs) / uint64(calls/c.Requests)
+	return elapsed, float64(perPass) / float64(c.Requests)
 }

@@ -47,8 +47,6 @@ func (r *run) rivals(w workload.Workload) ([]measure.Contender, error) {
 	return append(handwritten.Contenders(w), peers...), err
 }
 
-var hashes uint64
-
 // hashing is the unit: it hashes each value of a request once. No time goes into formatting a value
 // that is not text: that is hashed as eight bytes.
 func hashing(requests []*xacml.Request) measure.Contender {
@@ -64,7 +62,6 @@ func hashing(requests []*xacml.Request) measure.Contender {
 				sum += xxhash.Sum64String(text)
 			}
 		}
-		hashes += sum
-		return xacml.Indeterminate
+		return xacml.Decision(sum % 2) // so that the hashes are used
 	}}
 }

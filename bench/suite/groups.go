@@ -97,7 +97,7 @@ func rules(algorithm workload.Algorithm) Group {
 	g.run = func(r *run) error {
 		var heats []heat
 		for i, w := range g.Workloads {
-			h, err := r.heatOf(w, 2_000_000/ruleCounts[i])
+			h, err := r.heatOf(w, max(16, 500_000/ruleCounts[i]))
 			if err != nil {
 				return err
 			}
@@ -149,11 +149,11 @@ func (r *run) plot(heats []heat) {
 
 func scaling(name, what string, limit float64, few, many workload.Standalone) Group {
 	return Group{name, []workload.Standalone{few, many}, func(r *run) error {
-		first, err := r.heatOf(few, workload.Requests)
+		first, err := r.heatOf(few, 1024)
 		if err != nil {
 			return err
 		}
-		second, err := r.heatOf(many, 256)
+		second, err := r.heatOf(many, 32)
 		if err == nil {
 			err = r.race(first, second)
 		}

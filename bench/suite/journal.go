@@ -72,9 +72,12 @@ func smallJournal(r *run) error {
 }
 
 func largeJournal(r *run) error {
+	// Loading takes far longer than timing, so the two sides load at once.
+	byHand := make(chan []measure.Contender, 1)
+	go func() { byHand <- handwritten.Contenders(large) }()
 	j, err := newJournal(r.ctx, large)
 	if err == nil {
-		err = r.race(heat{large.Name(), slices.Concat(j.compiled, handwritten.Contenders(large))})
+		err = r.race(heat{large.Name(), slices.Concat(j.compiled, <-byHand)})
 	}
 	r.AtLeast("Ambra, a million articles: hand-written Go against Decide", r.within(large, handwritten.Maps, decide), 2)
 	return err
