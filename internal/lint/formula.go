@@ -123,6 +123,8 @@ type translator struct {
 	sources map[sourceKey]int
 	atoms   map[atomKey]int
 	unique  int
+	// expanded counts how often each long constant bag has been taken apart.
+	expanded map[ir.Expr]int
 }
 
 // sourceKey is an attribute, or else the digest of an expression.
@@ -139,7 +141,10 @@ type atomKey struct {
 }
 
 func newTranslator() *translator {
-	return &translator{digests: ir.Digests{}, effects: ir.EffectsOf{}, sources: map[sourceKey]int{}, atoms: map[atomKey]int{}}
+	return &translator{
+		digests: ir.Digests{}, effects: ir.EffectsOf{},
+		sources: map[sourceKey]int{}, atoms: map[atomKey]int{}, expanded: map[ir.Expr]int{},
+	}
 }
 
 func number[K comparable](numbers map[K]int, key K) int {
@@ -255,6 +260,13 @@ func (t *translator) conjunct(e ir.Expr) [][]atom {
 	values, constant := ir.ConstantValues(left)
 	if relation == function.NoRelation || !constant || len(values) == 0 {
 		return whole
+	}
+	// A long list that many rules name would otherwise cost its length for each of them.
+	const longBag, maxExpansions = 64, 16
+	if len(values) > longBag {
+		if t.expanded[left]++; t.expanded[left] > maxExpansions {
+			return whole
+		}
 	}
 	alternatives := make([][]atom, len(values))
 	for i, value := range values {
