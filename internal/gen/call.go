@@ -1,6 +1,7 @@
 package gen
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/dave/jennifer/jen"
@@ -24,6 +25,43 @@ func (s *scope) argument(e ir.Expr) argument {
 		return argument{literal: literal, of: e.Type()}
 	}
 	return argument{code: s.expr(e), of: e.Type(), subject: s.subject(e)}
+}
+
+// maxListed is the number of arguments that one call or slice lists.
+const maxListed = 128
+
+// argumentsOf returns the arguments of a strict call. Very many of one type become one slice.
+func (s *scope) argumentsOf(e *ir.Apply) (args []argument) {
+	listed, last := len(e.Args), len(e.Func.Params)-1
+	if listed > maxListed && e.Func.Variadic && e.Func.Host == nil && e.Func.Params[last].DataType != "" {
+		listed = last
+	}
+	for _, arg := range e.Args[:listed] {
+		args = append(args, s.argument(arg))
+	}
+	if rest := e.Args[listed:]; len(rest) > 0 {
+		args = append(args, argument{code: primary(s.slice(rest).Op("...")), of: rest[0].Type(), subject: "Value"})
+	}
+	return args
+}
+
+// slice returns the values of expressions of one type, evaluated in order by a tree of methods.
+func (s *scope) slice(all []ir.Expr) code {
+	const fanOut = 16
+	goType := jen.Index().Add(s.goType(all[0].Type()))
+	return s.outline(goType, func(inner *scope) code {
+		var items []code
+		if len(all) <= maxListed {
+			for _, e := range all {
+				items = append(items, inner.expr(e))
+			}
+			return primary(jen.Add(goType).Values(codes(items)...))
+		}
+		for part := range slices.Chunk(all, max(maxListed, (len(all)+fanOut-1)/fanOut)) {
+			items = append(items, inner.slice(part))
+		}
+		return primary(jen.Qual("slices", "Concat").Call(codes(items)...))
+	})
 }
 
 // element is an argument held by a local variable, with one value of the bag or value e.

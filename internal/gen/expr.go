@@ -106,11 +106,7 @@ func (s *scope) apply(e *ir.Apply) code {
 		if source, ok := soleValueOf(e); ok {
 			return primary(jen.Id("d").Dot(s.soleReader(source)).Call(jen.Id("in")))
 		}
-		args := make([]argument, len(e.Args))
-		for i, arg := range e.Args {
-			args[i] = s.argument(arg)
-		}
-		return s.call(e.Func, e.Bound != nil, args)
+		return s.call(e.Func, e.Bound != nil, s.argumentsOf(e))
 	case function.And:
 		return s.chain(andPrecedence, len(e.Args), func(s *scope, i int) code { return s.expr(e.Args[i]) })
 	case function.Or:

@@ -27,6 +27,7 @@ import (
 	"github.com/xacmlc/xacmlc/scratch/long"
 	"github.com/xacmlc/xacmlc/scratch/selecting"
 	"github.com/xacmlc/xacmlc/scratch/small"
+	"github.com/xacmlc/xacmlc/scratch/wide"
 )
 
 func must[T any](value T, err error) T {
@@ -109,6 +110,14 @@ func TestDecideTakesTheContextOfASelector(t *testing.T) {
 		})
 		assert.Equal(t, want, result.Decision, path)
 	}
+}
+
+func TestVeryManyArgumentsKeepTheirOrder(t *testing.T) {
+	result := checked(t, "wide", must(wide.New()))((&wide.Input{SubjectLevel: xacml.One[int64](2)}).Request())
+	require.Equal(t, xacml.Permit, result.Decision)
+	assigned := result.Obligations()[0].Assignments
+	require.Len(t, assigned, 1+301+1)
+	assert.Equal(t, int64(5000), assigned[0].Value.Integer())
 }
 
 func TestFindersSeeAnIssuedValueOnce(t *testing.T) {
