@@ -74,7 +74,7 @@ func Parse(source string) (*Document, error) {
 		return nil, errors.New("it is larger than 2 GiB")
 	}
 	b := builder{
-		doc:    &Document{Source: source},
+		doc:    &Document{Source: source, nodes: make([]node, 0, likelyNodes(source))},
 		scopes: map[string][]string{"xml": {xmlNamespace}},
 		names:  map[name]*name{},
 	}
@@ -97,6 +97,14 @@ func Parse(source string) (*Document, error) {
 			return nil, fmt.Errorf("line %d: %w", line, err)
 		}
 	}
+}
+
+// likelyNodes counts the tags and attributes, each of which makes about one node. Growing the
+// list of a large document from nothing would take several times its memory.
+func likelyNodes(source string) int {
+	const shortestNode = len("<a/>")
+	count := strings.Count(source, "<") + strings.Count(source, "=")
+	return 1 + min(count, len(source)/shortestNode)
 }
 
 type builder struct {
