@@ -30,7 +30,7 @@ func postgresFleet(r *run) error {
 		record(fmt.Sprint("p", p, "/commit-sent-to-visible"), trials, float64(results.FromRequest.Percentile(p)))
 	}
 	for _, t := range results.Writes {
-		record(fmt.Sprintf("writes/%d-triples-%d-writers", t.Triples, t.Writers), int(t.PerSecond*writeFor.Seconds()), 1e9/t.PerSecond)
+		record(fmt.Sprintf("writes/triples=%d/writers=%d", t.Triples, t.Writers), int(t.PerSecond*writeFor.Seconds()), 1e9/t.PerSecond)
 	}
 	const bare = "postgres-p99/bare-notify"
 	r.AtMost("PostgreSQL: p99 from commit to visible, in bare NOTIFY round trips", r.Ratio("postgres-p99/committed-to-visible", bare), 5)
