@@ -20,7 +20,7 @@ func (s *scope) describer(p *ir.Policy, kinds []kind) string {
 			})
 			continue
 		}
-		steps = append(steps, func(s *scope) []jen.Code {
+		steps = append(steps, func(*scope) []jen.Code {
 			return []jen.Code{comment(heading(m.node)).Id("b").Dot("Child").Call(jen.Lit(m.at), jen.Lit(number), jen.Lit(0))}
 		})
 		steps = append(steps, guardSteps(m.guards)...)

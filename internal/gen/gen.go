@@ -136,7 +136,7 @@ func (g *generator) render(name string, declarations []jen.Code, doc []string) {
 	}
 	var out bytes.Buffer
 	if err := file.Render(&out); err != nil && g.err == nil {
-		g.err = fmt.Errorf("writing %s: %.2000s", name, err)
+		g.err = fmt.Errorf("writing %s: %.2000s", name, err.Error()) // the error quotes the whole file
 	}
 	g.files = append(g.files, File{Name: name, Content: out.Bytes()})
 }

@@ -24,7 +24,7 @@ func (c *Context) LeaveHost(name string, err error) {
 	}
 }
 
-// RecoverHost, when deferred, turns a panic of the host's code into a failure.
+// RecoverHost is deferred to turn a panic of the host's code into a failure.
 func (c *Context) RecoverHost(name string) {
 	if r := recover(); r != nil {
 		c.fault(fmt.Errorf("%s panicked: %v", name, r))
