@@ -15,6 +15,7 @@ demo:
 ## test: run all tests; TEST_FLAGS=-race adds the race detector
 test:
 	@set -e; for module in $(MODULES); do (cd $$module && $(GO) test -timeout 20m $(TEST_FLAGS) ./...); done
+	@$(GO) test $(TEST_FLAGS) -v -run TestAServerAnswers ./internal/pgtest | sed -n 's/.*no PostgreSQL:/SKIPPED the tests that need PostgreSQL:/p'
 
 ## generate: regenerate the committed generated code
 generate:

@@ -12,59 +12,38 @@ import (
 func (d *decision) standardSet(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyStandardSet)
+	var o impl.Outcome
+	switch {
+	case o.Take(d.denyDisabledUsers(in)):
 	// Policy "deny-disabled-users" (steps/deny-disabled-users.xml:2).
-	if o := d.denyDisabledUsers(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.permitAdmin(in)):
 	// Policy "permit-admin" (steps/permit-admin.xml:2).
-	if o := d.permitAdmin(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.permitBootstrap(in)):
 	// Policy "permit-bootstrap" (steps/permit-bootstrap.xml:2).
-	if o := d.permitBootstrap(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.denyInactive(in)):
 	// Policy "deny-inactive" (steps/deny-inactive.xml:2).
-	if o := d.denyInactive(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.permitIrrevokables(in)):
 	// Policy "permit-irrevokables" (steps/permit-irrevokables.xml:2).
-	if o := d.permitIrrevokables(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.denyRevokes(in)):
 	// Policy "deny-revokes" (steps/deny-revokes.xml:2).
-	if o := d.denyRevokes(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.permittedAnonymousOps(in)):
 	// Policy "permitted-anonymous-ops" (steps/permitted-anonymous-ops.xml:2).
-	if o := d.permittedAnonymousOps(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.permitCreator(in)):
 	// Policy "permit-creator" (steps/permit-creator.xml:2).
-	if o := d.permitCreator(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.permitSelf(in)):
 	// Policy "permit-self" (steps/permit-self.xml:2).
-	if o := d.permitSelf(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.permitGrants(in)):
 	// Policy "permit-grants" (steps/permit-grants.xml:2).
-	if o := d.permitGrants(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.denyAnonymousUsers(in)):
 	// Policy "deny-anonymous-users" (steps/deny-anonymous-users.xml:2).
-	if o := d.denyAnonymousUsers(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.permittedUserOps(in)):
 	// Policy "permitted-user-ops" (steps/permitted-user-ops.xml:2).
-	if o := d.permittedUserOps(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
-	}
+	case o.Take(d.denyAll(in)):
 	// Policy "deny-all" (steps/deny-all.xml:2).
-	if o := d.denyAll(in); o.Applies() {
-		return c.Leave(policy, impl.First(o))
+	default:
+		return impl.NotApplicable()
 	}
-	return impl.NotApplicable()
+	return c.Leave(policy, impl.First(o))
 }
 
 // denyDisabledUsers decides policy "deny-disabled-users" (steps/deny-disabled-users.xml:2) by

@@ -101,12 +101,13 @@ func (g *generator) entryPoint(name string, parameter string, goType, request je
 	start = append(start, jen.Id("d").Dot("context").Dot("Begin").Call(jen.Id("ctx"), jen.Id("e").Dot("env"), request))
 	refuseNil := jen.If(jen.Id(parameter).Op("==").Nil()).Block(jen.Return(impl("NoInput").Call()))
 	return jen.Func().Params(jen.Id("e").Op("*").Id("Engine")).Id(name).
-		Params(jen.Id("ctx").Qual("context", "Context"), jen.Id(parameter).Op("*").Add(goType)).Add(xacmlQual("Result")).
+		Params(jen.Id("ctx").Qual("context", "Context"), jen.Id(parameter).Op("*").Add(goType)).
+		Params(jen.Id("result").Add(xacmlQual("Result"))).
 		Block(slices.Concat([]jen.Code{refuseNil}, before, start, after)...)
 }
 
 func finish(root string, input jen.Code) jen.Code {
-	return jen.Return(jen.Id("d").Dot("context").Dot("End").Call(jen.Id("d").Dot(root).Call(input)))
+	return jen.Id("d").Dot("context").Dot("End").Call(jen.Op("&").Id("result"), jen.Id("d").Dot(root).Call(input)).Line().Return(jen.Id("result"))
 }
 
 func (g *generator) declareDecide(root string) jen.Code {

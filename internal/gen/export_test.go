@@ -6,3 +6,10 @@ func AsIfLarge(f func()) {
 	manyNodes = 0
 	f()
 }
+
+// PickingEagerly runs f with children picked by a mask wherever they can be.
+func PickingEagerly(f func()) {
+	defer func(usual int) { worthPicking = usual }(worthPicking)
+	worthPicking = 1
+	f()
+}

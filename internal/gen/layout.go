@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	// maxInline is the number of children that one method evaluates by itself.
+	// maxInline is the number of children that one method evaluates by itself. An impl.Picker has a
+	// bit for each.
 	maxInline = 32
 	// fewChildren takes its place in a program of more than manyNodes nodes.
 	fewChildren = 8

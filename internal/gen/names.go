@@ -21,7 +21,7 @@ var reservedGlobals = strings.Fields(`
 	Engine Input New Fingerprint decision describers listedRule init main
 	impl xacml xpath itql context math slices
 	a b c d e i m o v ok in rule row rows ctx err env bag kind from to all list bits value result request
-	options policy choice combined cursor probe attribute literals describe`)
+	todo done options policy choice combined cursor probe attribute literals describe`)
 
 var reservedMembers = strings.Fields("context engine find fromRequest listed loaded probe root")
 

@@ -75,6 +75,14 @@ func (st step) when(statement jen.Code) jen.Code {
 	return jen.If(st.applies).Block(statement)
 }
 
+// and returns a test that holds if the step's own does, and then the given one.
+func (st step) and(test jen.Code) jen.Code {
+	if st.applies == nil {
+		return test
+	}
+	return jen.Add(st.applies).Op("&&").Line().Add(test)
+}
+
 // orNotApplicable returns the body of a function that evaluates just this step.
 func (st step) orNotApplicable() []jen.Code {
 	if st.applies == nil {
@@ -146,6 +154,9 @@ func (s *scope) policy(p *ir.Policy) []jen.Code {
 	case p.Algorithm == runtime.OnlyOneApplicable:
 		return append(statements, s.onlyOne(p, leave)...)
 	}
+	if m, key := s.picking(p); m != nil {
+		return append(statements, s.picked(p, m, key, leave)...)
+	}
 	if first, ok := firstDecides(p); ok {
 		return append(statements, s.firstApplicable(p, func(outcome jen.Code) jen.Code { return leave(first(outcome)) })...)
 	}
@@ -164,49 +175,73 @@ func firstDecides(p *ir.Policy) (func(jen.Code) jen.Code, bool) {
 	return nil, false
 }
 
-// introduce returns the comment before a child's code. A policy's description stands at its method.
-func (s *scope) introduce(child ir.Node) *jen.Statement {
-	if s.shape != nil {
-		return jen.Null()
-	}
+// remarks returns the lines of comment for a child's code. A policy's description stands at its method.
+func (s *scope) remarks(child ir.Node) (lines []jen.Code) {
+	paragraphs := []string{s.shape.hint(heading(child))}
 	if _, isRule := child.(*ir.Rule); isRule {
-		return comment(heading(child), description(child))
+		paragraphs = append(paragraphs, s.shape.description(child))
 	}
-	return comment(heading(child))
+	for _, line := range commentLines(paragraphs...) {
+		lines = append(lines, jen.Comment(line))
+	}
+	return lines
 }
 
-func (s *scope) firstApplicable(p *ir.Policy, leave leaver) (statements []jen.Code) {
+// introduce returns the remarks, ready to go before a statement.
+func (s *scope) introduce(child ir.Node) *jen.Statement {
+	introduction := jen.Null()
+	for _, line := range s.remarks(child) {
+		introduction.Add(line).Line()
+	}
+	return introduction
+}
+
+// firstApplicable returns a switch with a case for each child, and one way out for all that apply.
+func (s *scope) firstApplicable(p *ir.Policy, leave leaver) []jen.Code {
+	o := jen.Id("o")
+	var cases []jen.Code
+	otherwise := jen.Default().Block(jen.Return(notApplicable()))
 	for _, child := range p.Children {
 		st := s.step(child, p)
-		statement := leave(st.outcome)
-		if !st.certain {
-			statement = jen.If(jen.Id("o").Op(":=").Add(st.outcome), jen.Id("o").Dot("Applies").Call()).Block(leave(jen.Id("o")))
+		if len(p.Children) == 1 && st.certain {
+			return s.soleRule(child, st, leave)
 		}
-		statements = append(statements, s.introduce(child).Add(st.when(statement)))
+		take := append(s.remarks(child), jen.Add(o).Op("=").Add(st.outcome))
+		switch {
+		case !st.certain:
+			cases = append(cases, jen.Case(st.and(jen.Add(o).Dot("Take").Call(st.outcome))).Block(s.remarks(child)...))
+		case st.applies != nil:
+			cases = append(cases, jen.Case(st.applies).Block(take...))
+		default:
+			otherwise = jen.Default().Block(take...)
+		}
 		if st.certain && st.applies == nil {
-			return statements
+			break
 		}
 	}
-	return append(statements, jen.Return(notApplicable()))
+	return []jen.Code{jen.Var().Add(o, impl("Outcome")), jen.Switch().Block(append(cases, otherwise)...), leave(o)}
+}
+
+func (s *scope) soleRule(rule ir.Node, st step, leave leaver) []jen.Code {
+	statements := []jen.Code{s.introduce(rule).Add(st.when(leave(st.outcome)))}
+	if st.applies != nil {
+		statements = append(statements, jen.Return(notApplicable()))
+	}
+	return statements
 }
 
 func newCombiner(p *ir.Policy) jen.Code {
 	return jen.Id("combined").Op(":=").Add(impl("Combiner")).Values(jen.Id("Algorithm").Op(":").Add(impl(algorithmNames[p.Algorithm])))
 }
 
+// combined returns a switch that adds each child in turn, until one ends the combination.
 func (s *scope) combined(p *ir.Policy, leave leaver) []jen.Code {
-	finish := leave(jen.Id("combined").Dot("Outcome").Call())
-	statements := []jen.Code{newCombiner(p)}
-	for i, child := range p.Children {
+	var cases []jen.Code
+	for _, child := range p.Children {
 		st := s.step(child, p)
-		add := jen.Id("combined").Dot("Add").Call(st.outcome)
-		statement := jen.If(add).Block(finish)
-		if i == len(p.Children)-1 {
-			statement = add
-		}
-		statements = append(statements, s.introduce(child).Add(st.when(statement)))
+		cases = append(cases, jen.Case(st.and(jen.Id("combined").Dot("Add").Call(st.outcome))).Block(s.remarks(child)...))
 	}
-	return append(statements, finish)
+	return []jen.Code{newCombiner(p), jen.Switch().Block(cases...), leave(jen.Id("combined").Dot("Outcome").Call())}
 }
 
 func spoiled(s *scope, kind, row jen.Code) *jen.Statement {

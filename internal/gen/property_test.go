@@ -67,11 +67,7 @@ func TestCompiledCodeMeansWhatThePlainTreeDoes(t *testing.T) {
 			files = module.Generate(pkg, plain)
 			require.Equal(t, files, module.Generate(pkg, plain), "the output is not deterministic")
 		}
-		if seed%2 == 0 {
-			generate()
-		} else {
-			gen.AsIfLarge(generate)
-		}
+		[]func(func()){gen.PickingEagerly, gen.AsIfLarge, func(f func()) { f() }}[seed%3](generate)
 		requireFormatted(t, files)
 		for _, file := range files {
 			if file.Name == "xacml_table.go" {

@@ -76,7 +76,8 @@ func (e *Engine) Trace(ctx context.Context, request *xacml.Request, tracer Trace
 	}
 	d.tracer = tracer
 	d.c.Begin(ctx, e.env, request)
-	result := d.c.End(d.node(e.root))
+	var result xacml.Result
+	d.c.End(&result, d.node(e.root))
 	d.reset()
 	e.idle.Put(d)
 	return result

@@ -37,3 +37,11 @@ func TestWithoutPostgres(t *testing.T) {
 		assert.Equal(t, c.want, r.end)
 	}
 }
+
+// make test shows this test's skip, which stands for all that need a server.
+func TestAServerAnswers(t *testing.T) {
+	server, err := Start()
+	Require(t, err)
+	t.Cleanup(server.Stop)
+	assert.NoError(t, Exec(t.Context(), server.Database(t), "SELECT 1"))
+}

@@ -59,23 +59,23 @@ func (c *Context) Begin(ctx context.Context, env *Env, request *xacml.Request) {
 	}
 }
 
-// End finishes a decision with the outcome of the root policy.
-func (c *Context) End(o Outcome) (result xacml.Result) {
-	c.store.end()
-	if c.scratch != nil {
-		c.scratch.release()
-	}
-	if c.rare != nil {
-		result.Applicable = c.rare.applicable
-		if !c.rare.aborted.OK() {
-			o = Outcome{verdict: undecided, by: o.by, status: c.rare.aborted}
-		}
-	}
+// End finishes a decision with the outcome of the root policy. The result must be zero. It is filled
+// in place, since copying it costs as much as a rule does.
+func (c *Context) End(result *xacml.Result, o Outcome) {
 	result.Decision, result.Status, result.Duties = o.Decision(), o.status, o.duties
 	if o.by != nil {
 		result.PolicyID, result.RuleID = o.by.Policy, o.by.Rule
 	}
-	return result
+	if rare := c.rare; rare != nil {
+		result.Applicable = rare.applicable
+		if !rare.aborted.OK() {
+			result.Decision, result.Status, result.Duties = xacml.Indeterminate, rare.aborted, xacml.Duties{}
+		}
+	}
+	c.store.end()
+	if c.scratch != nil {
+		c.scratch.release()
+	}
 }
 
 // NoInput is the result for a nil request or input.

@@ -36,18 +36,16 @@ func NotApplicable() Outcome { return Outcome{} }
 // Applies reports whether the outcome is anything but NotApplicable.
 func (o Outcome) Applies() bool { return o.verdict != 0 }
 
-// Decision returns the outcome without the extension of Indeterminate.
-func (o Outcome) Decision() xacml.Decision {
-	switch o.verdict {
-	case 0:
-		return xacml.NotApplicable
-	case permit:
-		return xacml.Permit
-	case deny:
-		return xacml.Deny
-	}
-	return xacml.Indeterminate
+// Take makes o the outcome of the next child under first-applicable, and reports whether it applies.
+func (o *Outcome) Take(child Outcome) bool {
+	*o = child
+	return child.verdict != 0
 }
+
+// Decision returns the outcome without the extension of Indeterminate.
+func (o Outcome) Decision() xacml.Decision { return decisions[o.verdict%16] }
+
+var decisions = [16]xacml.Decision{0: xacml.NotApplicable, permit: xacml.Permit, deny: xacml.Deny}
 
 // Status returns the cause of an Indeterminate.
 func (o Outcome) Status() xacml.Status { return o.status }

@@ -1,6 +1,10 @@
 package impl
 
-import "github.com/xacmlc/xacmlc/runtime/xacml"
+import (
+	"math/bits"
+
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
 
 // A target has three values, but generated code writes it with Go's && and ||. A match that is
 // Indeterminate counts as true, so that the rest of its AllOf can still rule it out, and leaves a
@@ -138,4 +142,21 @@ func Scan[T any](c *Context, mask *uint64, bag xacml.Bag[T], bit func(T) uint64)
 	}
 	*mask = bits
 	return bits
+}
+
+// Picker is the index of a small policy. It holds sets of children, with a bit for each.
+type Picker struct {
+	// Always is the children that do not start by testing the attribute.
+	Always uint32
+	// ByLiteral is, for each bit of the attribute's mask, the children that start with that literal.
+	ByLiteral []uint32
+}
+
+// Pick returns the children that may apply, given the attribute's mask.
+func (p *Picker) Pick(mask uint64) uint32 {
+	children := p.Always
+	for mask &= 1<<(len(p.ByLiteral)%64) - 1; mask != 0; mask &= mask - 1 {
+		children |= p.ByLiteral[bits.TrailingZeros64(mask)]
+	}
+	return children
 }

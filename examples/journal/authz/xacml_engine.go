@@ -36,17 +36,18 @@ func New(options ...xacml.Option) (*Engine, error) {
 }
 
 // Decide decides on typed input, which it neither changes nor keeps.
-func (e *Engine) Decide(ctx context.Context, in *Input) xacml.Result {
+func (e *Engine) Decide(ctx context.Context, in *Input) (result xacml.Result) {
 	if in == nil {
 		return impl.NoInput()
 	}
 	var d decision
 	d.context.Begin(ctx, e.env, nil)
-	return d.context.End(d.journal(in))
+	d.context.End(&result, d.journal(in))
+	return result
 }
 
 // Evaluate decides a general request.
-func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) xacml.Result {
+func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) (result xacml.Result) {
 	if request == nil {
 		return impl.NoInput()
 	}
@@ -54,7 +55,8 @@ func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) xacml.Res
 	d.context.Begin(ctx, e.env, request)
 	d.fromRequest = true
 	var in Input
-	return d.context.End(d.journal(&in))
+	d.context.End(&result, d.journal(&in))
+	return result
 }
 
 // decision is the state of one call of Decide or Evaluate.

@@ -12,19 +12,18 @@ import (
 func (d *decision) journal(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyJournal)
+	var o impl.Outcome
+	switch {
+	case o.Take(d.permissions(in)):
 	// Policy "permissions" (permissions.xml:2).
-	if o := d.permissions(in); o.Applies() {
-		return c.Leave(policy, c.With(c.With(impl.First(o), &dutiesJournal), &dutiesJournal2))
-	}
+	case o.Take(d.submissions(in)):
 	// Policy "submissions" (submissions.xml:2).
-	if o := d.submissions(in); o.Applies() {
-		return c.Leave(policy, c.With(c.With(impl.First(o), &dutiesJournal), &dutiesJournal2))
-	}
+	case o.Take(d.denyAll(in)):
 	// Policy "deny-all" (deny-all.xml:2).
-	if o := d.denyAll(in); o.Applies() {
-		return c.Leave(policy, c.With(c.With(impl.First(o), &dutiesJournal), &dutiesJournal2))
+	default:
+		return impl.NotApplicable()
 	}
-	return impl.NotApplicable()
+	return c.Leave(policy, c.With(c.With(impl.First(o), &dutiesJournal), &dutiesJournal2))
 }
 
 // permissions decides policy "permissions" (permissions.xml:2) by first-applicable.
@@ -32,23 +31,26 @@ func (d *decision) journal(in *Input) impl.Outcome {
 func (d *decision) permissions(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyPermissions)
-	// Rule "revoked" (permissions.xml:27).
-	if c.Holds(impl.IsRevoked(c,
+	var o impl.Outcome
+	switch {
+	case c.Holds(impl.IsRevoked(c,
 		xacml.StringValue("store"),
 		xacml.StringValue(d.requiredResourceID(in)),
 		xacml.StringValue(d.requiredActionID(in)),
-		xacml.StringValue(d.requiredSubjectID(in)))) {
-		return c.Leave(policy, impl.First(c.Deny(&ruleRevoked)))
-	}
-	// Rule "granted" (permissions.xml:37).
-	if c.Holds(impl.IsGranted(c,
+		xacml.StringValue(d.requiredSubjectID(in)))):
+		// Rule "revoked" (permissions.xml:27).
+		o = c.Deny(&ruleRevoked)
+	case c.Holds(impl.IsGranted(c,
 		xacml.StringValue("store"),
 		xacml.StringValue(d.requiredResourceID(in)),
 		xacml.StringValue(d.requiredActionID(in)),
-		xacml.StringValue(d.requiredSubjectID(in)))) {
-		return c.Leave(policy, impl.First(c.Permit(&ruleGranted)))
+		xacml.StringValue(d.requiredSubjectID(in)))):
+		// Rule "granted" (permissions.xml:37).
+		o = c.Permit(&ruleGranted)
+	default:
+		return impl.NotApplicable()
 	}
-	return impl.NotApplicable()
+	return c.Leave(policy, impl.First(o))
 }
 
 // submissions decides policy "submissions" (submissions.xml:2) by first-applicable.
