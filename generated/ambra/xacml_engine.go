@@ -43,6 +43,7 @@ func (e *Engine) Decide(ctx context.Context, in *Input) (result xacml.Result) {
 	}
 	var d decision
 	d.context.Begin(ctx, e.env, nil)
+	d.context.ExpectNames(d.givenSubjectID(in), d.givenResourceID(in))
 	d.context.End(&result, d.standardSet(in))
 	return result
 }
@@ -56,6 +57,7 @@ func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) (result x
 	d.context.Begin(ctx, e.env, request)
 	d.fromRequest = true
 	var in Input
+	d.context.ExpectNames(d.givenSubjectID(&in), d.givenResourceID(&in))
 	d.context.End(&result, d.standardSet(&in))
 	return result
 }
@@ -64,7 +66,15 @@ func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) (result x
 type decision struct {
 	context impl.Context
 	// fromRequest is set by Evaluate, whose input is filled from the request as it is needed.
-	fromRequest bool
+	fromRequest                      bool
+	requiredSubjectAccountStateMemo  int64
+	requiredSubjectAccountStateKnown bool
+	requiredSubjectIDMemo            string
+	requiredSubjectIDKnown           bool
+	requiredResourceIDMemo           string
+	requiredResourceIDKnown          bool
+	requiredActionIDMemo             string
+	requiredActionIDKnown            bool
 	// loaded marks the attributes that have been looked for in the request.
 	loaded [4]bool
 }

@@ -138,7 +138,15 @@ func (d *decision) givenActionID(in *Input) xacml.Bag[string] {
 // requiredSubjectAccountState returns the only value of Input.SubjectAccountState, and fails if
 // there is not exactly one. The attribute must be present.
 func (d *decision) requiredSubjectAccountState(in *Input) int64 {
+	if d.requiredSubjectAccountStateKnown {
+		return d.requiredSubjectAccountStateMemo
+	}
+	return d.requiredSubjectAccountStateOnce(in)
+}
+
+func (d *decision) requiredSubjectAccountStateOnce(in *Input) int64 {
 	if v, ok := in.SubjectAccountState.Single(); ok {
+		d.requiredSubjectAccountStateMemo, d.requiredSubjectAccountStateKnown = v, true
 		return v
 	}
 	c := &d.context
@@ -148,7 +156,15 @@ func (d *decision) requiredSubjectAccountState(in *Input) int64 {
 // requiredSubjectID returns the only value of Input.SubjectID, and fails if there is not exactly
 // one. The attribute must be present.
 func (d *decision) requiredSubjectID(in *Input) string {
+	if d.requiredSubjectIDKnown {
+		return d.requiredSubjectIDMemo
+	}
+	return d.requiredSubjectIDOnce(in)
+}
+
+func (d *decision) requiredSubjectIDOnce(in *Input) string {
 	if v, ok := in.SubjectID.Single(); ok {
+		d.requiredSubjectIDMemo, d.requiredSubjectIDKnown = v, true
 		return v
 	}
 	c := &d.context
@@ -158,7 +174,15 @@ func (d *decision) requiredSubjectID(in *Input) string {
 // requiredResourceID returns the only value of Input.ResourceID, and fails if there is not exactly
 // one. The attribute must be present.
 func (d *decision) requiredResourceID(in *Input) string {
+	if d.requiredResourceIDKnown {
+		return d.requiredResourceIDMemo
+	}
+	return d.requiredResourceIDOnce(in)
+}
+
+func (d *decision) requiredResourceIDOnce(in *Input) string {
 	if v, ok := in.ResourceID.Single(); ok {
+		d.requiredResourceIDMemo, d.requiredResourceIDKnown = v, true
 		return v
 	}
 	c := &d.context
@@ -168,7 +192,15 @@ func (d *decision) requiredResourceID(in *Input) string {
 // requiredActionID returns the only value of Input.ActionID, and fails if there is not exactly one.
 // The attribute must be present.
 func (d *decision) requiredActionID(in *Input) string {
+	if d.requiredActionIDKnown {
+		return d.requiredActionIDMemo
+	}
+	return d.requiredActionIDOnce(in)
+}
+
+func (d *decision) requiredActionIDOnce(in *Input) string {
 	if v, ok := in.ActionID.Single(); ok {
+		d.requiredActionIDMemo, d.requiredActionIDKnown = v, true
 		return v
 	}
 	c := &d.context

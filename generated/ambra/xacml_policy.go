@@ -2,10 +2,7 @@
 
 package ambra
 
-import (
-	"github.com/xacmlc/xacmlc/runtime/impl"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
-)
+import "github.com/xacmlc/xacmlc/runtime/impl"
 
 // standardSet decides policy set "standard-set" (standard-set.xml:2) by first-applicable.
 // The default policy of a journal. The first step that applies decides.
@@ -67,9 +64,9 @@ func (d *decision) permitAdmin(in *Input) impl.Outcome {
 	policy := c.Enter(&policyPermitAdmin)
 	// Rule "subject-is-admin" (steps/permit-admin.xml:13).
 	if c.Holds(impl.IsIn("admin", impl.SelectITQL(c,
-		xacml.StringValue("store"),
+		"store",
 		&itqlPermitAdmin,
-		xacml.AnyURIValue(d.requiredSubjectID(in))))) {
+		d.requiredSubjectID(in)))) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&ruleSubjectIsAdmin)), &dutiesPermitAdmin))
 	}
 	return impl.NotApplicable()
@@ -82,7 +79,7 @@ func (d *decision) permitBootstrap(in *Input) impl.Outcome {
 	c := &d.context
 	policy := c.Enter(&policyPermitBootstrap)
 	// Rule "nobody-is-admin" (steps/permit-bootstrap.xml:9).
-	if c.Holds(impl.BagSize(impl.SelectITQL(c, xacml.StringValue("store"), &itqlPermitBootstrap)) == 0) {
+	if c.Holds(impl.BagSize(impl.SelectITQL(c, "store", &itqlPermitBootstrap)) == 0) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&ruleNobodyIsAdmin)), &dutiesPermitBootstrap))
 	}
 	return impl.NotApplicable()
@@ -96,10 +93,10 @@ func (d *decision) denyInactive(in *Input) impl.Outcome {
 	policy := c.Enter(&policyDenyInactive)
 	// Rule "resource-unpublished" (steps/deny-inactive.xml:16).
 	if c.Holds(impl.AnyOf(c, impl.Map(c, impl.SelectITQL(c,
-		xacml.StringValue("store"),
+		"store",
 		&itqlDenyInactive,
-		xacml.AnyURIValue(d.requiredResourceID(in)),
-		xacml.AnyURIValue(d.requiredResourceID(in))), func(v1 string) int64 {
+		d.requiredResourceID(in),
+		d.requiredResourceID(in)), func(v1 string) int64 {
 		return impl.IntegerFromString(c, v1)
 	}), func(v2 int64) bool {
 		return 0 < v2
@@ -139,10 +136,10 @@ func (d *decision) denyRevokes(in *Input) impl.Outcome {
 	policy := c.Enter(&policyDenyRevokes)
 	// Rule "permission-revoked" (steps/deny-revokes.xml:27).
 	if c.Holds(impl.IsRevoked(c,
-		xacml.StringValue("store"),
-		xacml.AnyURIValue(d.requiredResourceID(in)),
-		xacml.StringValue(d.requiredActionID(in)),
-		xacml.AnyURIValue(d.requiredSubjectID(in)))) {
+		"store",
+		d.requiredResourceID(in),
+		d.requiredActionID(in),
+		d.requiredSubjectID(in))) {
 		return c.Leave(policy, c.With(impl.First(c.Deny(&rulePermissionRevoked)), &dutiesDenyRevokes))
 	}
 	return impl.NotApplicable()
@@ -180,12 +177,12 @@ func (d *decision) permitCreator(in *Input) impl.Outcome {
 	policy := c.Enter(&policyPermitCreator)
 	// Rule "subject-is-creator" (steps/permit-creator.xml:22).
 	if c.Holds(impl.BagSize(impl.SelectITQL(c,
-		xacml.StringValue("store"),
+		"store",
 		&itqlPermitCreator,
-		xacml.AnyURIValue(d.requiredSubjectID(in)),
-		xacml.AnyURIValue(d.requiredSubjectID(in)),
-		xacml.AnyURIValue(d.requiredResourceID(in)),
-		xacml.AnyURIValue(d.requiredResourceID(in)))) > 0) {
+		d.requiredSubjectID(in),
+		d.requiredSubjectID(in),
+		d.requiredResourceID(in),
+		d.requiredResourceID(in))) > 0) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&ruleSubjectIsCreator)), &dutiesPermitCreator))
 	}
 	return impl.NotApplicable()
@@ -214,10 +211,10 @@ func (d *decision) permitGrants(in *Input) impl.Outcome {
 	policy := c.Enter(&policyPermitGrants)
 	// Rule "permission-granted" (steps/permit-grants.xml:27).
 	if c.Holds(impl.IsGranted(c,
-		xacml.StringValue("store"),
-		xacml.AnyURIValue(d.requiredResourceID(in)),
-		xacml.StringValue(d.requiredActionID(in)),
-		xacml.AnyURIValue(d.requiredSubjectID(in)))) {
+		"store",
+		d.requiredResourceID(in),
+		d.requiredActionID(in),
+		d.requiredSubjectID(in))) {
 		return c.Leave(policy, c.With(impl.First(c.Permit(&rulePermissionGranted)), &dutiesPermitGrants))
 	}
 	return impl.NotApplicable()

@@ -116,6 +116,8 @@ type Go struct {
 	Func Symbol
 	// TypeArg passes the native type of the result's values as the type argument.
 	TypeArg bool
+	// Texts passes each parameter of any type as a string, the text of its value.
+	Texts bool
 	// Context passes the *impl.Context before the arguments.
 	Context bool
 	// Operator, if set, is a Go operator that means the same as Func, such as "==" or "!".

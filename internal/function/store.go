@@ -17,7 +17,7 @@ func storeFunctions() []*Function {
 		tableCheck("is-revoked", impl.IsRevoked),
 		{
 			Name: "query:itql", Params: queries, Variadic: true, Result: rows, Purity: ReadsStore,
-			Go: Go{Func: funcSymbol(impl.QueryITQL), Context: true}, Eval: queryEval(impl.QueryITQL),
+			Go: Go{Func: funcSymbol(impl.QueryITQL), Context: true, Texts: true}, Eval: queryEval(impl.QueryITQL, xacml.Value.String),
 			Prepare: &Preparation{
 				Arg: 1, Bind: bindITQL, Fallible: true,
 				GoType: typeSymbol[impl.ITQL](), GoFunc: funcSymbol(impl.SelectITQL),
@@ -26,7 +26,7 @@ func storeFunctions() []*Function {
 		{Name: "cached-bag", Form: CachedBag, Params: []Type{single, single, {Bag: true}}, Result: rows, Purity: CallsHost},
 		{
 			Name: "query:sql", Params: queries, Variadic: true, Result: rows, Purity: CallsHost,
-			Go: Go{Func: funcSymbol(impl.QuerySQL), Context: true}, Eval: queryEval(impl.QuerySQL),
+			Go: Go{Func: funcSymbol(impl.QuerySQL), Context: true}, Eval: queryEval(impl.QuerySQL, impl.Identity),
 		},
 		{
 			Name: "query:oql", Params: queries, Variadic: true, Result: rows, Purity: CallsHost,
@@ -40,12 +40,13 @@ func storeFunctions() []*Function {
 	return functions
 }
 
-func tableCheck(name string, check func(c *impl.Context, service, resource, permission, subject xacml.Value) bool) *Function {
+func tableCheck(name string, check func(c *impl.Context, service, resource, permission, subject string) bool) *Function {
 	return &Function{
 		Name: name, Params: make([]Type, 4), Result: booleanType.single(), Purity: ReadsStore,
-		Go: Go{Func: funcSymbol(check), Context: true},
+		Go: Go{Func: funcSymbol(check), Context: true, Texts: true},
 		Eval: func(c *impl.Context, args []Datum) Datum {
-			return booleanType.put(check(c, valueOf(args[0]), valueOf(args[1]), valueOf(args[2]), valueOf(args[3])))
+			text := func(i int) string { return valueOf(args[i]).String() }
+			return booleanType.put(check(c, text(0), text(1), text(2), text(3)))
 		},
 	}
 }
@@ -59,26 +60,18 @@ func bindITQL(constant xacml.Value, argCount int) (Eval, error) {
 	if err := query.CheckValues(argCount - 2); err != nil {
 		return nil, err
 	}
-	return queryEval(func(c *impl.Context, service, _ xacml.Value, values ...xacml.Value) xacml.Bag[string] {
+	return queryEval(func(c *impl.Context, service, _ string, values ...string) xacml.Bag[string] {
 		return impl.SelectITQL(c, service, prepared, values...)
-	}), nil
+	}, xacml.Value.String), nil
 }
 
 // queryEval adapts a function of a service, a query and the values of its placeholders.
-func queryEval(query func(*impl.Context, xacml.Value, xacml.Value, ...xacml.Value) xacml.Bag[string]) Eval {
+func queryEval[T any](query func(*impl.Context, T, T, ...T) xacml.Bag[string], convert func(xacml.Value) T) Eval {
 	return func(c *impl.Context, args []Datum) Datum {
-		values := make([]xacml.Value, len(args))
+		values := make([]T, len(args))
 		for i, arg := range args {
-			values[i] = valueOf(arg)
+			values[i] = convert(valueOf(arg))
 		}
-		rows := query(c, values[0], values[1], values[2:]...)
-		if row, ok := rows.Single(); ok {
-			return xacml.One(xacml.StringValue(row))
-		}
-		result := make([]xacml.Value, rows.Len())
-		for i := range result {
-			result[i] = xacml.StringValue(rows.At(i))
-		}
-		return xacml.BagOf(result...)
+		return impl.Convert(query(c, values[0], values[1], values[2:]...), xacml.StringValue)
 	}
 }

@@ -147,10 +147,25 @@ func (g *generator) soleReader(source *ir.Designator) string {
 	g.methods[key] = method
 	goType := g.valueType(source.Name.DataType)
 	value := impl("OneAndOnly").Call(s.c(), s.designator(source))
-	g.attributes.soleReaders = append(g.attributes.soleReaders,
-		comment(method+doc).Add(receiver()).Id(method).Params(s.parameters()...).Add(goType).Block(
-			append([]jen.Code{jen.If(jen.List(jen.Id("v"), jen.Id("ok")).Op(":=").Add(a.given()).Dot("Single").Call(), jen.Id("ok")).
-				Block(jen.Return(jen.Id("v")))}, s.body(jen.Return(value))...)...))
+	declare := func(method string, body ...jen.Code) *jen.Statement {
+		return receiver().Id(method).Params(s.parameters()...).Add(goType).Block(body...)
+	}
+	ifSingle := func(then ...jen.Code) jen.Code {
+		return jen.If(jen.List(jen.Id("v"), jen.Id("ok")).Op(":=").Add(a.given()).Dot("Single").Call(), jen.Id("ok")).
+			Block(append(then, jen.Return(jen.Id("v")))...)
+	}
+	if len(g.attributes.soleReaders) >= maxMemoFields {
+		g.attributes.soleReaders = append(g.attributes.soleReaders,
+			comment(method+doc).Add(declare(method, append([]jen.Code{ifSingle()}, s.body(jen.Return(value))...)...)))
+		return method
+	}
+	// With the value kept, the method is small enough for Go to inline.
+	read, kept, known := g.members.unique(method+"Once"), g.members.unique(method+"Memo"), g.members.unique(method+"Known")
+	g.fields = append(g.fields, jen.Id(kept).Add(goType), jen.Id(known).Bool())
+	keep := jen.List(jen.Id("d").Dot(kept), jen.Id("d").Dot(known)).Op("=").List(jen.Id("v"), jen.True())
+	g.attributes.soleReaders = append(g.attributes.soleReaders, comment(method+doc).
+		Add(declare(method, jen.If(jen.Id("d").Dot(known)).Block(jen.Return(jen.Id("d").Dot(kept))), jen.Return(s.invoke(read)))).
+		Line().Line().Add(declare(read, append([]jen.Code{ifSingle(keep)}, s.body(jen.Return(value))...)...)))
 	return method
 }
 

@@ -85,6 +85,8 @@ func (s *scope) call(f *function.Function, bound bool, args []argument) code {
 		switch {
 		case prepared && i == f.Prepare.Arg:
 			values[i] = primary(s.prepared(arg.literal, f.Prepare.GoType))
+		case f.Go.Texts && param.DataType == "":
+			values[i] = s.text(arg, hint)
 		case arg.literal != nil && param.DataType == "":
 			values[i] = s.literalValue(arg.literal, hint)
 		case arg.literal != nil && f.Go.Operator != "":
@@ -118,6 +120,17 @@ func (s *scope) call(f *function.Function, bound bool, args []argument) code {
 		return primary(callee.Call(append([]jen.Code{s.c()}, codes(values)...)...))
 	}
 	return primary(callee.Call(codes(values)...))
+}
+
+// text returns the text of an argument of any type.
+func (s *scope) text(arg argument, hint string) code {
+	if arg.literal != nil {
+		arg.code = s.literal(arg.literal, hint)
+	}
+	if kind := arg.of.Kind(); kind == xacml.KindString || kind == xacml.KindAnyURI {
+		return arg.code
+	}
+	return primary(s.wrap(arg.code, arg.of).operand(primaryPrecedence).Dot("String").Call())
 }
 
 // codes returns the arguments of a call, one a line if they are many.

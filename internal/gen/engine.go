@@ -126,6 +126,7 @@ func (g *generator) declareDecide(root string) jen.Code {
 				jen.Add(context).Dot("SetRequest").Call(jen.Id("in").Dot("Request").Call())))
 		}
 	}
+	after = append(after, g.expectNames(input)...)
 	return comment("Decide decides on typed input, which it neither changes nor keeps.").
 		Add(g.entryPoint("Decide", "in", jen.Id("Input"), request, before, append(after, finish(root, input))))
 }
@@ -133,9 +134,8 @@ func (g *generator) declareDecide(root string) jen.Code {
 func (g *generator) declareEvaluate(root string) jen.Code {
 	input := jen.Op("&").Id("in")
 	return comment("Evaluate decides a general request.").
-		Add(g.entryPoint("Evaluate", "request", xacmlQual("Request"), jen.Id("request"), nil, []jen.Code{
+		Add(g.entryPoint("Evaluate", "request", xacmlQual("Request"), jen.Id("request"), nil, slices.Concat([]jen.Code{
 			jen.Id("d").Dot("fromRequest").Op("=").True(),
 			jen.Var().Id("in").Id("Input"),
-			finish(root, input),
-		}))
+		}, g.expectNames(input), []jen.Code{finish(root, input)})))
 }

@@ -133,6 +133,10 @@ func (a *arena) release() {
 
 func (r *Reader) core() *index.View { return (*index.View)(&r.View) }
 
+// Expect says, straight after Open, that two values are about to be used. It changes no answer,
+// and makes a store that is too large for the processor's caches quicker to read.
+func (r *Reader) Expect(first, second string) { r.core().Expect(first, second) }
+
 // Select runs a query with a value for each placeholder, in the order of the text. A value is only
 // ever compared: it is not parsed, and a prefix in it is not expanded.
 func (r *Reader) Select(q *Query, values ...string) (Rows, error) {

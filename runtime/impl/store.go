@@ -57,6 +57,8 @@ func (e *storeEnv) init(config *xacml.Config, uses []string) error {
 type storeState struct {
 	open   bool
 	reader itql.Reader
+	// expected holds the names given to ExpectNames.
+	expected [2]string
 	// start and inputs serve cached-bag, and are kept only if the policy uses it.
 	start  bagcache.Moment
 	inputs bagcache.Inputs
@@ -72,6 +74,12 @@ func (s *storeState) begin(e *storeEnv) {
 // end is called once when the decision is over.
 func (s *storeState) end() { s.reader.Release() }
 
+// ExpectNames says which two attributes the store functions are likely to look up. In a large
+// store the decision then waits for memory once, and not for each in turn.
+func (c *Context) ExpectNames(first, second xacml.Bag[string]) {
+	c.store.expected[0], c.store.expected[1] = Sole(first), Sole(second)
+}
+
 // enterStore reports whether the store may be read, and pins the decision's snapshot on first use.
 func (c *Context) enterStore() bool { return !c.Failed() && (c.store.open || c.openStore()) }
 
@@ -83,6 +91,9 @@ func (c *Context) openStore() bool {
 		return false
 	}
 	c.store.open = true
+	if names := &c.store.expected; names[0] != "" && names[1] != "" {
+		c.store.reader.Expect(names[0], names[1])
+	}
 	return true
 }
 
@@ -95,15 +106,15 @@ func textOf(v xacml.Value) string {
 }
 
 // IsGranted is is-granted, whose first argument is ignored.
-func IsGranted(c *Context, _, resource, permission, subject xacml.Value) bool {
+func IsGranted(c *Context, _, resource, permission, subject string) bool {
 	return c.enterTable(permstore.GrantsGraph) &&
-		c.store.reader.View.IsGranted(textOf(resource), textOf(permission), textOf(subject))
+		c.store.reader.View.IsGranted(resource, permission, subject)
 }
 
 // IsRevoked is is-revoked, whose first argument is ignored.
-func IsRevoked(c *Context, _, resource, permission, subject xacml.Value) bool {
+func IsRevoked(c *Context, _, resource, permission, subject string) bool {
 	return c.enterTable(permstore.RevokesGraph) &&
-		c.store.reader.View.IsRevoked(textOf(resource), textOf(permission), textOf(subject))
+		c.store.reader.View.IsRevoked(resource, permission, subject)
 }
 
 // enterTable is enterStore for a check of the grants or the revokes.

@@ -50,7 +50,7 @@ func TestDecisionReadsOneSnapshot(t *testing.T) {
 	store := permstore.New()
 	env := storeEnv(t, []string{"is-granted"}, xacml.WithStore(store))
 	args := []xacml.Value{str("ignored"), xacml.IntegerValue(7), xacml.BooleanValue(true), xacml.AnyURIValue("u:ann")}
-	granted := func(c *impl.Context) bool { return impl.IsGranted(c, args[0], args[1], args[2], args[3]) }
+	granted := func(c *impl.Context) bool { return impl.IsGranted(c, "", args[1].Text(), args[2].Text(), args[3].Text()) }
 	early := beginOn(t, env)
 	assert.False(t, granted(early))
 	_, err := store.Grant(t.Context(), "7", "true", "u:ann")
@@ -59,7 +59,7 @@ func TestDecisionReadsOneSnapshot(t *testing.T) {
 
 	late := beginOn(t, env)
 	assert.True(t, granted(late))
-	assert.False(t, impl.IsRevoked(late, args[0], args[1], args[2], args[3]))
+	assert.False(t, impl.IsRevoked(late, "", args[1].Text(), args[2].Text(), args[3].Text()))
 	_, err = store.CancelGrants(t.Context(), "7", "true", "u:ann")
 	require.NoError(t, err)
 
@@ -77,11 +77,15 @@ func TestQueryKnownOnlyDuringTheDecision(t *testing.T) {
 	c := beginOn(t, storeEnv(t, []string{"query:itql"}, xacml.WithStore(permstore.New())))
 	for i := range int64(1000) {
 		n := xacml.IntegerValue(i).String()
-		require.Equal(t, []string{n}, impl.QueryITQL(c, str(""), str("select $x where $x <mulgara:is> '"+n+"'")).Slice())
+		require.Equal(t, []string{n}, impl.QueryITQL(c, "", "select $x where $x <mulgara:is> '"+n+"'").Slice())
 	}
 	for query, want := range map[string]string{"select": "expected a variable", "select $x where $x <mulgara:is> <?>": "needs 1 value"} {
-		impl.QueryITQL(c, str(""), str(query))
-		assert.ErrorContains(t, c.TakeFailure().Err(), want)
+		impl.QueryITQL(c, "", query)
+		denial := c.Deny(new(impl.Source))
+		assert.ErrorContains(t, denial.Status().Err(), want)
+		swallowing := impl.Combiner{Algorithm: impl.PermitUnlessDeny}
+		swallowing.Add(denial)
+		assert.Equal(t, xacml.Indeterminate, swallowing.Outcome().Decision(), "a query that cannot be run must not silence a Deny")
 	}
 }
 

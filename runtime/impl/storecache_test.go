@@ -53,7 +53,7 @@ func (r *cacheRig) write(predicate, object string) {
 var objectsOfP = &impl.ITQL{Text: "select $o from <?> where <s> <p> $o"}
 
 func stored(c *impl.Context) xacml.Bag[string] {
-	return impl.SelectITQL(c, str(""), objectsOfP, str("g"))
+	return impl.SelectITQL(c, "", objectsOfP, "g")
 }
 
 func cachedAs(c *impl.Context, name, key string, bag func() xacml.Bag[string]) xacml.Bag[string] {

@@ -28,23 +28,21 @@ func (q *ITQL) Parse() (*itql.Query, error) {
 
 // SelectITQL is query:itql with a constant query. Its first argument is ignored.
 // A bag of several rows is good until the decision ends.
-func SelectITQL(c *Context, _ xacml.Value, q *ITQL, values ...xacml.Value) xacml.Bag[string] {
+func SelectITQL(c *Context, _ string, q *ITQL, values ...string) xacml.Bag[string] {
 	query := q.parsed.Load()
 	if query == nil {
 		var err error
 		if query, err = q.Parse(); err != nil {
-			c.Failf(xacml.StatusProcessingError, "query:itql: %w", err)
+			c.fault(fmt.Errorf("query:itql: %w", err))
 		}
 	}
 	if !c.enterStore() {
 		return xacml.Bag[string]{}
 	}
-	var few [4]string
-	texts := appendTexts(few[:0], values)
 	if c.env.store.cache != nil {
-		c.store.inputs.Reads.AddQuery(query, texts...)
+		c.store.inputs.Reads.AddQuery(query, values...)
 	}
-	rows, err := c.store.reader.Select(query, texts...)
+	rows, err := c.store.reader.Select(query, values...)
 	if err != nil {
 		c.fault(fmt.Errorf("query:itql: %w", err))
 	}
@@ -58,11 +56,11 @@ func SelectITQL(c *Context, _ xacml.Value, q *ITQL, values ...xacml.Value) xacml
 }
 
 // QueryITQL is query:itql with a query that is known only during the decision.
-func QueryITQL(c *Context, service, query xacml.Value, values ...xacml.Value) xacml.Bag[string] {
+func QueryITQL(c *Context, service, query string, values ...string) xacml.Bag[string] {
 	if c.Failed() {
 		return xacml.Bag[string]{}
 	}
-	return SelectITQL(c, service, recentITQL(textOf(query)), values...)
+	return SelectITQL(c, service, recentITQL(query), values...)
 }
 
 // recentQueries keeps some of the queries that were met during decisions, by the hash of their text.

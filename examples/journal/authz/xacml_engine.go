@@ -42,6 +42,7 @@ func (e *Engine) Decide(ctx context.Context, in *Input) (result xacml.Result) {
 	}
 	var d decision
 	d.context.Begin(ctx, e.env, nil)
+	d.context.ExpectNames(d.givenResourceID(in), d.givenSubjectID(in))
 	d.context.End(&result, d.journal(in))
 	return result
 }
@@ -55,6 +56,7 @@ func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) (result x
 	d.context.Begin(ctx, e.env, request)
 	d.fromRequest = true
 	var in Input
+	d.context.ExpectNames(d.givenResourceID(&in), d.givenSubjectID(&in))
 	d.context.End(&result, d.journal(&in))
 	return result
 }
@@ -63,7 +65,13 @@ func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) (result x
 type decision struct {
 	context impl.Context
 	// fromRequest is set by Evaluate, whose input is filled from the request as it is needed.
-	fromRequest bool
+	fromRequest             bool
+	requiredResourceIDMemo  string
+	requiredResourceIDKnown bool
+	requiredActionIDMemo    string
+	requiredActionIDKnown   bool
+	requiredSubjectIDMemo   string
+	requiredSubjectIDKnown  bool
 	// loaded marks the attributes that have been looked for in the request.
 	loaded [4]bool
 }

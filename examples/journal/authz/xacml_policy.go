@@ -2,10 +2,7 @@
 
 package authz
 
-import (
-	"github.com/xacmlc/xacmlc/runtime/impl"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
-)
+import "github.com/xacmlc/xacmlc/runtime/impl"
 
 // journal decides policy set "journal" (journal.xml:2) by first-applicable.
 // The first step that applies decides, and every decision is logged.
@@ -34,17 +31,17 @@ func (d *decision) permissions(in *Input) impl.Outcome {
 	var o impl.Outcome
 	switch {
 	case c.Holds(impl.IsRevoked(c,
-		xacml.StringValue("store"),
-		xacml.StringValue(d.requiredResourceID(in)),
-		xacml.StringValue(d.requiredActionID(in)),
-		xacml.StringValue(d.requiredSubjectID(in)))):
+		"store",
+		d.requiredResourceID(in),
+		d.requiredActionID(in),
+		d.requiredSubjectID(in))):
 		// Rule "revoked" (permissions.xml:27).
 		o = c.Deny(&ruleRevoked)
 	case c.Holds(impl.IsGranted(c,
-		xacml.StringValue("store"),
-		xacml.StringValue(d.requiredResourceID(in)),
-		xacml.StringValue(d.requiredActionID(in)),
-		xacml.StringValue(d.requiredSubjectID(in)))):
+		"store",
+		d.requiredResourceID(in),
+		d.requiredActionID(in),
+		d.requiredSubjectID(in))):
 		// Rule "granted" (permissions.xml:37).
 		o = c.Permit(&ruleGranted)
 	default:
