@@ -247,6 +247,7 @@ func TestKeyFollowsEquality(t *testing.T) {
 		ctx, data := newContext(t, c.zone), c.data(t)
 		a, b := data[0].At(0), data[1].At(0)
 		assert.Equal(t, c.want == "true", impl.Equal(ctx, a, b), c.line)
-		assert.Equal(t, c.want == "true", impl.Key(ctx, a) == impl.Key(ctx, b), c.line)
+		key := func(v xacml.Value) impl.Probe { return impl.ValueProbe(ctx, xacml.One(v), 0, impl.Identity) }
+		assert.Equal(t, c.want == "true", key(a) == key(b), c.line)
 	}
 }

@@ -50,7 +50,7 @@ func TestDecisionReadsOneSnapshot(t *testing.T) {
 	store := permstore.New()
 	env := storeEnv(t, []string{"is-granted"}, xacml.WithStore(store))
 	args := []xacml.Value{str("ignored"), xacml.IntegerValue(7), xacml.BooleanValue(true), xacml.AnyURIValue("u:ann")}
-	granted := func(c *impl.Context) bool { return impl.IsGranted(c, "", args[1].Text(), args[2].Text(), args[3].Text()) }
+	granted := func(c *impl.Context) bool { return impl.IsGranted(c, "", args[1].String(), args[2].String(), args[3].String()) }
 	early := beginOn(t, env)
 	assert.False(t, granted(early))
 	_, err := store.Grant(t.Context(), "7", "true", "u:ann")
@@ -59,7 +59,7 @@ func TestDecisionReadsOneSnapshot(t *testing.T) {
 
 	late := beginOn(t, env)
 	assert.True(t, granted(late))
-	assert.False(t, impl.IsRevoked(late, "", args[1].Text(), args[2].Text(), args[3].Text()))
+	assert.False(t, impl.IsRevoked(late, "", args[1].String(), args[2].String(), args[3].String()))
 	_, err = store.CancelGrants(t.Context(), "7", "true", "u:ann")
 	require.NoError(t, err)
 
