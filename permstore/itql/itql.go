@@ -145,10 +145,20 @@ func (r *Reader) Select(q *Query, values ...string) (Rows, error) {
 		return Rows{}, q.CheckValues(len(values))
 	case len(values) == 0:
 		return r.remembered(q)
-	case q.walk != nil:
-		return q.walk.run(r, values)
+	case q.walk == nil:
+		return q.plan.run(r, values)
 	}
-	return q.plan.run(r, values)
+	view := r.core()
+	rt := q.walk.routes.get(view.Snapshot().Vocabulary())
+	if rt == nil {
+		rt = q.walk.routeIn(view.Snapshot())
+	}
+	if rt.glance != nil {
+		if rows, ok := rt.glance.run(view, values); ok {
+			return rows, nil
+		}
+	}
+	return q.walk.run(r, rt, values)
 }
 
 // remembered answers a query without placeholders, and runs it only if what it reads has changed.

@@ -107,7 +107,10 @@ func (m *maker) is(variable, value string) formula {
 }
 
 func (m *maker) pattern(subject, predicate, object string, trans bool) formula {
-	graph := m.pick(modelGraphs...)
+	return m.patternIn(m.pick(modelGraphs...), subject, predicate, object, trans)
+}
+
+func (m *maker) patternIn(graph, subject, predicate, object string, trans bool) formula {
 	text := fmt.Sprint(m.write(subject, 2), " ", m.write(predicate, 20), " ", m.write(object, 2), " in ", m.write(graph, 20))
 	if trans {
 		text = "trans(" + text + ")"
@@ -188,6 +191,19 @@ func (m *maker) walkLike() formula {
 	}))
 }
 
+// inherited makes a query about a node and all that propagates to it, which a glance may answer.
+func (m *maker) inherited() formula {
+	node, start := m.pick("$x", "$y"), m.value()
+	sources := or(m.is(node, start), m.patternIn(permstore.PPGraph, node, permstore.PropagatesTo, m.pick(start, start, start, m.value()), true))
+	return and(sources, m.some(func() formula {
+		far := "$x"
+		if node == far {
+			far = m.value()
+		}
+		return m.pattern(node, m.pick(modelPredicates...), far, false)
+	}))
+}
+
 type trial struct {
 	formula
 	query  *Query
@@ -207,12 +223,15 @@ func TestQueriesMeanWhatTheTextbookSays(t *testing.T) {
 	for seed := range uint64(40) {
 		m := &maker{Rand: rand.New(rand.NewPCG(seed, 1)), nodes: 3 + int(seed%6)}
 		var trials []trial
-		for len(trials) < 40 {
+		for len(trials) < 60 {
 			m.values = nil
 			var f formula
-			if len(trials)%2 == 0 {
+			switch len(trials) % 3 {
+			case 0:
 				f = m.walkLike()
-			} else {
+			case 1:
+				f = m.inherited()
+			default:
 				f = m.arbitrary(2)
 			}
 			q, err := Parse("select $x where " + f.text)
@@ -268,6 +287,16 @@ func churn(t *testing.T, m *maker, store *permstore.Store) []permstore.Triple {
 		b.AddLink(added.Graph, added.Subject, added.Predicate, added.Object)
 		if m.IntN(5) == 0 {
 			b.AddFact(added.Graph, added.Subject, added.Predicate, added.Object)
+		}
+	}
+	// Now and then a node has more edges than its record holds, or more sources than a view does.
+	if hub := m.triple(); m.IntN(6) == 0 {
+		for i := range 34 {
+			b.AddLink(hub.Graph, hub.Subject, hub.Predicate, fmt.Sprint("leaf:", i))
+		}
+	} else if m.IntN(6) == 0 {
+		for i := range 6 + 30*m.IntN(2) {
+			b.AddLink(permstore.PPGraph, fmt.Sprint("n:", i), permstore.PropagatesTo, hub.Subject)
 		}
 	}
 	_, err = store.Apply(t.Context(), &b)

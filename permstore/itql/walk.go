@@ -81,7 +81,10 @@ func hopFrom(node term, c *constraint) (hop, bool) {
 }
 
 // route is the sources and edges of a walk, with their relations looked up.
-type route struct{ sources, edges []leg }
+type route struct {
+	sources, edges []leg
+	glance         *glance
+}
 
 // leg is a hop in few enough words to stay in registers.
 type leg struct {
@@ -98,7 +101,9 @@ func (w *walk) routeIn(s *index.Snapshot) *route {
 		}
 		return legs
 	}
-	return w.routes.put(s.Vocabulary(), route{legs(w.sources), legs(w.edges)}, maxRecent)
+	rt := route{sources: legs(w.sources), edges: legs(w.edges)}
+	rt.glance = w.glanceAt(&rt)
+	return w.routes.put(s.Vocabulary(), rt, maxRecent)
 }
 
 // walker is one run of a walk. Its methods report false once the work limit is passed.
@@ -114,14 +119,10 @@ type walker struct {
 	last index.Node
 }
 
-func (w *walk) run(r *Reader, values []string) (Rows, error) {
+func (w *walk) run(r *Reader, rt *route, values []string) (Rows, error) {
 	view := r.core()
 	var k walker
 	k.snapshot, k.filters, k.work = view.Snapshot(), w.filters, maxWork
-	rt := w.routes.get(k.snapshot.Vocabulary())
-	if rt == nil {
-		rt = w.routeIn(k.snapshot)
-	}
 	k.edges = rt.edges
 	if w.filters {
 		for i, edge := range rt.edges {

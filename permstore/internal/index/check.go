@@ -85,12 +85,13 @@ func (v *View) Holds(t Table, resource, permission, subject string) bool {
 // mayName reports false only if none of the resource's entries is for the subject or the wildcard.
 func (t Table) mayName(r Node, subject ID) bool {
 	graph := t.Graph()
-	for packed := r.inline(Out); len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
+	packed, flags := r.out()
+	for ; len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
 		if other := ID(le32(packed[8:])); (other == subject || other == known.all) && ID(le32(packed)) == graph {
 			return true
 		}
 	}
-	return r.flags()&spilledOut != 0
+	return flags&spilledOut != 0
 }
 
 func (v *View) search(t Table, r Node, permission string, who Node) bool {

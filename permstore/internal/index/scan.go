@@ -24,7 +24,7 @@ func (s *Snapshot) Relation(graph, predicate string) Relation {
 // Each visits once the far end of each of the node's edges in the relation, in no useful order.
 // Like every visit here, it reports false if yield stopped it.
 func (s *Snapshot) Each(n Node, dir Direction, rel Relation, yield func(ID) bool) bool {
-	want := uint64(rel.Graph) | uint64(rel.Predicate)<<32
+	want := rel.packed()
 	var last ID
 	for packed := n.inline(dir); len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
 		if other := ID(le32(packed[8:])); le64(packed) == want && other != last {
@@ -45,7 +45,7 @@ func (s *Snapshot) Each(n Node, dir Direction, rel Relation, yield func(ID) bool
 
 // Has reports whether the node has an edge in the relation whose far end is other.
 func (s *Snapshot) Has(n Node, dir Direction, rel Relation, other ID) bool {
-	want := uint64(rel.Graph) | uint64(rel.Predicate)<<32
+	want := rel.packed()
 	for packed := n.inline(dir); len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
 		if le64(packed) == want && ID(le32(packed[8:])) == other {
 			return true

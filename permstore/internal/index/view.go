@@ -34,8 +34,25 @@ func (v *View) Revision() uint64 { return v.revision }
 // Lookup is Snapshot.Lookup, remembering the last few names. It is meant for the request's values, not constants.
 // A name is known again by its address: a request's names tend to be alike, and so are slow to tell apart by text.
 func (v *View) Lookup(name string) Node {
+	// Two names serve most decisions, and are worth trying without a loop.
+	if v.lookups >= 2 {
+		if seen := &v.recent[0]; sameAddress(seen.name, name) {
+			return seen.node
+		}
+		if seen := &v.recent[1]; sameAddress(seen.name, name) {
+			return seen.node
+		}
+	}
+	return v.lookUpAnother(name)
+}
+
+func sameAddress(a, b string) bool {
+	return unsafe.StringData(a) == unsafe.StringData(b) && len(a) == len(b)
+}
+
+func (v *View) lookUpAnother(name string) Node {
 	for i := range min(v.lookups, uint(len(v.recent))) {
-		if seen := &v.recent[i]; unsafe.StringData(seen.name) == unsafe.StringData(name) && len(seen.name) == len(name) {
+		if seen := &v.recent[i]; sameAddress(seen.name, name) {
 			return seen.node
 		}
 	}
@@ -49,21 +66,24 @@ func (v *View) remember(name string, n Node) Node {
 	return n
 }
 
-// Expect says, straight after Open, that two names are about to be looked up. In a store too large for the processor's caches, it does so
-// at once, so that the two waits for memory overlap.
+// Expect says, straight after Open, that two names are about to be looked up. It does so at once, so that in a
+// store too large for the processor's caches the two waits for memory overlap.
 func (v *View) Expect(first, second string) {
-	if v.lookups == 0 && v.snapshot.pages.count > cachedPages {
+	if v.lookups == 0 {
 		v.lookUpBoth(first, second)
 	}
 }
 
 func (v *View) lookUpBoth(first, second string) {
 	p, a, b := &v.snapshot.pages, hashOf(first), hashOf(second)
-	pageA, pageB := p.page(p.numberOf(a)), p.page(p.numberOf(b))
-	touch(pageA, a)
-	touch(pageB, b)
-	v.remember(first, p.byName(a, first))
-	v.remember(second, p.byName(b, second))
+	if p.count > cachedPages {
+		pageA, pageB := p.page(p.numberOf(a)), p.page(p.numberOf(b))
+		touch(pageA, a)
+		touch(pageB, b)
+	}
+	v.recent[0].name, v.recent[0].node = first, p.byName(a, first)
+	v.recent[1].name, v.recent[1].node = second, p.byName(b, second)
+	v.lookups = 2
 }
 
 // Reach is Snapshot.Reach. It remembers what propagates to a resource, as a policy asks that again and again.
@@ -95,24 +115,37 @@ func (v *View) sourcesOf(r Node) (sources []Node, few bool) {
 
 func (v *View) findSources(r Node) {
 	v.resource, v.sourceCount, v.manySources = r.ID(), 0, false
-	add := func(id ID) bool {
-		for _, n := range v.sources[:v.sourceCount] {
-			if n.ID() == id {
-				return true
+	want := propagation().packed()
+	for i, n := uint8(0), r; ; i++ {
+		if flags := n.flags(); flags&hasSources != 0 {
+			if flags&spilledIn != 0 {
+				v.snapshot.Each(n, In, propagation(), v.addSource)
+			} else {
+				for packed := n.inline(In); len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
+					if le64(packed) == want {
+						v.addSource(ID(le32(packed[8:])))
+					}
+				}
 			}
 		}
-		if int(v.sourceCount) == len(v.sources) {
-			v.manySources = true
-			return false
+		if i == v.sourceCount || v.manySources {
+			return
 		}
-		v.sources[v.sourceCount] = v.snapshot.Node(id)
-		v.sourceCount++
-		return true
+		n = v.sources[i]
 	}
-	v.snapshot.Each(r, In, propagation(), add)
-	for i := uint8(0); i < v.sourceCount && !v.manySources; i++ {
-		if n := v.sources[i]; n.flags()&hasSources != 0 {
-			v.snapshot.Each(n, In, propagation(), add)
+}
+
+func (v *View) addSource(id ID) bool {
+	for _, n := range v.sources[:v.sourceCount] {
+		if n.ID() == id {
+			return true
 		}
 	}
+	if int(v.sourceCount) == len(v.sources) {
+		v.manySources = true
+		return false
+	}
+	v.sources[v.sourceCount] = v.snapshot.Node(id)
+	v.sourceCount++
+	return true
 }

@@ -1,0 +1,87 @@
+package index
+
+// A glance answers the commonest questions from the edges that records hold themselves, with no
+// callback and no set. It reports false, and the caller must search properly, if some edges may be
+// elsewhere or there is more than one answer.
+
+// Glance says where to look: at the Out edges of a node, and perhaps of all that propagates to it.
+type Glance struct {
+	WithSources bool
+	Relations   []Relation
+}
+
+// Propagates reports whether following the relation in this direction leads to a resource's sources.
+func Propagates(dir Direction, rel Relation) bool { return dir == In && rel == propagation() }
+
+func (r Relation) packed() uint64 { return uint64(r.Graph) | uint64(r.Predicate)<<32 }
+
+// around returns the nodes to look at after the first.
+func (v *View) around(n Node, g *Glance) (others []Node, few bool) {
+	if !g.WithSources {
+		return nil, true
+	}
+	return v.sourcesOf(n)
+}
+
+// FarEnd returns the only far end of the edges, or zero if there is none. The node must exist.
+func (v *View) FarEnd(n Node, g *Glance) (end ID, ok bool) {
+	others, few := v.around(n, g)
+	for i := 0; few; i++ {
+		edges, flags := n.out()
+		for _, rel := range g.Relations {
+			if flags&spilledOut != 0 && n.mayHaveSpilled(Out, rel.Graph) {
+				return 0, false
+			}
+			for want, packed := rel.packed(), edges; len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
+				if le64(packed) != want {
+					continue
+				}
+				other := ID(le32(packed[8:]))
+				if end != 0 && end != other {
+					return 0, false
+				}
+				end = other
+			}
+		}
+		if i == len(others) {
+			return end, true
+		}
+		n = others[i]
+	}
+	return 0, false
+}
+
+// NearEnd returns the only node with an edge of relation i to ends[i], or the zero Node if there is
+// none. The node must exist.
+func (v *View) NearEnd(n Node, g *Glance, ends []ID) (found Node, ok bool) {
+	others, few := v.around(n, g)
+	for i := 0; few; i++ {
+		edges, flags := n.out()
+		for j, rel := range g.Relations {
+			if flags&spilledOut != 0 && n.mayHaveSpilled(Out, rel.Graph) {
+				return Node{}, false
+			}
+			for want, end, packed := rel.packed(), ends[j], edges; len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
+				if ID(le32(packed[8:])) != end || le64(packed) != want {
+					continue
+				}
+				if found.Exists() && found.ID() != n.ID() {
+					return Node{}, false
+				}
+				found = n
+			}
+		}
+		if i == len(others) {
+			return found, true
+		}
+		n = others[i]
+	}
+	return Node{}, false
+}
+
+// out is inline(Out) and flags of a node that exists, from one read of its header.
+func (n Node) out() (string, flags) {
+	header := le64(n.record[2:])
+	sizes := uint32(header >> 16)
+	return n.record[headerBytes+sizes>>(2*countBits):][:sizes&maxInline*edgeBytes], flags(header >> 48)
+}
