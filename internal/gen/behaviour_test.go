@@ -82,6 +82,7 @@ func behaviours() map[string][]string {
 			x.Apply("integer-bag", all(300, x.Integer), x.Apply("integer-one-and-only", level)),
 			x.Apply("integer-union", times(200, func(int) string { return level })...))))},
 		"doubling": doubling(),
+		"reading":  {rowsThatRead()},
 		"long":     {long()},
 		"hostile":  hostile(),
 		"every":    {everyFunction()},
@@ -100,6 +101,24 @@ func doubling() []string {
 	}) + x.Define(fmt.Sprint("v", depth), x.Apply("string-is-in", x.String("admin"), role))
 	return append(documents, x.PolicySet(fmt.Sprint("s", depth), "deny-overrides", x.Target(),
 		x.Policy("p", "deny-overrides", x.Target(), variables, x.Rule("r", xacml.Permit, x.Condition(x.Variable("v0"))))))
+}
+
+// rowsThatRead has rows that differ in their queries, selectors and cached bags.
+func rowsThatRead() string {
+	const ambra = "urn:topazproject:names:tc:xacml:1.0:function:"
+	query := func(i int) string {
+		return x.Apply(ambra+"query:itql", x.String(""), x.String(fmt.Sprint("select $x from <g:1> where <?> <p:", i, "> $x")), x.Integer(i))
+	}
+	return x.Policy("reading", "first-applicable", x.Target(), all(120, func(i int) string {
+		bag := []string{
+			query(i),
+			x.Apply(ambra+"cached-bag", x.String("cache"), x.String("key"), query(i)),
+			x.Element("AttributeSelector", []string{
+				"Category", xacml.CategoryResource, "Path", fmt.Sprint("//e", i), "DataType", xacml.TypeString, "MustBePresent", "false",
+			}),
+		}[i%3]
+		return x.Rule(fmt.Sprint("r", i), xacml.Permit, x.Condition(x.Apply("string-at-least-one-member-of", role, bag)))
+	}))
 }
 
 // long has a target, conditions and duties that are each far too long for one function, and more

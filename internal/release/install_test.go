@@ -17,10 +17,8 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-const application = `package main
-
-//go:generate go tool xacmlc gen --pkg authz --out authz policies
-
+// The directive is not at the start of a line, where go generate would run it for this package.
+const application = "package main\n\n//go:generate go tool xacmlc gen --pkg authz --out authz policies\n" + `
 import (
 	"context"
 	"fmt"

@@ -18,6 +18,7 @@ import (
 	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/internal/difftest"
 	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 	"github.com/xacmlc/xacmlc/scratch/doubling"
 	"github.com/xacmlc/xacmlc/scratch/every"
@@ -25,6 +26,7 @@ import (
 	"github.com/xacmlc/xacmlc/scratch/issued"
 	"github.com/xacmlc/xacmlc/scratch/large"
 	"github.com/xacmlc/xacmlc/scratch/long"
+	"github.com/xacmlc/xacmlc/scratch/reading"
 	"github.com/xacmlc/xacmlc/scratch/selecting"
 	"github.com/xacmlc/xacmlc/scratch/small"
 	"github.com/xacmlc/xacmlc/scratch/wide"
@@ -179,6 +181,24 @@ func TestSharedPoliciesAndVariablesAreEvaluatedOnce(t *testing.T) {
 	evaluate := checked(t, "doubling", must(doubling.New()))
 	assert.Equal(t, xacml.Permit, evaluate((&doubling.Input{SubjectRole: xacml.One("admin")}).Request()).Decision)
 	assert.Equal(t, xacml.NotApplicable, evaluate(new(xacml.Request)).Decision)
+}
+
+func TestRowsKeepTheirOwnQueriesAndSelectors(t *testing.T) {
+	store, content := permstore.New(), ""
+	var facts permstore.Batch
+	for i := range 120 {
+		facts.AddFact("g:1", fmt.Sprint(i), fmt.Sprint("p:", i), fmt.Sprint("role", i))
+		content += fmt.Sprintf("<e%d>role%[1]d</e%[1]d>", i)
+	}
+	must(store.Apply(t.Context(), &facts))
+	engine := must(reading.New(xacml.WithStore(store)))
+	for i := range 120 {
+		in := reading.Input{
+			SubjectRole: xacml.One(fmt.Sprint("role", i)),
+			Contents:    []xacml.Content{{Category: xacml.CategoryResource, XML: "<all>" + content + "</all>"}},
+		}
+		assert.Equal(t, fmt.Sprint("r", i), engine.Decide(t.Context(), &in).RuleID)
+	}
 }
 
 func TestLongExpressionsKeepTheirMeaning(t *testing.T) {
