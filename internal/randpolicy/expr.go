@@ -162,7 +162,7 @@ func (g *generator) bag(a *attribute, depth int) string {
 		return typed(a, "-bag", g.several(pick(g.shape, 0, 1, 2, 3, 10), func() string { return g.literal(a) })...)
 	case depth <= 0 || g.chance(50):
 		return g.designator(a)
-	case g.chance(30):
+	case g.chance(35):
 		return typed(a, "-bag", g.several(2, func() string { return g.single(a, depth-1) })...)
 	case a.dataType == xacml.TypeString && g.chance(50):
 		return apply(function("3.0", "map"), named(function("1.0", "string-normalize-to-lower-case")), g.bag(a, depth-1))

@@ -50,7 +50,9 @@ func TestDecisionReadsOneSnapshot(t *testing.T) {
 	store := permstore.New()
 	env := storeEnv(t, []string{"is-granted"}, xacml.WithStore(store))
 	args := []xacml.Value{str("ignored"), xacml.IntegerValue(7), xacml.BooleanValue(true), xacml.AnyURIValue("u:ann")}
-	granted := func(c *impl.Context) bool { return impl.IsGranted(c, "", args[1].String(), args[2].String(), args[3].String()) }
+	granted := func(c *impl.Context) bool {
+		return impl.IsGranted(c, "", args[1].String(), args[2].String(), args[3].String())
+	}
 	early := beginOn(t, env)
 	assert.False(t, granted(early))
 	_, err := store.Grant(t.Context(), "7", "true", "u:ann")
