@@ -73,7 +73,7 @@ func (d *draft) link(s *Snapshot, dir Direction, e edge) {
 	d.flags |= flag
 	edges, run, key := d.edges[dir], e.run(), e.key(d.id)
 	if !slices.ContainsFunc(edges, func(x edge) bool { return x.run() == run }) && d.has(s, dir, run) {
-		s.spill[dir] = s.spill[dir].with(s.version, key)
+		s.spill[dir] = treeWith(s.spill[dir], s.version, key)
 		return
 	}
 	at := len(edges)
@@ -86,7 +86,7 @@ func (d *draft) link(s *Snapshot, dir Direction, e edge) {
 	if len(edges) > maxInline {
 		from, to := longestRun(edges)
 		for _, x := range edges[from:to] {
-			s.spill[dir] = s.spill[dir].with(s.version, x.key(d.id))
+			s.spill[dir] = treeWith(s.spill[dir], s.version, x.key(d.id))
 		}
 		d.flags |= spillSign(dir, edges[from].graph)
 		edges = slices.Delete(edges, from, to)
@@ -112,8 +112,8 @@ func (d *draft) unlink(s *Snapshot, dir Direction, e edge) {
 	if i := slices.Index(d.edges[dir], e); i >= 0 {
 		d.edges[dir] = slices.Delete(d.edges[dir], i, i+1)
 	} else {
-		s.spill[dir] = s.spill[dir].without(s.version, e.key(d.id))
-		if !s.spill[dir].hasPrefix([5]ID{d.id}, 1) {
+		s.spill[dir] = treeWithout(s.spill[dir], s.version, e.key(d.id))
+		if !treeHasPrefix(s.spill[dir], [5]ID{d.id}, 1) {
 			d.flags &^= spillSign(dir, 0)
 		}
 	}

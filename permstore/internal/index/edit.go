@@ -105,7 +105,7 @@ func (e *Editor) add(q rdf.Quad) error {
 		return nil
 	}
 	if key, listed := e.listing(t); !listed {
-		s.subjects = s.subjects.with(s.version, key)
+		s.subjects = treeWith(s.subjects, s.version, key)
 	}
 	t.subject.link(s, Out, out)
 	t.object.link(s, In, in)
@@ -130,7 +130,7 @@ func (e *Editor) remove(q rdf.Quad) {
 		t.subject.unlink(s, Out, out)
 		t.object.unlink(s, In, in)
 		if key, listed := e.listing(t); !listed {
-			s.subjects = s.subjects.without(s.version, key)
+			s.subjects = treeWithout(s.subjects, s.version, key)
 		}
 		e.note(t, -1)
 	}

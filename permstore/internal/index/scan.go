@@ -52,7 +52,7 @@ func (s *Snapshot) Has(n Node, dir Direction, rel Relation, other ID) bool {
 		}
 	}
 	return n.flags()&spilled(dir) != 0 && n.mayHaveSpilled(dir, rel.Graph) && rel.Graph != 0 && rel.Predicate != 0 && other != 0 &&
-		s.spill[dir].hasPrefix(edge{rel.Graph, rel.Predicate, other, 0}.key(n.ID()), 4)
+		treeHasPrefix(s.spill[dir], edge{rel.Graph, rel.Predicate, other, 0}.key(n.ID()), 4)
 }
 
 // edges visits the node's edges that match the pattern.
@@ -72,7 +72,7 @@ func (s *Snapshot) spilledEdges(owner ID, dir Direction, pattern edge, yield fun
 		bound++
 	}
 	clear(prefix[bound:])
-	return s.spill[dir].scan(prefix, bound, func(k [5]ID) bool {
+	return scanTree(s.spill[dir], prefix, bound, func(k [5]ID) bool {
 		e := edgeOf(k)
 		return !e.matches(pattern) || yield(e)
 	})
@@ -100,7 +100,7 @@ func (s *Snapshot) Match(pattern Triple, yield func(Triple) bool) bool {
 			bound = 2
 		}
 	}
-	return s.subjects.scan(prefix, bound, func(k [3]ID) bool {
+	return scanTree(s.subjects, prefix, bound, func(k [3]ID) bool {
 		predicate := cmp.Or(k[1], pattern.Predicate)
 		return pattern.Predicate != 0 && pattern.Predicate != predicate ||
 			s.matchAt(k[2], Out, edge{graph: k[0], predicate: predicate}, yield)

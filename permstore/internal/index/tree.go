@@ -19,6 +19,9 @@ func less[K key](a, b *K) bool {
 
 // tree is a persistent B+ tree holding a set of keys; nil is the empty one. An edit changes the nodes that carry
 // its own version in place, and copies any other.
+//
+// It has functions, not methods. Go compiles the methods of a generic type again in each package that can reach the
+// type, which doubled the time to build a small generated package.
 type tree[K key] struct {
 	version uint64
 	keys    []K        // in a branch, keys[i] bounds kids[i] from below, but keys[0] means nothing
@@ -44,7 +47,7 @@ func search[K key](keys []K, k *K) int {
 }
 
 // kidFor returns the place of the kid whose range holds k.
-func (t *tree[K]) kidFor(k *K) int {
+func kidFor[K key](t *tree[K], k *K) int {
 	i := search(t.keys[1:], k)
 	if i+1 < len(t.keys) && t.keys[i+1] == *k {
 		i++
@@ -52,11 +55,11 @@ func (t *tree[K]) kidFor(k *K) int {
 	return i
 }
 
-// scan visits, in order, the keys that share their first n ids with prefix, whose other ids must be zero.
+// scanTree visits, in order, the keys that share their first n ids with prefix, whose other ids must be zero.
 // It reports false if yield stopped it.
-func (t *tree[K]) scan(prefix K, n int, yield func(K) bool) bool {
+func scanTree[K key](t *tree[K], prefix K, n int, yield func(K) bool) bool {
 	finished := true
-	t.ascend(&prefix, func(k *K) bool {
+	ascend(t, &prefix, func(k *K) bool {
 		for i := range n {
 			if (*k)[i] != prefix[i] {
 				return false
@@ -68,11 +71,11 @@ func (t *tree[K]) scan(prefix K, n int, yield func(K) bool) bool {
 	return finished
 }
 
-func (t *tree[K]) hasPrefix(prefix K, n int) bool {
-	return !t.scan(prefix, n, func(K) bool { return false })
+func treeHasPrefix[K key](t *tree[K], prefix K, n int) bool {
+	return !scanTree(t, prefix, n, func(K) bool { return false })
 }
 
-func (t *tree[K]) ascend(from *K, yield func(*K) bool) bool {
+func ascend[K key](t *tree[K], from *K, yield func(*K) bool) bool {
 	switch {
 	case t == nil:
 	case t.kids == nil:
@@ -82,8 +85,8 @@ func (t *tree[K]) ascend(from *K, yield func(*K) bool) bool {
 			}
 		}
 	default:
-		for _, kid := range t.kids[t.kidFor(from):] {
-			if !kid.ascend(from, yield) {
+		for _, kid := range t.kids[kidFor(t, from):] {
+			if !ascend(kid, from, yield) {
 				return false
 			}
 		}
@@ -91,8 +94,8 @@ func (t *tree[K]) ascend(from *K, yield func(*K) bool) bool {
 	return true
 }
 
-// part returns a new node with a range of t's entries.
-func (t *tree[K]) part(version uint64, from, to int) *tree[K] {
+// treePart returns a new node with a range of t's entries.
+func treePart[K key](t *tree[K], version uint64, from, to int) *tree[K] {
 	p := &tree[K]{version: version, keys: withSlack(t.keys[from:to])}
 	if t.kids != nil {
 		p.kids = withSlack(t.kids[from:to])
@@ -100,11 +103,11 @@ func (t *tree[K]) part(version uint64, from, to int) *tree[K] {
 	return p
 }
 
-func (t *tree[K]) editable(version uint64) *tree[K] {
+func editable[K key](t *tree[K], version uint64) *tree[K] {
 	if t.version == version {
 		return t
 	}
-	return t.part(version, 0, len(t.keys))
+	return treePart(t, version, 0, len(t.keys))
 }
 
 func withSlack[T any](s []T) []T { return append(slices.Grow([]T(nil), len(s)+treeSlack), s...) }
@@ -116,41 +119,41 @@ func insertAt[T any](s []T, i int, v T) []T {
 	return slices.Insert(s, i, v)
 }
 
-// with returns the tree with k in it.
-func (t *tree[K]) with(version uint64, k K) *tree[K] {
+// treeWith returns the tree with k in it.
+func treeWith[K key](t *tree[K], version uint64, k K) *tree[K] {
 	if t == nil {
 		return &tree[K]{version: version, keys: []K{k}}
 	}
-	left, right := t.insert(version, &k)
+	left, right := insertKey(t, version, &k)
 	if right == nil {
 		return left
 	}
 	return &tree[K]{version: version, keys: []K{k, right.keys[0]}, kids: []*tree[K]{left, right}}
 }
 
-// insert returns the node with k in it, as two nodes if it had to split.
-func (t *tree[K]) insert(version uint64, k *K) (left, right *tree[K]) {
-	t = t.editable(version)
+// insertKey returns the node with k in it, as two nodes if it had to split.
+func insertKey[K key](t *tree[K], version uint64, k *K) (left, right *tree[K]) {
+	t = editable(t, version)
 	if t.kids != nil {
-		i := t.kidFor(k)
-		if t.kids[i], right = t.kids[i].insert(version, k); right != nil {
+		i := kidFor(t, k)
+		if t.kids[i], right = insertKey(t.kids[i], version, k); right != nil {
 			t.keys, t.kids = insertAt(t.keys, i+1, right.keys[0]), insertAt(t.kids, i+1, right)
 		}
 	} else if i := search(t.keys, k); i == len(t.keys) || t.keys[i] != *k {
 		t.keys = insertAt(t.keys, i, *k)
 	}
 	if n := len(t.keys); n > treeFanout {
-		return t.part(version, 0, n/2), t.part(version, n/2, n)
+		return treePart(t, version, 0, n/2), treePart(t, version, n/2, n)
 	}
 	return t, nil
 }
 
-// without returns the tree with k taken out.
-func (t *tree[K]) without(version uint64, k K) *tree[K] {
+// treeWithout returns the tree with k taken out.
+func treeWithout[K key](t *tree[K], version uint64, k K) *tree[K] {
 	if t == nil {
 		return nil
 	}
-	t = t.remove(version, &k)
+	t = removeKey(t, version, &k)
 	for len(t.kids) == 1 {
 		t = t.kids[0]
 	}
@@ -160,24 +163,24 @@ func (t *tree[K]) without(version uint64, k K) *tree[K] {
 	return t
 }
 
-func (t *tree[K]) remove(version uint64, k *K) *tree[K] {
-	t = t.editable(version)
+func removeKey[K key](t *tree[K], version uint64, k *K) *tree[K] {
+	t = editable(t, version)
 	if t.kids == nil {
 		if i := search(t.keys, k); i < len(t.keys) && t.keys[i] == *k {
 			t.keys = slices.Delete(t.keys, i, i+1)
 		}
 		return t
 	}
-	i := t.kidFor(k)
-	t.kids[i] = t.kids[i].remove(version, k)
+	i := kidFor(t, k)
+	t.kids[i] = removeKey(t.kids[i], version, k)
 	if len(t.kids[i].keys) < treeFanout/4 {
-		t.rebalance(version, max(i, 1))
+		rebalance(t, version, max(i, 1))
 	}
 	return t
 }
 
 // rebalance joins kid i to the one before it, and halves the result if it is too large.
-func (t *tree[K]) rebalance(version uint64, i int) {
+func rebalance[K key](t *tree[K], version uint64, i int) {
 	left, right := t.kids[i-1], t.kids[i]
 	joined := &tree[K]{version: version, keys: slices.Concat(left.keys, right.keys)}
 	if left.kids != nil {
@@ -185,7 +188,7 @@ func (t *tree[K]) rebalance(version uint64, i int) {
 		joined.keys[len(left.keys)] = t.keys[i]
 	}
 	if n := len(joined.keys); n > treeFanout {
-		t.kids[i-1], t.kids[i] = joined.part(version, 0, n/2), joined.part(version, n/2, n)
+		t.kids[i-1], t.kids[i] = treePart(joined, version, 0, n/2), treePart(joined, version, n/2, n)
 		t.keys[i] = joined.keys[n/2]
 		return
 	}
@@ -216,10 +219,10 @@ func treeOf[K key](version uint64, keys []K) *tree[K] {
 		n := len(level.keys)
 		nodes := n/(treeFanout-treeSlack) + 1
 		for i := range nodes {
-			node := level.part(version, int(int64(i)*int64(n)/int64(nodes)), int(int64(i+1)*int64(n)/int64(nodes)))
+			node := treePart(level, version, int(int64(i)*int64(n)/int64(nodes)), int(int64(i+1)*int64(n)/int64(nodes)))
 			above.keys, above.kids = append(above.keys, node.keys[0]), append(above.kids, node)
 		}
 		level = above
 	}
-	return level.part(version, 0, len(level.keys))
+	return treePart(level, version, 0, len(level.keys))
 }

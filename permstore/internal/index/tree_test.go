@@ -10,7 +10,7 @@ import (
 )
 
 func keysOf[K key](t *tree[K], prefix K, n int) (keys []K) {
-	t.scan(prefix, n, func(k K) bool { keys = append(keys, k); return true })
+	scanTree(t, prefix, n, func(k K) bool { keys = append(keys, k); return true })
 	return keys
 }
 
@@ -24,10 +24,10 @@ func TestTreeAgainstMap(t *testing.T) {
 		for range 1000 {
 			if version < 12 || random.IntN(10) == 0 {
 				k := [3]ID{ID(random.IntN(50)), ID(random.IntN(50)), ID(random.IntN(20))}
-				root, model[k] = root.with(version+1, k), true
+				root, model[k] = treeWith(root, version+1, k), true
 			} else if len(want) > 0 {
 				k := want[random.IntN(min(len(want), 2000))] // From one end, so that branches empty.
-				root = root.without(version+1, k)
+				root = treeWithout(root, version+1, k)
 				delete(model, k)
 			}
 		}
@@ -42,7 +42,7 @@ func TestTreeAgainstMap(t *testing.T) {
 		}
 	}
 	for _, k := range want {
-		root = root.without(100, k)
+		root = treeWithout(root, 100, k)
 	}
 	require.Nil(t, root)
 }
