@@ -1,5 +1,5 @@
 GO ?= go
-# The modules of this repository that have tests. bench/ has its own target.
+# What make test covers. bench/ is left to CI, since it takes minutes to compile the other engines.
 MODULES := . examples/journal
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 TEST_FLAGS ?=
