@@ -13,6 +13,11 @@ type Batch backend.Batch
 
 func (b *Batch) core() *backend.Batch { return (*backend.Batch)(b) }
 
+// IfRevision makes the batch conditional: it is written only if the store's latest revision is this one, and otherwise
+// fails with [ErrConflict]. No other write can come between the test and the batch, so what was read at that revision
+// still holds. After a conflict the store catches up with its database: read again, and try a new batch.
+func (b *Batch) IfRevision(revision uint64) { b.core().IfRevision(revision) }
+
 // Grant records that the subjects have the permission on the resource.
 func (b *Batch) Grant(resource, permission string, subjects ...string) {
 	b.entries(add, GrantsGraph, resource, permission, subjects)

@@ -41,6 +41,8 @@ var (
 	ErrUnavailable = backend.ErrUnavailable
 	// ErrInvalid is in the chain of the error for a bad name in a write or a bad line in an import.
 	ErrInvalid = rdf.ErrInvalid
+	// ErrConflict is in the chain of the error for a write whose [Batch.IfRevision] did not hold. Nothing was written.
+	ErrConflict = backend.ErrConflict
 )
 
 // Store holds named graphs of triples. It is safe for concurrent use. A nil or zero Store is unavailable, not empty.

@@ -17,6 +17,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/internal/race"
 	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/internal/storetest"
 )
 
 func must[T any](value T, err error) T {
@@ -234,4 +235,10 @@ func TestCheckAllocatesNothing(t *testing.T) {
 		}))
 		assert.True(t, right)
 	}
+}
+
+func TestConditionalWrite(t *testing.T) {
+	t.Parallel()
+	store := permstore.New()
+	storetest.Conditional(t, store, store)
 }

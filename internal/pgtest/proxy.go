@@ -1,6 +1,7 @@
 package pgtest
 
 import (
+	"bytes"
 	"cmp"
 	"net"
 	"net/url"
@@ -15,9 +16,11 @@ type Proxy struct {
 	URL string
 
 	dropRequests, dropReplies, refuse atomic.Bool
+	ended                             <-chan struct{} // closed when the test ends
 
 	mu    sync.Mutex
 	conns []net.Conn
+	stall *Stall // waits for its marker
 }
 
 // NewProxy starts a proxy on loopback that lasts as long as the test.
@@ -33,7 +36,7 @@ func NewProxy(t testing.TB, address string) *Proxy {
 	}
 	target := net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), "5432"))
 	u.Host = listener.Addr().String()
-	p := &Proxy{URL: u.String()}
+	p := &Proxy{URL: u.String(), ended: t.Context().Done()}
 	go p.accept(listener, target)
 	t.Cleanup(func() {
 		_ = listener.Close()
@@ -50,6 +53,45 @@ func (p *Proxy) BlackHole() {
 
 // DropReplies lets requests through and discards the answers.
 func (p *Proxy) DropReplies() { p.dropReplies.Store(true) }
+
+// Stall is one connection's requests, held up on their way to the server.
+type Stall struct {
+	// Reached is closed once bytes are held. Ended is closed once they are released and the server has hung up.
+	Reached, Ended chan struct{}
+
+	marker   []byte
+	whole    bool
+	released chan struct{}
+}
+
+// Release delivers all that the client sent meanwhile, even if the client has gone.
+func (s *Stall) Release() { close(s.released) }
+
+// StallAt holds up the next connection that sends the marker, from the marker on.
+func (p *Proxy) StallAt(marker string) *Stall { return p.arm(marker, false) }
+
+// StallBefore is StallAt from the start of the packet that holds the marker.
+func (p *Proxy) StallBefore(marker string) *Stall { return p.arm(marker, true) }
+
+func (p *Proxy) arm(marker string, whole bool) *Stall {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.stall = &Stall{make(chan struct{}), make(chan struct{}), []byte(marker), whole, make(chan struct{})}
+	return p.stall
+}
+
+// trip returns the stall that the packet sets off, if any, and how many of its bytes pass first.
+func (p *Proxy) trip(packet []byte) (s *Stall, pass int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.stall == nil || !bytes.Contains(packet, p.stall.marker) {
+		return nil, len(packet)
+	}
+	if s, p.stall = p.stall, nil; s.whole {
+		return s, 0
+	}
+	return s, bytes.Index(packet, s.marker)
+}
 
 // Refuse closes every connection, and new ones as they come.
 func (p *Proxy) Refuse() { p.reset(true) }
@@ -87,24 +129,50 @@ func (p *Proxy) accept(listener net.Listener, target string) {
 		p.mu.Lock()
 		p.conns = append(p.conns, client, server)
 		p.mu.Unlock()
-		go relay(server, client, &p.dropRequests)
-		go relay(client, server, &p.dropReplies)
+		go p.relay(client, server.(*net.TCPConn))
 	}
 }
 
-func relay(to, from net.Conn, drop *atomic.Bool) {
+// relay passes on the end of either side only after its data, as a network does.
+func (p *Proxy) relay(client net.Conn, server *net.TCPConn) {
+	hungUp := make(chan struct{})
+	go func() {
+		defer close(hungUp)
+		if pump(server, &p.dropReplies, func(packet []byte) { _, _ = client.Write(packet) }) {
+			_ = client.Close()
+		}
+	}()
+	var stalled *Stall
+	if pump(client, &p.dropRequests, func(packet []byte) {
+		s, pass := p.trip(packet)
+		_, _ = server.Write(packet[:pass])
+		if s != nil {
+			stalled = s
+			close(s.Reached)
+			select {
+			case <-s.released:
+			case <-p.ended:
+			}
+			_, _ = server.Write(packet[pass:])
+		}
+	}) {
+		_ = server.CloseWrite()
+	}
+	if <-hungUp; stalled != nil {
+		close(stalled.Ended)
+	}
+}
+
+// pump hands each packet to deliver unless drop is set. It reports whether the stream's end is to be delivered too.
+func pump(from net.Conn, drop *atomic.Bool, deliver func(packet []byte)) bool {
 	buf := make([]byte, 32<<10)
 	for {
 		n, err := from.Read(buf)
-		if drop.Load() {
-			if err != nil {
-				return
-			}
-			continue
+		if !drop.Load() {
+			deliver(buf[:n])
 		}
-		if _, werr := to.Write(buf[:n]); err != nil || werr != nil {
-			_ = to.Close()
-			return
+		if err != nil {
+			return !drop.Load()
 		}
 	}
 }

@@ -82,7 +82,12 @@ func join(ctx context.Context, store *permstore.Store, batch *permstore.Batch,
 ) (permstore.Confirm, error) {
 	return durable.Join(ctx, store, batch, func(_ *database, w *durable.Write) (link durable.Link, err error) {
 		link.Token = w.Token
-		err = durable.InSavepoint(exec, rollback, func() error { return write(w, &link) })
+		err = durable.InSavepoint(exec, rollback, func() error {
+			if err := write(w, &link); err != nil {
+				return err
+			}
+			return w.Check(link)
+		})
 		return link, classify(err)
 	})
 }

@@ -227,14 +227,17 @@ func TestLostAnswerIsAnUnknownOutcome(t *testing.T) {
 	f := kind.NewFixture(t).Create()
 	far, proxy := behindProxy(t, f)
 	witness, store := f.Store(storetest.Idle), far.Store(storetest.Idle)
-	storetest.Grant(t, store, "alice") // prepares the statements, so that the next write is one message
+	storetest.Grant(t, store, "alice")
 
-	proxy.DropReplies()
+	commit := proxy.StallBefore("COMMIT\x00")
 	outcome := make(chan error)
 	go func() {
 		_, err := store.Grant(t.Context(), "doc", "read", "bob")
 		outcome <- err
 	}()
+	<-commit.Reached
+	proxy.DropReplies()
+	commit.Release()
 	storetest.AwaitReaders(t, witness, "alice", "bob")
 	proxy.Reset()
 	require.ErrorIs(t, <-outcome, permstore.ErrUnknownOutcome)

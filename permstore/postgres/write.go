@@ -118,14 +118,20 @@ func (d *database) Append(ctx context.Context, w *durable.Write) (durable.Link, 
 	return commit(ctx, conn.Conn(), &b, w, statementsOf(w))
 }
 
-// commit sends the write and its COMMIT together, so the lock is never held while the server waits for the network.
+// commit sends COMMIT only once the server has answered that it holds the head's lock.
 // The pool discards a connection that an error leaves in a transaction.
 func commit(ctx context.Context, conn *pgx.Conn, b *pgx.Batch, w *durable.Write, statements []statement) (durable.Link, error) {
 	link := durable.Link{Position: durable.Position{Token: w.Token}}
 	b.Queue(settings)
 	queue(b, statements, &link)
-	b.Queue("COMMIT")
-	err := conn.SendBatch(ctx, b).Close()
+	if err := conn.SendBatch(ctx, b).Close(); err != nil {
+		return link, classify(err)
+	}
+	if err := w.Check(link); err != nil {
+		_, _ = conn.Exec(ctx, "ROLLBACK") // spares the connection
+		return link, err
+	}
+	_, err := conn.Exec(ctx, "COMMIT")
 	if err != nil && mayHaveCommitted(err) {
 		return link, fmt.Errorf("%w: %w", permstore.ErrUnknownOutcome, err)
 	}
@@ -135,7 +141,7 @@ func commit(ctx context.Context, conn *pgx.Conn, b *pgx.Batch, w *durable.Write,
 // mayHaveCommitted is false only if the write was never sent or the server refused it. A session can be ended,
 // with a FATAL, after its commit.
 func mayHaveCommitted(err error) bool {
-	if _, unsent := errors.AsType[pgx.ErrPreprocessingBatch](err); unsent || pgconn.SafeToRetry(err) {
+	if pgconn.SafeToRetry(err) {
 		return false
 	}
 	e, ok := errors.AsType[*pgconn.PgError](err)

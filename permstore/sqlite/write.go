@@ -118,6 +118,9 @@ func logged(ctx context.Context, tx *sql.Tx, w *durable.Write, change func() (in
 	if errors.Is(err, sql.ErrNoRows) {
 		return link, durable.ErrOtherStore
 	}
+	if err == nil {
+		err = w.Check(link)
+	}
 	if err != nil {
 		return link, err
 	}

@@ -5,6 +5,7 @@ package backend
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 	"sync"
@@ -17,8 +18,9 @@ import (
 
 // Backend holds the truth of which a Store is a copy. Its methods may be called concurrently.
 type Backend interface {
-	// Apply commits the changes, in order and atomically, and brings the Store up to the revision that it returns.
-	Apply(ctx context.Context, changes []rdf.Change) (revision uint64, err error)
+	// Apply commits the changes, in order and atomically, if the condition holds, and brings the Store up to the
+	// revision that it returns.
+	Apply(ctx context.Context, changes []rdf.Change, condition Condition) (revision uint64, err error)
 	// Import is Apply for a stream of additions. If the stream yields an error, nothing is committed.
 	Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) (revision uint64, err error)
 	// Nudge asks for the Store to be brought up to date soon. It must not block.
@@ -27,10 +29,36 @@ type Backend interface {
 	Close() error
 }
 
-// Batch is an ordered list of changes, and the first fault found in making it.
+// ErrConflict marks a write that was not made because its Condition did not hold.
+var ErrConflict = errors.New("the permission store has changed")
+
+// Condition names the revision that a write must directly follow. The zero Condition always holds.
+type Condition struct {
+	Revision uint64
+	Set      bool
+}
+
+// Check returns an ErrConflict unless a write may follow the latest revision.
+func (c Condition) Check(latest uint64) error {
+	if c.Set && c.Revision != latest {
+		return fmt.Errorf("%w: the write was meant for revision %d, and the store is at %d", ErrConflict, c.Revision, latest)
+	}
+	return nil
+}
+
+// Batch is an ordered list of changes, its condition, and the first fault found in making it.
 type Batch struct {
-	changes []rdf.Change
-	err     error
+	changes   []rdf.Change
+	condition Condition
+	err       error
+}
+
+// IfRevision sets the condition. Two different revisions cannot both be the latest.
+func (b *Batch) IfRevision(revision uint64) {
+	if c := b.condition; c.Set && c.Revision != revision {
+		b.Fail(fmt.Errorf("%w: the batch is meant for both revision %d and revision %d", ErrConflict, c.Revision, revision))
+	}
+	b.condition = Condition{Revision: revision, Set: true}
 }
 
 // Add appends a change.
@@ -43,15 +71,15 @@ func (b *Batch) Fail(err error) {
 	}
 }
 
-// Changes returns the changes, or why the batch must not be applied.
-func (b *Batch) Changes() ([]rdf.Change, error) {
+// Changes returns the changes and their condition, or why the batch must not be applied.
+func (b *Batch) Changes() ([]rdf.Change, Condition, error) {
 	if b == nil {
-		return nil, nil
+		return nil, Condition{}, nil
 	}
 	if b.err != nil {
-		return nil, b.err
+		return nil, Condition{}, b.err
 	}
-	return b.changes, nil
+	return b.changes, b.condition, nil
 }
 
 // Store publishes one snapshot after another to its readers.
@@ -93,14 +121,14 @@ func (s *Store) Backend() Backend {
 
 // Apply is a user's write: it goes to the backend if there is one.
 func (s *Store) Apply(ctx context.Context, b *Batch) (uint64, error) {
-	changes, err := b.Changes()
+	changes, condition, err := b.Changes()
 	if err := errors.Join(err, s.writable(ctx)); err != nil {
 		return 0, err
 	}
 	if s.backend != nil {
-		return s.backend.Apply(ctx, changes)
+		return s.backend.Apply(ctx, changes, condition)
 	}
-	return s.writeInMemory(Stream(changes))
+	return s.writeInMemory(Stream(changes), condition)
 }
 
 // Import is a user's import of N-Quads: it goes to the backend if there is one.
@@ -111,7 +139,7 @@ func (s *Store) Import(ctx context.Context, r io.Reader) (uint64, error) {
 	if s.backend != nil {
 		return s.backend.Import(ctx, rdf.Read(ctx, r))
 	}
-	return s.writeInMemory(Additions(rdf.Read(ctx, r)))
+	return s.writeInMemory(Additions(rdf.Read(ctx, r)), Condition{})
 }
 
 func (s *Store) writable(ctx context.Context) error {
@@ -121,12 +149,15 @@ func (s *Store) writable(ctx context.Context) error {
 	return ctx.Err()
 }
 
-func (s *Store) writeInMemory(changes iter.Seq2[rdf.Change, error]) (uint64, error) {
+func (s *Store) writeInMemory(changes iter.Seq2[rdf.Change, error], condition Condition) (uint64, error) {
 	s.writing.Lock()
 	defer s.writing.Unlock()
 	st := s.load()
 	if st.closed {
 		return 0, st.err
+	}
+	if err := condition.Check(st.revision); err != nil {
+		return 0, err
 	}
 	if err := s.publish(st.snapshot, st.revision+1, changes); err != nil {
 		return 0, err

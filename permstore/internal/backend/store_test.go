@@ -27,7 +27,9 @@ type brokenDatabase struct {
 	closes  int
 }
 
-func (*brokenDatabase) Apply(context.Context, []rdf.Change) (uint64, error) { return 0, errDisk }
+func (*brokenDatabase) Apply(context.Context, []rdf.Change, Condition) (uint64, error) {
+	return 0, errDisk
+}
 func (*brokenDatabase) Import(context.Context, iter.Seq2[rdf.Quad, error]) (uint64, error) {
 	return 0, errDisk
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/internal/backend"
 	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
 )
 
@@ -73,6 +74,21 @@ type Write struct {
 	Changes []rdf.Change
 	Record  []byte // what the log holds of it
 	Keep    int64  // unless zero, the write trims the log to so many revisions
+
+	condition backend.Condition
+	held      *Position // what the instance held at the condition's revision, if it was there
+}
+
+// Check returns a permstore.ErrConflict unless the write may take this place in the log. A Database calls it while it
+// holds the head's lock, and rolls back after an error.
+func (w *Write) Check(l Link) error {
+	if err := w.condition.Check(uint64(l.Revision - 1)); err != nil {
+		return err
+	}
+	if w.held != nil && !l.follows(*w.held) {
+		return fmt.Errorf("%w: %w", permstore.ErrConflict, errDiverged)
+	}
+	return nil
 }
 
 // ErrUnusable marks a database that answers, but cannot be trusted. Reads fail at once, without waiting to go stale.

@@ -18,8 +18,15 @@ import (
 // who hangs up at the wrong moment fail everyone's reads.
 const settleGrace = time.Second
 
-func (r *replica) newWrite(changes []rdf.Change, record []byte) *Write {
-	w := &Write{Store: r.id, Token: rand.Int64(), Changes: changes, Record: record}
+func (r *replica) newWrite(changes []rdf.Change, record []byte, condition backend.Condition) *Write {
+	w := &Write{Store: r.id, Token: rand.Int64(), Changes: changes, Record: record, condition: condition}
+	if condition.Set && !r.options.SkipLoad {
+		// After a restore, the same number stands for another state than the one that the caller read.
+		read := r.store.Revision() == condition.Revision
+		if held, _ := r.position(); read {
+			w.held = &held
+		}
+	}
 	// Trimming by chance lets the log overshoot by about a hundredth, however short-lived its writers are.
 	if keep := r.options.KeepRevisions; rand.IntN(keep/100+1) == 0 {
 		w.Keep = int64(keep)
@@ -27,16 +34,29 @@ func (r *replica) newWrite(changes []rdf.Change, record []byte) *Write {
 	return w
 }
 
-func (r *replica) Apply(ctx context.Context, changes []rdf.Change) (uint64, error) {
+func (r *replica) Apply(ctx context.Context, changes []rdf.Change, condition backend.Condition) (uint64, error) {
 	ctx, cancel := r.bound(ctx)
 	defer cancel()
-	link, err := r.db.Append(ctx, r.newWrite(changes, encode(changes)))
+	link, err := r.db.Append(ctx, r.newWrite(changes, encode(changes), condition))
 	if err != nil {
-		r.Nudge() // the follower finds out whether the database is still there
+		r.afterFailure(ctx, err)
 		return 0, err
 	}
 	r.absorb(ctx, entry{link, changes})
 	return uint64(link.Revision), nil
+}
+
+// afterFailure has the follower find out whether the database is still there. After a conflict it also waits for the
+// follower, so that the caller's next attempt reads the newer revision.
+func (r *replica) afterFailure(ctx context.Context, err error) {
+	next := r.requestRound()
+	if errors.Is(err, permstore.ErrConflict) && !r.options.SkipLoad {
+		select {
+		case <-next.done:
+		case <-ctx.Done():
+		case <-time.After(backend.MaxWait):
+		}
+	}
 }
 
 // Import makes an ordinary write of a small import, which spares every instance a reload.
@@ -47,7 +67,7 @@ func (r *replica) Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) 
 	for record := []byte{changesMark}; len(record) <= maxRecordBytes; {
 		q, err, ok := pull()
 		if !ok {
-			return r.Apply(ctx, first)
+			return r.Apply(ctx, first, backend.Condition{})
 		}
 		if err != nil {
 			return 0, err
@@ -58,7 +78,7 @@ func (r *replica) Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) 
 
 	ctx, cancel := r.bound(ctx)
 	defer cancel()
-	link, err := r.db.Import(ctx, r.newWrite(nil, []byte(reloadRecord)), func() (q rdf.Quad, more bool, err error) {
+	link, err := r.db.Import(ctx, r.newWrite(nil, []byte(reloadRecord), backend.Condition{}), func() (q rdf.Quad, more bool, err error) {
 		if len(first) > 0 {
 			q, first = first[0].Quad, first[1:]
 			return q, true, nil
@@ -120,12 +140,13 @@ func Join[D Database](ctx context.Context, store *permstore.Store, batch *permst
 	case r.life.Err() != nil:
 		return nil, errClosed
 	}
-	changes, err := (*backend.Batch)(batch).Changes()
+	changes, condition, err := (*backend.Batch)(batch).Changes()
 	if err := errors.Join(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	link, err := write(db, r.newWrite(changes, encode(changes)))
+	link, err := write(db, r.newWrite(changes, encode(changes), condition))
 	if err != nil {
+		r.afterFailure(ctx, err)
 		return nil, err
 	}
 	return func(ctx context.Context) (uint64, error) {
