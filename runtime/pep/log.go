@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"slices"
 
+	"github.com/xacmlc/xacmlc/internal/auditlog"
 	"github.com/xacmlc/xacmlc/runtime/finder"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -18,10 +19,12 @@ const (
 
 func (p *PEP) logger() *slog.Logger { return cmp.Or(p.options.Logger, slog.Default()) }
 
-// logDecision fulfils the obligation "log". What users wrote goes only into values, which every
-// slog handler quotes, and never into a message or a key.
+// logDecision fulfils the obligation "log", and fails if the record is not written. What users
+// wrote goes only into values, which every slog handler quotes, and never into a message or a key.
 func (p *PEP) logDecision(ctx context.Context, obligation xacml.Duty, access Access, result xacml.Result) error {
-	if !p.logger().Enabled(ctx, slog.LevelInfo) {
+	log := p.logger()
+	if log.Handler() == slog.DiscardHandler {
+		// The program has chosen to keep no log, as if it wrote to /dev/null.
 		return nil
 	}
 	var assigned []slog.Attr
@@ -32,8 +35,7 @@ func (p *PEP) logDecision(ctx context.Context, obligation xacml.Duty, access Acc
 			assigned = append(assigned, slog.String(a.ID, a.Value.String()))
 		}
 	}
-	p.logger().LogAttrs(ctx, slog.LevelInfo, "access decision", append(p.describe(ctx, access, result), slog.GroupAttrs("assignments", assigned...))...)
-	return nil
+	return auditlog.Write(ctx, log, "access decision", append(p.describe(ctx, access, result), slog.GroupAttrs("assignments", assigned...))...)
 }
 
 func (p *PEP) logFailure(ctx context.Context, message string, access Access, result xacml.Result, cause error) {
