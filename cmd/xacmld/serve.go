@@ -66,7 +66,7 @@ decision log. POST /reload and POST /store/writes are off until there is a beare
 	flags.StringVar(&f.decisionLog, "decision-log", "", "`FILE` to append a JSON line to for each decision, or - for standard output")
 	flags.StringVar(&f.server.BaseURL, "base-url", "", "`URL` at which callers reach the server, if it is behind a proxy")
 	flags.DurationVar(&f.server.Timeout, "timeout", 10*time.Second, "time limit for the decisions of a request")
-	flags.IntVar(&f.server.MaxRequestBytes, "max-request-bytes", 4<<20, "size of the largest request")
+	flags.IntVar(&f.server.MaxRequestBytes, "max-request-bytes", 4<<20, "size of the largest request, as sent and once decompressed")
 	flags.IntVar(&f.server.MaxDecisions, "max-decisions", 10_000, "most decisions in one request")
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"xml", "xacml"}, cobra.ShellCompDirectiveFilterFileExt)
@@ -96,6 +96,8 @@ func (f *serveFlags) run(cmd *cobra.Command, paths []string) (err error) {
 	// Caught from the start, a hangup during a long load does not end the process.
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
+	// A log on a closed pipe must fail like any other. Go would end the process at the first write.
+	signal.Ignore(syscall.SIGPIPE)
 	log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
 
 	if err := f.check(cmd); err != nil {
@@ -108,7 +110,7 @@ func (f *serveFlags) run(cmd *cobra.Command, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
-	decisions := &logFile{path: f.decisionLog, stdout: cmd.OutOrStdout(), log: log}
+	decisions := &logFile{path: f.decisionLog, stdout: cmd.OutOrStdout()}
 	if f.server.DecisionLog, err = decisions.logger(); err != nil {
 		return err
 	}
@@ -123,7 +125,7 @@ func (f *serveFlags) run(cmd *cobra.Command, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
-	f.server.Reload, f.server.Registry = set.Reload, policyMetrics(decider)
+	f.server.Reload, f.server.Registry, f.server.Logger = set.Reload, policyMetrics(decider), log
 	handler, err := server.New(decider, f.server)
 	if err != nil {
 		return cli.UsageError(err)

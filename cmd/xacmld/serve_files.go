@@ -5,10 +5,8 @@ import (
 	"crypto/x509"
 	"fmt"
 	"io"
-	"log/slog"
 	"os"
 	"strings"
-	"sync"
 	"sync/atomic"
 
 	"github.com/xacmlc/xacmlc/internal/textenc"
@@ -77,62 +75,4 @@ func (c *certificates) config() (*tls.Config, error) {
 		}
 	}
 	return config, nil
-}
-
-// logFile is the decision log, which can be reopened after it has been rotated.
-type logFile struct {
-	path   string
-	stdout io.Writer
-	log    *slog.Logger
-
-	mu      sync.Mutex
-	file    *os.File
-	failing bool
-}
-
-// logger returns nil if there is to be no log.
-func (l *logFile) logger() (*slog.Logger, error) {
-	if err := l.reopen(); err != nil || l.path == "" {
-		return nil, err
-	}
-	return slog.New(slog.NewJSONHandler(l, nil)), nil
-}
-
-func (l *logFile) reopen() error {
-	if l.path == "" || l.path == "-" {
-		return nil
-	}
-	file, err := os.OpenFile(l.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
-	if err != nil {
-		return err
-	}
-	return l.replace(file)
-}
-
-func (l *logFile) close() error { return l.replace(nil) }
-
-func (l *logFile) replace(file *os.File) (err error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.file != nil {
-		err = l.file.Close()
-	}
-	l.file = file
-	return err
-}
-
-// Write reports the first of a run of failures, which slog would drop.
-func (l *logFile) Write(line []byte) (n int, err error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.path == "-" {
-		n, err = l.stdout.Write(line)
-	} else {
-		n, err = l.file.Write(line)
-	}
-	if err != nil && !l.failing {
-		l.log.Error("decisions are not being logged", "error", err.Error())
-	}
-	l.failing = err != nil
-	return n, err
 }

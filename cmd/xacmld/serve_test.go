@@ -49,10 +49,15 @@ type process struct {
 
 func serve(t *testing.T, environment string, args ...string) *process {
 	t.Helper()
+	return serveWith(t, nil, environment, args...)
+}
+
+func serveWith(t *testing.T, stdout io.Writer, environment string, args ...string) *process {
+	t.Helper()
 	p := &process{t: t, log: new(pt.Log), client: &http.Client{Transport: new(http.Transport)}}
 	p.cmd = exec.CommandContext(t.Context(), "xacmld", append([]string{"serve", "--listen", ":0"}, args...)...)
 	p.cmd.Env = append(os.Environ(), storeVariable+"=", tokenVariable+"=", "GORACE=atexit_sleep_ms=0", environment)
-	p.cmd.Stderr = p.log
+	p.cmd.Stdout, p.cmd.Stderr = stdout, p.log
 	require.NoError(t, p.cmd.Start())
 	t.Cleanup(func() { _ = p.cmd.Wait() })
 	p.url = "http://" + p.await(`msg=listening address=(127\.0\.0\.1:\d+)`)[1]

@@ -3,11 +3,11 @@ package server
 import (
 	"cmp"
 	"context"
+	"errors"
 	"log/slog"
 	"net/http"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/xacmlc/xacmlc/internal/wire"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -15,6 +15,9 @@ import (
 
 // logObligation is the one obligation that the server fulfils for an AuthZEN caller.
 const logObligation = "log"
+
+// errNotLogged leaves out the cause, which is for the operator and may name the server's files.
+var errNotLogged = errors.New("the obligation log was not fulfilled: the server could not log the decision")
 
 func (s *Server) answerEvaluation(ctx context.Context, x *exchange) *refusal {
 	return s.answerAuthZEN(ctx, x, 0)
@@ -30,9 +33,10 @@ func (s *Server) answerAuthZEN(ctx context.Context, x *exchange, maxEvaluations 
 		return &refusal{http.StatusBadRequest, err}
 	}
 	x.mediaType = jsonType
-	known := knownObligations(x.request.Header)
+	// These are the obligations that the caller promises to fulfil.
+	known := headerList(x.request.Header[obligationsHeader])
 	if len(q.evaluations) == 0 {
-		s.decide(ctx, x, q.defaults.request(), known)
+		s.decide(ctx, x, &q.defaults, known)
 		x.out = append(x.out, '\n')
 		return nil
 	}
@@ -44,7 +48,7 @@ func (s *Server) answerAuthZEN(ctx context.Context, x *exchange, maxEvaluations 
 		if i > 0 {
 			x.out = append(x.out, ',')
 		}
-		allowed := s.decide(ctx, x, q.evaluations[i].request(), known)
+		allowed := s.decide(ctx, x, &q.evaluations[i], known)
 		if allowed && q.semantic == permitOnFirstPermit || !allowed && q.semantic == denyOnFirstDeny {
 			break
 		}
@@ -53,28 +57,14 @@ func (s *Server) answerAuthZEN(ctx context.Context, x *exchange, maxEvaluations 
 	return nil
 }
 
-// knownObligations returns the ids of the obligations that the caller promises to fulfil.
-func knownObligations(header http.Header) []string {
-	return strings.FieldsFunc(strings.Join(header[obligationsHeader], ","), func(r rune) bool {
-		return r == ',' || r == ' ' || r == '\t'
-	})
-}
-
 // decide appends an AuthZEN decision. A caller may ignore a decision's context, so a Permit is
-// true only if each of its obligations is known to be fulfilled.
-func (s *Server) decide(ctx context.Context, x *exchange, request *xacml.Request, known []string) (allowed bool) {
-	result := wire.Evaluate(ctx, s.pdp, request)
-	obligations, log := result.Obligations(), s.options.DecisionLog
-	var reason string
-	for _, obligation := range obligations {
-		switch {
-		case slices.Contains(known, obligation.ID):
-		case obligation.ID == logObligation:
-			log = cmp.Or(log, slog.Default())
-		case reason == "":
-			reason = "the obligation " + obligation.ID + " is not listed in " + obligationsHeader
-		}
-	}
+// true only if each of its obligations is promised by the caller or has been fulfilled here.
+func (s *Server) decide(ctx context.Context, x *exchange, e *evaluation, known []string) (allowed bool) {
+	request := e.request()
+	result := wire.Individual{Request: request, Status: e.invalid}.Evaluate(ctx, s.pdp)
+	s.metrics.authzenDecisions[result.Decision].Inc()
+	obligations := result.Obligations()
+	mustLog, reason := checkObligations(obligations, known)
 	details, exact := appendDuties(nil, `,"obligations":`, obligations)
 	if !exact {
 		reason = "an obligation is not valid UTF-8"
@@ -82,21 +72,42 @@ func (s *Server) decide(ctx context.Context, x *exchange, request *xacml.Request
 	details, _ = appendDuties(details, `,"advice":`, result.Advice())
 	switch {
 	case result.Decision == xacml.Indeterminate:
-		status := `500`
-		if result.Status.Code() == xacml.StatusMissingAttribute {
-			status = `400`
-		}
-		details = append(details, `,"error":{"status":`+status+`,"code":`+quote(result.Status.Code())+
-			`,"message":`+quote(result.Status.Message())+`}`...)
+		details = appendError(details, result.Status)
 	case result.Decision == xacml.Permit && reason != "":
 		details = append(details, `,"reason":`+quote(reason)...)
 	case result.Decision == xacml.Permit:
 		allowed = true
 	}
+	if told := slog.Bool("allowed", allowed); !mustLog {
+		s.logDecision(ctx, x, request, result, told)
+	} else if err := s.log(ctx, cmp.Or(s.options.DecisionLog, s.logger()), "decision", decisionRecord(x, request, result, told)); err != nil && allowed {
+		allowed, details = false, appendError(details, xacml.NewStatus(xacml.StatusProcessingError, errNotLogged))
+	}
 	x.out = appendDecision(x.out, allowed, details)
-	s.metrics.authzenDecisions[result.Decision].Inc()
-	logDecision(ctx, log, x, request, result, slog.Bool("allowed", allowed))
 	return allowed
+}
+
+// checkObligations reports whether the server must log the decision, and why a Permit cannot be
+// true if nobody will fulfil one of the other obligations.
+func checkObligations(obligations []xacml.Duty, known []string) (mustLog bool, reason string) {
+	for _, obligation := range obligations {
+		switch {
+		case slices.Contains(known, obligation.ID):
+		case obligation.ID == logObligation:
+			mustLog = true
+		case reason == "":
+			reason = "the obligation " + obligation.ID + " is not listed in " + obligationsHeader
+		}
+	}
+	return mustLog, reason
+}
+
+func appendError(details []byte, cause xacml.Status) []byte {
+	status := `500`
+	if code := cause.Code(); code == xacml.StatusMissingAttribute || code == xacml.StatusSyntaxError {
+		status = `400`
+	}
+	return append(details, `,"error":{"status":`+status+`,"code":`+quote(cause.Code())+`,"message":`+quote(cause.Message())+`}`...)
 }
 
 func appendDuties(out []byte, key string, duties []xacml.Duty) (_ []byte, exact bool) {
@@ -115,16 +126,20 @@ func appendDecision(out []byte, allowed bool, details []byte) []byte {
 	return append(out, '}')
 }
 
-func (s *Server) metadata(w http.ResponseWriter, r *http.Request) {
-	base := s.options.BaseURL
-	switch {
-	case base != "":
-	case r.TLS != nil:
-		base = "https://" + r.Host
-	default:
-		base = "http://" + r.Host
+// metadata serves the document of the PDP whose identifier is the base URL and a suffix. Callers
+// must reject a document that names another identifier than the one that they asked about.
+func (s *Server) metadata(suffix string) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		base := s.options.BaseURL
+		switch {
+		case base != "":
+		case r.TLS != nil:
+			base = "https://" + r.Host
+		default:
+			base = "http://" + r.Host
+		}
+		reply(w, jsonType, `{"policy_decision_point":`+quote(base+suffix)+
+			`,"access_evaluation_endpoint":`+quote(base+evaluationPath)+
+			`,"access_evaluations_endpoint":`+quote(base+evaluationsPath)+"}\n")
 	}
-	reply(w, jsonType, `{"policy_decision_point":`+quote(base)+
-		`,"access_evaluation_endpoint":`+quote(base+evaluationPath)+
-		`,"access_evaluations_endpoint":`+quote(base+evaluationsPath)+"}\n")
 }

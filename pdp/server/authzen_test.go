@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"log"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -66,9 +65,8 @@ func TestAuthZENBadRequests(t *testing.T) {
 		{`[]`, "expected '{'"},
 		{authzenRead + "x", "the end of the text"},
 		{`{` + annAndDoc + `}`, "the request has no action"},
-		{`{"evaluations":[{"action":{"name":"read"}},{}],` + annAndDoc + `}`, "evaluations[1] has no action"},
 		{`{"subject":{"id":"ann"}}`, "the subject has no type"},
-		{`{"subject":{"type":"user","id":7}}`, "expected a string"},
+		{`{"subject":{"type":"user","id":7}}`, "the subject's id must be a string"},
 		{`{"action":{"name":null}}`, "the action has no name"},
 		{`{"subject":{"properties":{"` + xacml.SubjectID + `":"root"}}}`, "cannot be named"},
 		{with(`"action":{"name":"write"}`), `duplicate key "action"`},
@@ -80,6 +78,56 @@ func TestAuthZENBadRequests(t *testing.T) {
 		c.post(evaluationsPath, bad[0]).is(t, http.StatusBadRequest, bad[1])
 	}
 	c.post(evaluationPath, authzenRead, "Content-Type", "text/plain").is(t, http.StatusBadRequest, "application/json")
+}
+
+func TestInvalidEntitiesAreNeverTrue(t *testing.T) {
+	c := start(t, permitWith(), server.Options{})
+	invalid := map[string]string{
+		`"subject":"ann"`:                                     "the subject must be an object",
+		`"context":[]`:                                        "the context must be an object",
+		`"subject":{"type":"user","id":null}`:                 "the subject has no id",
+		`"subject":{"type":"user","id":["ann","root"]}`:       "the subject's id must be a string",
+		`"resource":{"type":null,"id":"doc"}`:                 "the resource has no type",
+		`"action":{"name":"read","properties":7}`:             "the properties must be an object",
+		`"context":{"n":9223372036854775808}`:                 "not a valid integer",
+		`"subject":{"type":"user","properties":{"id":"ann"}}`: "the subject has no id",
+	}
+	for _, blank := range []string{``, ` `, `\t\r\n`, `\u00a0`, `\u200b\ufeff`, `\u0000`, `\u3164`} {
+		invalid[`"subject":{"type":"user","id":"`+blank+`"}`] = "the subject's id is empty or blank"
+		invalid[`"subject":{"type":"`+blank+`","id":"ann"}`] = "the subject's type is empty or blank"
+		invalid[`"resource":{"type":"file","id":"`+blank+`"}`] = "the resource's id is empty or blank"
+		invalid[`"resource":{"type":"`+blank+`","id":"doc"}`] = "the resource's type is empty or blank"
+		invalid[`"action":{"name":"`+blank+`"}`] = "the action's name is empty or blank"
+	}
+	for _, property := range []string{
+		`"` + xacml.SubjectID + `":["root"]`, `"urn:oasis:names:tc:xacml:1":[{"0:subject:subject-id":"root"}]`, `"urn:xacmlc:authzen:typ\u0065":"admin"`,
+	} {
+		invalid[`"subject":{"type":"user","id":"ann","properties":{`+property+`}}`] = "a property cannot be named"
+	}
+	for member, want := range invalid {
+		c.post(evaluationPath, object(member)).is(t, http.StatusBadRequest, want)
+		c.post(evaluationsPath, object(each(authzenRead), member)).is(t, http.StatusBadRequest, want)
+		got := c.post(evaluationsPath, object(alice, reads, record1, each(object(), object(member), object())))
+		assert.Equal(t, []bool{true, false, true}, got.decisions(t), member)
+		assert.Regexp(t, `"status":400,.*"evaluations\[1\]: .*`+want, got.body)
+	}
+}
+
+func TestFaultsInABatch(t *testing.T) {
+	c := start(t, permitWith(), server.Options{})
+	batch := func(members ...string) response {
+		return c.post(evaluationsPath, object(append(members, alice, reads, record1)...))
+	}
+	for _, key := range []string{"subject", "resource", "action", "context"} {
+		got := batch(atNoon, each(`{"`+key+`":null}`, `{"other":null}`))
+		assert.Equal(t, []bool{false, true}, got.decisions(t))
+		got.is(t, http.StatusOK, "the "+key+" is null")
+	}
+	assert.Equal(t, []bool{true, false, false}, batch(`"context":null`, each(`{"context":null}`, `null`, `[{}]`)).decisions(t))
+	assert.Equal(t, []bool{true, false}, batch(`"options":{"evaluations_semantic":"deny_on_first_deny"}`, each(`{}`, `7`, `{}`)).decisions(t))
+	assert.Equal(t, []bool{false, true}, batch(`"options":{"evaluations_semantic":"permit_on_first_permit"}`, each(`7`, `{}`, `{}`)).decisions(t))
+	batch(each(`{}`, `{"subject":nobody}`)).is(t, http.StatusBadRequest, "expected a value")
+	batch(each(`{}`, object(alice, bob))).is(t, http.StatusBadRequest, "duplicate key")
 }
 
 func permitWith(obligations ...string) xacml.PDP {
@@ -110,15 +158,6 @@ func serveJSON(s *server.Server, path, body string, headers ...string) *httptest
 	recorder := httptest.NewRecorder()
 	s.ServeHTTP(recorder, request)
 	return recorder
-}
-
-func TestTheLogObligationIsFulfilledWithoutADecisionLog(t *testing.T) {
-	var logged strings.Builder
-	defer log.SetOutput(log.Writer())
-	log.SetOutput(&logged)
-	got := serveJSON(newServer(t, permitWith("log"), server.Options{}), evaluationPath, authzenRead)
-	assert.Contains(t, got.Body.String(), `{"decision":true`)
-	assert.Contains(t, logged.String(), "step")
 }
 
 func FuzzBodies(f *testing.F) {

@@ -3,11 +3,9 @@ package server
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"os"
 	"strconv"
 	"strings"
 	"sync"
@@ -80,7 +78,7 @@ func (x *exchange) release() {
 
 func (s *Server) post(route route) {
 	meter := s.metrics.route(route.path)
-	s.mux.HandleFunc("POST "+route.path, func(w http.ResponseWriter, r *http.Request) {
+	s.handle(http.MethodPost, route.path, func(w http.ResponseWriter, r *http.Request) {
 		start := time.Now()
 		x := exchanges.Get().(*exchange)
 		defer x.release()
@@ -113,21 +111,6 @@ func (s *Server) run(route *route, x *exchange) *refusal {
 		return refused
 	}
 	return route.answer(ctx, x)
-}
-
-func (x *exchange) readBody(limit int64) *refusal {
-	if x.request.ContentLength <= limit {
-		x.limited = io.LimitedReader{R: x.request.Body, N: limit + 1}
-		switch n, err := x.body.ReadFrom(&x.limited); {
-		case errors.Is(err, os.ErrDeadlineExceeded):
-			return refusef(http.StatusRequestTimeout, "the request did not arrive in time")
-		case err != nil:
-			return refusef(http.StatusBadRequest, "reading the request: %w", err)
-		case n <= limit:
-			return nil
-		}
-	}
-	return refusef(http.StatusRequestEntityTooLarge, "the request is larger than the limit of %d bytes", limit)
 }
 
 // demandRevision honours the caller's demand for a store revision. It waits for the store here,

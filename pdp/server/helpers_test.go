@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"context"
+	"encoding/json"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -56,13 +57,15 @@ func newServer(t testing.TB, pdp xacml.PDP, options server.Options) *server.Serv
 type client struct {
 	t   *testing.T
 	url string
+	// transport is nil for plain HTTP.
+	transport http.RoundTripper
 }
 
 func start(t *testing.T, pdp xacml.PDP, options server.Options) client {
 	t.Helper()
 	running := httptest.NewServer(newServer(t, pdp, options))
 	t.Cleanup(running.Close)
-	return client{t, running.URL}
+	return client{t: t, url: running.URL}
 }
 
 type response struct {
@@ -79,7 +82,7 @@ func (c client) do(method, path string, body io.Reader, headers ...string) respo
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
-	got, err := http.DefaultClient.Do(request)
+	got, err := (&http.Client{Transport: c.transport}).Do(request)
 	require.NoError(c.t, err)
 	text, err := io.ReadAll(got.Body)
 	require.NoError(c.t, err)
@@ -101,4 +104,38 @@ func (r response) is(t *testing.T, status int, text string) {
 	t.Helper()
 	require.Contains(t, r.body, text)
 	require.Equal(t, status, r.status, r.body)
+}
+
+// answer is an AuthZEN response.
+type answer struct {
+	Decision    *bool
+	Context     map[string]json.RawMessage
+	Evaluations []answer
+}
+
+func (r response) answer(t *testing.T) (a answer) {
+	t.Helper()
+	require.Equal(t, http.StatusOK, r.status, r.body)
+	require.Equal(t, "application/json", r.header.Get("Content-Type"))
+	require.NoError(t, json.Unmarshal([]byte(r.body), &a))
+	return a
+}
+
+func (r response) decision(t *testing.T) bool {
+	t.Helper()
+	a := r.answer(t)
+	require.NotNil(t, a.Decision, r.body)
+	require.Nil(t, a.Evaluations, r.body)
+	return *a.Decision
+}
+
+func (r response) decisions(t *testing.T) (decisions []bool) {
+	t.Helper()
+	batch := r.answer(t)
+	require.Nil(t, batch.Decision, r.body)
+	for _, a := range batch.Evaluations {
+		require.NotNil(t, a.Decision, r.body)
+		decisions = append(decisions, *a.Decision)
+	}
+	return decisions
 }

@@ -1,11 +1,13 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"log/slog"
 	"slices"
 
+	"github.com/xacmlc/xacmlc/internal/auditlog"
 	"github.com/xacmlc/xacmlc/internal/wire"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -16,11 +18,38 @@ const (
 	maxLoggedValues = 8
 )
 
-// logDecision records a decision, unless log is nil.
-func logDecision(ctx context.Context, log *slog.Logger, x *exchange, request *xacml.Request, result xacml.Result, more ...slog.Attr) {
-	if log == nil || !log.Enabled(ctx, slog.LevelInfo) {
-		return
+// logDecision writes a decision to the decision log, if there is one. A failure is reported to the
+// operator, and leaves the decision as it is.
+func (s *Server) logDecision(ctx context.Context, x *exchange, request *xacml.Request, result xacml.Result, more ...slog.Attr) {
+	if s.logsAll(ctx) {
+		_ = s.log(ctx, s.options.DecisionLog, "decision", decisionRecord(x, request, result, more...))
 	}
+}
+
+// logsAll reports whether the operator wants records that no obligation demands.
+func (s *Server) logsAll(ctx context.Context) bool {
+	return s.options.DecisionLog != nil && s.options.DecisionLog.Enabled(ctx, slog.LevelInfo)
+}
+
+// log writes a record. It counts each failure, and reports the start and the end of a run of them.
+func (s *Server) log(ctx context.Context, to *slog.Logger, message string, record []slog.Attr) error {
+	err := auditlog.Write(ctx, to, message, record...)
+	if err != nil {
+		s.metrics.logFailures.Inc()
+	}
+	switch failing := err != nil; {
+	case !s.logFailing.CompareAndSwap(!failing, failing):
+	case failing:
+		s.logger().ErrorContext(ctx, "decisions are not being logged", "error", err.Error())
+	default:
+		s.logger().InfoContext(ctx, "decisions are being logged again")
+	}
+	return err
+}
+
+func (s *Server) logger() *slog.Logger { return cmp.Or(s.options.Logger, slog.Default()) }
+
+func decisionRecord(x *exchange, request *xacml.Request, result xacml.Result, more ...slog.Attr) []slog.Attr {
 	record := append(x.origin(make([]slog.Attr, 0, 16)), slog.String("decision", result.Decision.String()))
 	record = append(record, more...)
 	record = appendValues(record, "subject", request.Values(xacml.CategorySubject, xacml.SubjectID))
@@ -35,7 +64,7 @@ func logDecision(ctx context.Context, log *slog.Logger, x *exchange, request *xa
 		list, _ := wire.AppendDuties(nil, obligations)
 		record = append(record, slog.Any("obligations", json.RawMessage(list)))
 	}
-	log.LogAttrs(ctx, slog.LevelInfo, "decision", record...)
+	return record
 }
 
 // origin appends what tells one HTTP request from another.

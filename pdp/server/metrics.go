@@ -22,6 +22,7 @@ type metrics struct {
 	requests                         *prometheus.CounterVec
 	durations                        *prometheus.HistogramVec
 	xacmlDecisions, authzenDecisions decisionCounters
+	logFailures                      prometheus.Counter
 }
 
 func newMetrics(registry *prometheus.Registry, store *permstore.Store) (*metrics, error) {
@@ -39,6 +40,9 @@ func newMetrics(registry *prometheus.Registry, store *permstore.Store) (*metrics
 			Name: "xacmlc_http_request_duration_seconds", Help: "Time to read and answer a POST request.",
 			Buckets: prometheus.ExponentialBuckets(10e-6, 4, 11),
 		}, []string{"route"}),
+		logFailures: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: "xacmlc_decision_log_failures_total", Help: "Records of decisions and store writes that could not be logged.",
+		}),
 	}
 	decisions := prometheus.NewCounterVec(prometheus.CounterOpts{
 		Name: "xacmlc_decisions_total", Help: "Individual decisions, by API and result.",
@@ -47,7 +51,7 @@ func newMetrics(registry *prometheus.Registry, store *permstore.Store) (*metrics
 		m.xacmlDecisions[decision] = decisions.WithLabelValues("xacml", decision.String())
 		m.authzenDecisions[decision] = decisions.WithLabelValues("authzen", decision.String())
 	}
-	all = append(all, m.requests, m.durations, decisions)
+	all = append(all, m.requests, m.durations, m.logFailures, decisions)
 	if store != nil {
 		all = append(all, storeGauges(store)...)
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/xacmlc/xacmlc/internal/invisible"
 	"github.com/xacmlc/xacmlc/internal/jsonscan"
 	"github.com/xacmlc/xacmlc/internal/textenc"
 	"github.com/xacmlc/xacmlc/internal/wire"
@@ -36,11 +37,25 @@ var entities = [...]entity{
 	{key: "context", category: xacml.CategoryEnvironment},
 }
 
-// evaluation holds the attributes of each of the entities, and nil for one that is absent.
-type evaluation [len(entities)][]xacml.Attribute
+// evaluation is one AuthZEN question.
+type evaluation struct {
+	// attributes holds those of each of the entities, and nil for one that is absent.
+	attributes [len(entities)][]xacml.Attribute
+	// null marks the entities that were given as null.
+	null [len(entities)]bool
+	// invalid says why an evaluation of a batch cannot be decided. The others still are.
+	invalid xacml.Status
+}
+
+// reject keeps the first fault of the evaluation at an index of a batch.
+func (e *evaluation) reject(index int, format string, args ...any) {
+	if e.invalid.OK() {
+		e.invalid = xacml.NewStatus(xacml.StatusSyntaxError, fmt.Errorf("evaluations[%d]: %w", index, fmt.Errorf(format, args...)))
+	}
+}
 
 func (e *evaluation) request() *xacml.Request {
-	return &xacml.Request{Attributes: slices.Concat(e[:]...)}
+	return &xacml.Request{Attributes: slices.Concat(e.attributes[:]...)}
 }
 
 // query is the body of an AuthZEN request. Its evaluations have the defaults filled in.
@@ -59,7 +74,9 @@ func newObjectReader(data []byte) (objectReader, error) {
 }
 
 // members reads an object, and yields the keys whose value is not null.
-func (r *objectReader) members() iter.Seq[string] {
+func (r *objectReader) members() iter.Seq[string] { return r.keys(false) }
+
+func (r *objectReader) keys(withNull bool) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		seen := map[string]bool{}
 		for key, ok := r.NextKey(true); ok; key, ok = r.NextKey(false) {
@@ -67,7 +84,7 @@ func (r *objectReader) members() iter.Seq[string] {
 				r.Failf(r.Offset(), "duplicate key %.100q", key)
 			}
 			seen[key] = true
-			if !r.SkipNull() && !yield(key) {
+			if (withNull || !r.SkipNull()) && !yield(key) {
 				return
 			}
 		}
@@ -80,6 +97,28 @@ type queryReader struct {
 	values     []xacml.Value
 	// nameBytes counts the dotted names of nested properties, which repeat their parents' names.
 	nameBytes int
+	// item is the evaluation of a batch that is being read, at index. It is nil at the top level.
+	item  *evaluation
+	index int
+}
+
+// reject refuses well-formed JSON that breaks AuthZEN's information model. Inside an evaluation of
+// a batch it fails only that evaluation, and reading goes on.
+func (r *queryReader) reject(offset int, format string, args ...any) {
+	if r.item != nil {
+		r.item.reject(r.index, format, args...)
+	} else {
+		r.Failf(offset, format, args...)
+	}
+}
+
+// expectObject reports whether an object is next, and otherwise reads and rejects the value.
+func (r *queryReader) expectObject(what string) bool {
+	if r.AtObject() {
+		return true
+	}
+	r.reject(r.Value().Offset, "the %s must be an object", what)
+	return false
 }
 
 // readQuery reads a request with up to maxEvaluations in its list. With 0 it ignores the list, as
@@ -120,14 +159,18 @@ func (q *query) complete() error {
 	size := 0
 	for i := range q.evaluations {
 		e := &q.evaluations[i]
-		for j := range e {
-			if e[j] == nil {
-				e[j] = q.defaults[j]
+		for j, byDefault := range q.defaults.attributes {
+			switch {
+			case e.null[j] && len(byDefault) > 0:
+				// A caller that means "nobody" must not get the default subject's answer.
+				e.reject(i, "the %s is null; give one, or leave the key out to take the default", entities[j].key)
+			case e.attributes[j] == nil:
+				e.attributes[j] = byDefault
 			}
-			size += wire.SizeOf(e[j])
+			size += wire.SizeOf(e.attributes[j])
 		}
 		if key := e.missing(); key != "" {
-			return fmt.Errorf("evaluations[%d] has no %s, and the request gives no default", i, key)
+			e.reject(i, "there is no %s, and the request gives no default", key)
 		}
 		if size > wire.MaxExpandedBytes {
 			return fmt.Errorf("with their defaults, the evaluations are larger than the limit of %d bytes", wire.MaxExpandedBytes)
@@ -138,7 +181,7 @@ func (q *query) complete() error {
 
 func (e *evaluation) missing() (key string) {
 	for i := range entities {
-		if e[i] == nil && entities[i].idKey != "" {
+		if e.attributes[i] == nil && entities[i].idKey != "" {
 			return entities[i].key
 		}
 	}
@@ -150,12 +193,15 @@ func (r *queryReader) evaluations(limit int) (list []evaluation) {
 		if len(list) == limit {
 			r.Failf(r.Offset(), "the request asks for more than the limit of %d decisions", limit)
 		}
-		var e evaluation
-		for key := range r.members() {
-			r.member(key, &e)
+		list = append(list, evaluation{})
+		r.item, r.index = &list[len(list)-1], len(list)-1
+		if r.expectObject("evaluation") {
+			for key := range r.keys(true) {
+				r.member(key, r.item)
+			}
 		}
-		list = append(list, e)
 	}
+	r.item = nil
 	return list
 }
 
@@ -178,13 +224,18 @@ func (r *queryReader) semantic() string {
 func (r *queryReader) member(key string, into *evaluation) {
 	for i := range entities {
 		if e := &entities[i]; e.key == key {
+			if into.null[i] = r.SkipNull(); into.null[i] {
+				return
+			}
 			first := len(r.attributes)
-			if e.idKey == "" {
+			switch {
+			case !r.expectObject(key):
+			case e.idKey == "":
 				r.properties(e, "")
-			} else {
+			default:
 				r.entity(e)
 			}
-			into[i] = r.attributes[first:]
+			into.attributes[i] = r.attributes[first:]
 			return
 		}
 	}
@@ -197,31 +248,46 @@ func (r *queryReader) entity(e *entity) {
 		switch {
 		case key == e.idKey:
 			// Policies give identifiers either type, and a designator sees only its own.
-			id := r.Text()
+			id := r.identifier(e, key)
 			r.add(e, e.idAttribute, xacml.StringValue(id), xacml.AnyURIValue(id))
 			hasID = true
 		case key == "type" && e.typed:
-			r.add(e, typeID, xacml.StringValue(r.Text()))
+			r.add(e, typeID, xacml.StringValue(r.identifier(e, key)))
 			hasType = true
 		case key == "properties":
-			r.properties(e, "")
+			if r.expectObject(key) {
+				r.properties(e, "")
+			}
 		default:
 			r.Value()
 		}
 	}
 	if !hasID {
-		r.Failf(start, "the %s has no %s", e.key, e.idKey)
+		r.reject(start, "the %s has no %s", e.key, e.idKey)
 	}
 	if e.typed && !hasType {
-		r.Failf(start, "the %s has no type", e.key)
+		r.reject(start, "the %s has no type", e.key)
 	}
+}
+
+// identifier reads an id, a type or a name. A blank one identifies nothing, yet a policy would take
+// a blank subject-id for a user who has signed in.
+func (r *queryReader) identifier(e *entity, key string) string {
+	token := r.Value()
+	switch {
+	case token.Kind != jsonscan.String:
+		r.reject(token.Offset, "the %s's %s must be a string", e.key, key)
+	case invisible.Blank(token.Text):
+		r.reject(token.Offset, "the %s's %s is empty or blank", e.key, key)
+	}
+	return token.Text
 }
 
 func (r *queryReader) properties(e *entity, prefix string) {
 	for key := range r.members() {
 		name := r.join(prefix, key)
 		if e.idKey != "" && (name == e.idAttribute || name == typeID) {
-			r.Failf(r.Offset(), "a property cannot be named %s", name)
+			r.reject(r.Offset(), "a property cannot be named %s", name)
 		}
 		r.property(e, name)
 	}
@@ -254,7 +320,7 @@ func (r *queryReader) scalar(e *entity, name string, token jsonscan.Token) {
 	value, err := wire.JSONValue(wire.JSONType(token.Kind), token)
 	switch f := value.Double(); {
 	case err != nil:
-		r.Failf(token.Offset, "property %.100q: %w", name, err)
+		r.reject(token.Offset, "property %.100q: %w", name, err)
 	case token.Kind == jsonscan.Integer:
 		r.add(e, name, value, xacml.DoubleValue(float64(value.Integer())))
 	case token.Kind == jsonscan.Real && f == math.Trunc(f) && math.Abs(f) < maxExact:

@@ -22,7 +22,8 @@ func (s *Server) answerXACML(ctx context.Context, x *exchange) *refusal {
 	options := s.wire
 	options.Observe = func(request *xacml.Request, result xacml.Result) {
 		s.metrics.xacmlDecisions[result.Decision].Inc()
-		logDecision(ctx, s.options.DecisionLog, x, request, result)
+		// The response carries every obligation, "log" too, and the caller must fulfil them.
+		s.logDecision(ctx, x, request, result)
 	}
 	out, format, unreadable := wire.Respond(ctx, x.out, s.pdp, x.body.Bytes(), options)
 	if unreadable != nil {

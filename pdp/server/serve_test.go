@@ -56,7 +56,7 @@ func TestShutdownLetsRequestsFinish(t *testing.T) {
 		assert.Empty(t, stopped)
 		close(release)
 	}()
-	client{t, "http://" + address}.post("/pdp", xacmlRead).is(t, http.StatusOK, "Permit")
+	client{t: t, url: "http://" + address}.post("/pdp", xacmlRead).is(t, http.StatusOK, "Permit")
 	assert.NoError(t, <-stopped)
 }
 

@@ -11,7 +11,7 @@
 //	POST /reload                              reloads the policies, if there is a token and a Reload
 //	GET  /healthz, /readyz, /metrics          liveness, readiness and Prometheus metrics
 //
-// Only the routes for writes and reloads authenticate their caller.
+// Only the routes for writes and reloads authenticate their caller. A body may be compressed with gzip.
 package server
 
 import (
@@ -22,7 +22,9 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"path"
 	"strings"
+	"sync/atomic"
 	"time"
 	"unicode"
 
@@ -44,7 +46,11 @@ type Options struct {
 	// Reload, if set, is what POST /reload calls. Its error is shown to the caller.
 	Reload func(context.Context) error
 	// DecisionLog gets a record of each decision and each store write. Nil turns the log off.
+	// An AuthZEN Permit with the obligation "log" is false unless its record is written, at level INFO.
 	DecisionLog *slog.Logger
+	// Logger is told when the DecisionLog fails. Without a DecisionLog, it gets the records that the
+	// obligation "log" demands. The default is [slog.Default].
+	Logger *slog.Logger
 	// ResourceFinder expands the resource scopes Children and Descendants.
 	ResourceFinder codec.ResourceFinder
 	// Ready is a further check for /readyz, which fails while it returns an error.
@@ -53,12 +59,14 @@ type Options struct {
 	// with those of the Go runtime and the process.
 	Registry *prometheus.Registry
 	// BaseURL is where callers reach the server, for the links that it publishes. The default is
-	// the scheme and host of each request.
+	// the scheme and host of each request. If it has a path, every route is served below that path too,
+	// and the AuthZEN metadata at /.well-known/authzen-configuration followed by the path.
 	BaseURL string
 
 	// Timeout ends the context of a request's decisions or write. The default is 10 seconds.
 	Timeout time.Duration
-	// MaxRequestBytes is the size of the largest body. The default is 4 MiB, and the most 32 MiB.
+	// MaxRequestBytes is the size of the largest body, both as it is sent and once it is
+	// decompressed. The default is 4 MiB, and the most 32 MiB.
 	MaxRequestBytes int
 	// MaxDecisions bounds the decisions of one request. The default is 10,000, and the most 100,000.
 	MaxDecisions int
@@ -75,6 +83,7 @@ const (
 	evaluationPath  = "/access/v1/evaluation"
 	evaluationsPath = "/access/v1/evaluations"
 	writesPath      = "/store/writes"
+	metadataPath    = "/.well-known/authzen-configuration"
 )
 
 // Server serves one PDP. It is safe for concurrent use.
@@ -84,6 +93,10 @@ type Server struct {
 	wire    wire.Options
 	metrics *metrics
 	mux     *http.ServeMux
+	// basePath is the escaped path of the base URL, without a final slash.
+	basePath string
+	// logFailing is set while the latest record could not be logged.
+	logFailing atomic.Bool
 }
 
 // New returns a server of pdp, or an error if the options make no sense.
@@ -94,7 +107,11 @@ func New(pdp xacml.PDP, options Options) (*Server, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	options.BaseURL = strings.TrimSuffix(options.BaseURL, "/")
+	basePath, err := pathOf(options.BaseURL)
+	if err != nil {
+		return nil, err
+	}
+	options.BaseURL = strings.TrimRight(options.BaseURL, "/")
 	options.Timeout = cmp.Or(options.Timeout, defaultTimeout)
 	options.MaxRequestBytes = cmp.Or(options.MaxRequestBytes, defaultMaxRequestBytes)
 	options.MaxDecisions = cmp.Or(options.MaxDecisions, defaultMaxDecisions)
@@ -102,7 +119,7 @@ func New(pdp xacml.PDP, options Options) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("registering the server's metrics: %w", err)
 	}
-	s := &Server{pdp: pdp, options: options, metrics: metrics, mux: http.NewServeMux()}
+	s := &Server{pdp: pdp, options: options, metrics: metrics, mux: http.NewServeMux(), basePath: basePath}
 	s.wire.MaxDecisions = options.MaxDecisions
 	if options.ResourceFinder != nil {
 		s.wire.Children = options.ResourceFinder.Children
@@ -114,12 +131,25 @@ func New(pdp xacml.PDP, options Options) (*Server, error) {
 	if options.Reload != nil {
 		s.post(route{path: "/reload", admit: s.admitReloader, answer: s.answerReload, refuse: refuseText})
 	}
-	s.mux.HandleFunc("GET /{$}", s.entryPoint)
-	s.mux.HandleFunc("GET /.well-known/authzen-configuration", s.metadata)
-	s.mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { reply(w, textType, "ok\n") })
-	s.mux.HandleFunc("GET /readyz", s.readiness)
-	s.mux.Handle("GET /metrics", metrics.handler)
+	s.handle(http.MethodGet, "/{$}", s.entryPoint)
+	s.handle(http.MethodGet, "/healthz", func(w http.ResponseWriter, _ *http.Request) { reply(w, textType, "ok\n") })
+	s.handle(http.MethodGet, "/readyz", s.readiness)
+	s.handle(http.MethodGet, "/metrics", metrics.handler.ServeHTTP)
+	s.handle(http.MethodGet, metadataPath, s.metadata(""))
+	if basePath != "" {
+		// AuthZEN puts the well-known name between the host and the path.
+		s.mux.HandleFunc("GET "+metadataPath+basePath, s.metadata(""))
+		s.mux.HandleFunc("GET "+metadataPath+basePath+"/{$}", s.metadata("/"))
+	}
 	return s, nil
+}
+
+// handle serves a route at the root and below the base URL's path, which a proxy may strip or keep.
+func (s *Server) handle(method, pattern string, handler http.HandlerFunc) {
+	s.mux.HandleFunc(method+" "+pattern, handler)
+	if s.basePath != "" {
+		s.mux.HandleFunc(method+" "+s.basePath+pattern, handler)
+	}
 }
 
 func (o *Options) check() error {
@@ -134,14 +164,23 @@ func (o *Options) check() error {
 		return fmt.Errorf("the limit of %d bytes in a request is not between 1 and %d", o.MaxRequestBytes, wire.MaxRequestBytes)
 	case o.MaxDecisions < 0 || o.MaxDecisions > wire.MaxDecisions:
 		return fmt.Errorf("the limit of %d decisions in a request is not between 1 and %d", o.MaxDecisions, wire.MaxDecisions)
-	case o.BaseURL == "":
-		return nil
-	}
-	base, err := url.Parse(o.BaseURL)
-	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Host == "" || strings.ContainsAny(o.BaseURL, "?#") {
-		return fmt.Errorf("the base URL %q is not an http or https URL without a query or fragment", o.BaseURL)
 	}
 	return nil
+}
+
+// pathOf checks a base URL, and returns its path in the form of a ServeMux pattern.
+func pathOf(baseURL string) (string, error) {
+	if baseURL == "" {
+		return "", nil
+	}
+	base, err := url.Parse(baseURL)
+	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Host == "" || strings.ContainsAny(baseURL, "?#") {
+		return "", fmt.Errorf("the base URL %q is not an http or https URL without a query or fragment", baseURL)
+	}
+	if strings.HasPrefix(path.Clean(base.Path), metadataPath) {
+		return "", fmt.Errorf("the base URL %q is that of the metadata; give the part without %s", baseURL, metadataPath)
+	}
+	return strings.TrimSuffix(path.Clean("/"+base.EscapedPath()), "/"), nil
 }
 
 // ServeHTTP answers a request.

@@ -145,6 +145,7 @@ func TestBadConfigurations(t *testing.T) {
 		"bytes":       {MaxRequestBytes: 1 << 30},
 		"decisions":   {MaxDecisions: -1},
 		"base URL":    {BaseURL: "pdp.example.com"},
+		"metadata":    {BaseURL: "https://pdp.example.com/.well-known/authzen-configuration"},
 	} {
 		_, err := server.New(readOnly, options)
 		assert.ErrorContains(t, err, want)

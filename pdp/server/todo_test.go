@@ -26,7 +26,7 @@ func serveTodo(t *testing.T, options ...xacml.Option) client {
 	require.NoError(t, err)
 	address, stop := serve(t, newServer(t, engine, server.Options{}), nil)
 	t.Cleanup(func() { assert.NoError(t, stop()) })
-	return client{t, "http://" + address}
+	return client{t: t, url: "http://" + address}
 }
 
 func TestTodoPolicyWithProperties(t *testing.T) {

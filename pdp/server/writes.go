@@ -83,12 +83,13 @@ func (s *Server) answerWrites(ctx context.Context, x *exchange) *refusal {
 		return &refusal{http.StatusBadRequest, err}
 	}
 	revision, err := s.options.Store.Apply(ctx, batch)
-	if log := s.options.DecisionLog; log != nil {
+	if s.logsAll(ctx) {
 		outcome := slog.Uint64("revision", revision)
 		if err != nil {
 			outcome = slog.String("error", err.Error())
 		}
-		log.LogAttrs(ctx, slog.LevelInfo, "write", append(x.origin(nil), slog.Int("writes", count), outcome)...)
+		// The write is not undone if its record is lost, so the caller is told its true outcome.
+		_ = s.log(ctx, s.options.DecisionLog, "write", append(x.origin(nil), slog.Int("writes", count), outcome))
 	}
 	switch {
 	case errors.Is(err, permstore.ErrInvalid):
