@@ -1,6 +1,11 @@
 package diag
 
-import "unicode/utf8"
+import (
+	"bytes"
+	"encoding/xml"
+	"strings"
+	"unicode/utf8"
+)
 
 // Cursor turns byte offsets into positions and back. It only moves forward, so a pass over a
 // file takes linear time even if the file is one long line. A copy moves on its own.
@@ -20,8 +25,31 @@ func (c *Cursor) Advance(offset int) Pos {
 	return c.Pos
 }
 
-// seek moves to a position, or as near as the text allows.
+// ElementText returns the text of the XML element that starts at a position, for a message about
+// how a value was spelt. The tree keeps only the value, in which 24:00:00 is 00:00:00 and 1 is true.
+// A zero cursor serves.
+func (c *Cursor) ElementText(pos Pos) string {
+	if pos.File == nil {
+		return ""
+	}
+	c.seek(pos)
+	var text strings.Builder
+	for decoder := xml.NewDecoder(bytes.NewReader(pos.File.Text[c.Offset:])); ; {
+		token, err := decoder.RawToken()
+		if _, ended := token.(xml.EndElement); ended || err != nil {
+			return text.String()
+		}
+		if data, ok := token.(xml.CharData); ok {
+			text.Write(data)
+		}
+	}
+}
+
+// seek moves to a position, or as near as the text allows. To go back, it starts again.
 func (c *Cursor) seek(pos Pos) {
+	if at := c.Pos; at.File != pos.File || at.Line > pos.Line || at.Line == pos.Line && at.Column > pos.Column {
+		*c = Start(pos.File)
+	}
 	text := c.Pos.File.Text
 	for c.Offset < len(text) && c.Pos.Line < pos.Line {
 		c.step()

@@ -58,7 +58,7 @@ func TestWarningsDoNotCrowdOutErrors(t *testing.T) {
 }
 
 func TestDidYouMean(t *testing.T) {
-	candidates := []string{"urn:1.0:string-equal", "urn:3.0:string-equal", "urn:3.0:map", "AnyOf", "b"}
+	candidates := []string{"urn:1.0:string-equal", "urn:3.0:string-equal", "urn:3.0:map", "AnyOf", "AllOf", "b"}
 	for name, want := range map[string]string{
 		"urn:3.0:string-eqaul": "urn:3.0:string-equal",
 		"urn:1.0:String-Equal": "urn:1.0:string-equal",
@@ -66,6 +66,7 @@ func TestDidYouMean(t *testing.T) {
 		"anyof":                "AnyOf",
 		"urn:1.0:integer-add":  "",
 		"a":                    "",
+		"AlyOf":                "",
 		"":                     "",
 	} {
 		if want != "" {

@@ -57,9 +57,6 @@ func Print(w io.Writer, diagnostics []Diagnostic, colour bool) {
 		}
 		fmt.Fprintln(w, d.headline(p))
 		if d.Pos.File != nil && len(d.Pos.File.Text) > 0 {
-			if at := cursor.Pos; at.File != d.Pos.File || at.Line > d.Pos.Line || at.Line == d.Pos.Line && at.Column > d.Pos.Column {
-				cursor = Start(d.Pos.File)
-			}
 			cursor.seek(d.Pos)
 			before, after := excerpt(d.Pos.File.Text, cursor.Offset)
 			fmt.Fprintf(w, "    %s%s\n    %s%s^%s\n", before, after, strings.Repeat(" ", cells(before)), p.caret, p.reset)

@@ -1,6 +1,10 @@
 package diag
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/xacmlc/xacmlc/internal/spell"
+)
 
 const (
 	// maxCandidates and maxCompared bound the work of one suggestion.
@@ -8,34 +12,42 @@ const (
 	maxCompared   = 48
 )
 
-// DidYouMean returns `; did you mean "x"?` for the candidate nearest to a misspelt name, or
-// nothing if none is near. Identifiers are compared by their last part, so a right name with a
-// wrong prefix is found too.
+// Suggest returns `; did you mean "x"?`, or nothing if meant is empty.
+func Suggest(meant string) string {
+	if meant == "" {
+		return ""
+	}
+	return "; did you mean " + Quote(meant) + "?"
+}
+
+// DidYouMean suggests the keyword, such as an element's name, that is nearest to a misspelt one,
+// unless another is as near. It compares only last parts, so the identifiers of a policy, whose
+// prefix bears on their meaning, go to package spell.
 func DidYouMean(name string, candidates []string) string {
 	tail := lastPart(name)
-	best, bestDistance, bestShared := "", min(max(len(tail)/3, 1), 3), -1
+	best, bestDistance, bestShared, tied := "", min(max(len(tail)/3, 1), 3), -1, false
 	for _, candidate := range candidates[:min(len(candidates), maxCandidates)] {
 		other := lastPart(candidate)
 		if candidate == name || len(other) > len(tail)+bestDistance || len(tail) > len(other)+bestDistance {
 			continue
 		}
-		distance, shared := editDistance(tail, other), sharedPrefix(name, candidate)
-		if distance >= max(len(tail), 1) {
+		distance, shared := spell.Distance(tail, other), sharedPrefix(name, candidate)
+		if distance >= max(len(tail), 1) || distance > bestDistance {
 			continue
 		}
-		if distance < bestDistance || distance == bestDistance && shared > bestShared {
+		tied = best != "" && distance == bestDistance && (tied || other != lastPart(best))
+		if distance < bestDistance || shared > bestShared {
 			best, bestDistance, bestShared = candidate, distance, shared
 		}
 	}
-	if best == "" {
+	if tied {
 		return ""
 	}
-	return "; did you mean " + Quote(best) + "?"
+	return Suggest(best)
 }
 
 func lastPart(id string) string {
-	id = id[max(len(id)-maxCompared, 0):]
-	return strings.ToLower(id[strings.LastIndexAny(id, ":#/")+1:])
+	return strings.ToLower(spell.LastPart(id[max(len(id)-maxCompared, 0):]))
 }
 
 func sharedPrefix(a, b string) int {
@@ -44,27 +56,4 @@ func sharedPrefix(a, b string) int {
 		n++
 	}
 	return n
-}
-
-// editDistance counts insertions, deletions, substitutions and swaps of neighbours.
-func editDistance(a, b string) int {
-	older, previous, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		older, previous, row = previous, row, older
-		row[0] = i + 1
-		for j := range len(b) {
-			cost := 1
-			if a[i] == b[j] {
-				cost = 0
-			}
-			row[j+1] = min(row[j]+1, previous[j+1]+1, previous[j]+cost)
-			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
-				row[j+1] = min(row[j+1], older[j-1]+1)
-			}
-		}
-	}
-	return row[len(b)]
 }

@@ -78,8 +78,7 @@ func (p *parser) algorithm(e *element, policy *ir.Policy) {
 	}
 	a, ok := findAlgorithm(id)
 	if !ok {
-		p.errorf(e.valueAt(attribute).Pos, "unknown-algorithm", "unknown combining algorithm %s%s",
-			diag.Quote(id), diag.DidYouMean(id, p.algorithmIDs(policy.IsSet)))
+		p.unknownIdentifier(e.valueAt(attribute).Pos, algorithmKind, id, p.algorithmIDs(policy.IsSet))
 		return
 	}
 	if policy.Algorithm = a.forRule; policy.IsSet {

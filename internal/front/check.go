@@ -82,7 +82,7 @@ func (p *parser) checkTypes(policy *ir.Policy) {
 		p.checkDuties(rule.Duties)
 		if c := rule.Condition; c != nil {
 			if p.check(c, 0); typed(c) && c.Type() != (function.Type{DataType: xacml.TypeBoolean}) {
-				p.errorf(c.Position(), "type", "a condition must be a boolean, not %s", c.Type())
+				p.errorf(c.Position(), "type", "a condition must be a boolean, not %s%s", c.Type(), p.suggestType(c, function.Type{DataType: xacml.TypeBoolean}))
 			}
 		}
 	}
@@ -126,7 +126,7 @@ func (p *parser) checkReference(ref *ir.Ref, depth int) (height int) {
 	switch {
 	case p.fault != nil:
 	case v.Value == nil:
-		p.errorf(ref.Pos, "unknown-variable", "this policy defines no variable %s%s", diag.Quote(v.ID), diag.DidYouMean(v.ID, p.scope.defined))
+		p.errorf(ref.Pos, "unknown-variable", "this policy defines no variable %s%s", diag.Quote(v.ID), p.suggestVariable(ref, depth))
 	case v.state == visiting:
 		path := p.scope.path
 		p.errorf(ref.Pos, "cycle", "variables refer to each other in a cycle: %s", cyclePath(path[slices.Index(path, v.ID):]))
@@ -183,6 +183,9 @@ func (p *parser) checkCall(call *ir.Apply) {
 // callError reports a type error at the argument that it is about, or else at the call.
 func (p *parser) callError(err error, pos diag.Pos, args []ir.Expr) {
 	if about, ok := errors.AsType[*function.ArgError](err); ok && about.Index != function.InnerArg {
+		if p.retypeLiterals(about, args) {
+			return
+		}
 		pos = args[about.Index].Position()
 	}
 	p.errorf(pos, "type", "%v", err)

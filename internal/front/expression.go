@@ -26,7 +26,9 @@ func (p *parser) condition(e *element) ir.Expr {
 	if p.dialect == xacml1 && p.first("Condition") {
 		p.departure(e.at.Pos, "other-version", "<Condition> without FunctionId belongs to %s, but this policy is %s", since2, xacml1)
 	}
-	return p.soleExpression(e, asWritten)
+	condition := p.soleExpression(e, asWritten)
+	p.noteUse(condition, use{})
+	return condition
 }
 
 // soleExpression reads an element that holds one expression.
@@ -83,7 +85,9 @@ func (p *parser) apply(e *element) ir.Expr {
 			applied, hasInner = apply.Inner, true
 			p.leaf(child)
 		default:
-			apply.Args = append(apply.Args, p.expression(child, readingFor(applied, len(apply.Args))))
+			arg := p.expression(child, readingFor(applied, len(apply.Args)))
+			p.noteUse(arg, use{apply, len(apply.Args)})
+			apply.Args = append(apply.Args, arg)
 		}
 	}
 	if rejected || applied == nil {
@@ -103,14 +107,10 @@ func (p *parser) function(e *element, attribute string) *function.Function {
 	}
 	pos := e.valueAt(attribute).Pos
 	if function.Refused(id) {
-		p.errorf(pos, "unsupported-function", "function %s is not supported", diag.Quote(id))
-		return nil
+		p.errorf(pos, "unsupported-function", "function %s is not supported: it is optional in XACML 3.0, and left out with the Administration and Delegation profile", diag.Quote(id))
+	} else {
+		p.unknownIdentifier(pos, functionKind, id, p.functionIDs())
 	}
-	hint := diag.DidYouMean(id, p.functionIDs())
-	if hint == "" && !strings.HasPrefix(id, xacmlPrefix) {
-		hint = "; a host function must be declared, with --funcs or as an option"
-	}
-	p.errorf(pos, "unknown-function", "unknown function %s%s", diag.Quote(id), hint)
 	return nil
 }
 
@@ -182,11 +182,7 @@ func (p *parser) dataType(e *element) string {
 		return custom.ID
 	}
 	if id != "" {
-		hint := diag.DidYouMean(id, p.dataTypeIDs())
-		if hint == "" {
-			hint = "; a custom data type must be declared, with --funcs or as an option"
-		}
-		p.errorf(e.valueAt("DataType").Pos, "unknown-data-type", "unknown data type %s%s", diag.Quote(id), hint)
+		p.unknownIdentifier(e.valueAt("DataType").Pos, dataTypeKind, id, p.dataTypeIDs())
 	}
 	return ""
 }

@@ -39,7 +39,7 @@ func (l *loader) declareExtensions() {
 		for _, t := range append([]function.Type{f.Result}, f.Params...) {
 			if _, declared := l.dataTypes[t.DataType]; t.DataType != "" && t.Kind() == xacml.KindCustom && !declared {
 				l.list.Errorf(diag.Pos{}, "extension", "function %s uses the undeclared data type %s%s",
-					diag.Quote(f.ID), diag.Quote(t.DataType), diag.DidYouMean(t.DataType, l.dataTypeIDs()))
+					diag.Quote(f.ID), diag.Quote(t.DataType), suggestIdentifier(t.DataType, l.dataTypeIDs()))
 			}
 		}
 		if f.Result.DataType == "" {

@@ -85,6 +85,7 @@ func Load(sources []Source, options Options) (*ir.Program, []diag.Diagnostic) {
 		if l.list.Full(diag.Error) || l.nodes > MaxNodes {
 			return nil, l.list.Sorted()
 		}
+		l.uses, l.suggested = map[*ir.Ref]use{}, map[*ir.Ref]*ir.Variable{}
 		l.read(source)
 	}
 	root := l.link()
@@ -108,6 +109,12 @@ type loader struct {
 	nodes    int
 	interned map[string]string
 	prepared map[preparedKey]error
+
+	// These serve suggestions. Uses holds the references to variables in the present file, and
+	// suggested the variables that were offered for undefined ones.
+	uses      map[*ir.Ref]use
+	suggested map[*ir.Ref]*ir.Variable
+	source    diag.Cursor
 }
 
 // distinct drops a source that was already given, as a configuration does when it lists a file

@@ -19,7 +19,8 @@ type reference struct {
 	parent     *ir.Policy
 	// index is the place among the parent's children, and depth that of the parent in its file.
 	index, depth int
-	target       *document
+	// suggested is the document that was offered in place of a missing target.
+	target, suggested *document
 }
 
 func (p *parser) reference(e *element, parent *ir.Policy, depth int) {
@@ -63,13 +64,24 @@ func (l *loader) link() *ir.Policy {
 	k.index()
 	for _, d := range l.documents {
 		for _, r := range d.references {
+			key := keyOf(r.wanted)
+			if key != keyOf(d.policy) {
+				k.referenced[key] = true
+			}
+			if r.target = k.find(key, r.constraint); r.target != nil {
+				r.parent.Children[r.index] = r.target.policy
+			}
+		}
+	}
+	// A suggestion must make no cycle, so it waits until every other reference is resolved.
+	for _, d := range l.documents {
+		for _, r := range d.references {
 			if l.list.Full(diag.Error) {
 				return nil
 			}
-			if key := keyOf(r.wanted); key != keyOf(d.policy) {
-				k.referenced[key] = true
+			if r.target == nil {
+				k.reportMissing(d, r)
 			}
-			k.resolve(r)
 		}
 	}
 	for _, d := range l.documents {
@@ -96,15 +108,18 @@ func (k *linker) index() {
 	}
 }
 
-func (k *linker) resolve(r *reference) {
-	versions := k.versions[keyOf(r.wanted)]
-	for _, d := range versions {
-		if r.constraint.allows(d.policy.Version) {
-			r.target, r.parent.Children[r.index] = d, d.policy
-			return
+// find returns the newest document that a reference allows, or nil.
+func (k *linker) find(key childKey, c constraint) *document {
+	for _, d := range k.versions[key] {
+		if c.allows(d.policy.Version) {
+			return d
 		}
 	}
-	if len(versions) > 0 {
+	return nil
+}
+
+func (k *linker) reportMissing(from *document, r *reference) {
+	if versions := k.versions[keyOf(r.wanted)]; len(versions) > 0 {
 		var have []string
 		for _, d := range versions {
 			have = append(have, d.policy.Version)
@@ -112,25 +127,8 @@ func (k *linker) resolve(r *reference) {
 		k.list.Errorf(r.wanted.Pos, "missing-reference", "no version of %s matches %s; there is %s",
 			describe(r.wanted), r.constraint, strings.Join(have, ", "))
 	} else if !k.unreadable {
-		k.list.Errorf(r.wanted.Pos, "missing-reference", "cannot find %s%s", describe(r.wanted), k.hint(r.wanted))
+		k.list.Errorf(r.wanted.Pos, "missing-reference", "cannot find %s%s", describe(r.wanted), k.suggestReference(from, r))
 	}
-}
-
-// hint says what a reference that finds nothing may have meant.
-func (k *linker) hint(wanted *ir.Policy) string {
-	if other := keyOf(&ir.Policy{Header: wanted.Header, IsSet: !wanted.IsSet}); k.versions[other] != nil {
-		return "; it is a <" + other.kind + ">, so use <" + other.kind + "IdReference>"
-	}
-	return k.hintForID(wanted.ID)
-}
-
-func (k *linker) hintForID(id string) string {
-	for _, nested := range k.nested {
-		if nested.ID == id {
-			return "; the one at " + nested.Pos.String() + " is nested, and only the top element of a file can be named"
-		}
-	}
-	return diag.DidYouMean(id, k.ids)
 }
 
 // visit is how far a depth-first search has got with a node.
@@ -240,7 +238,7 @@ func (k *linker) namedRoot() []ir.Node {
 	case set != nil || policy != nil:
 		return []ir.Node{cmp.Or(set, policy).policy}
 	case !k.unreadable:
-		k.list.Errorf(diag.Pos{}, "unknown-root", "cannot find the root %s%s", diag.Quote(id), k.hintForID(id))
+		k.list.Errorf(diag.Pos{}, "unknown-root", "cannot find the root %s%s", diag.Quote(id), k.suggestRoot(id))
 	}
 	return nil
 }

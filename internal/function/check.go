@@ -1,7 +1,9 @@
 package function
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -12,6 +14,9 @@ type ArgError struct {
 	// [InnerArg] for the function that a higher-order function applies.
 	Index   int
 	Message string
+	// Want is set if the argument has the wrong type. Next is then the next such argument, if any.
+	Want Type
+	Next *ArgError
 }
 
 // InnerArg is the Index of a <Function> argument.
@@ -20,7 +25,30 @@ const InnerArg = -1
 func (e *ArgError) Error() string { return e.Message }
 
 func argErrorf(index int, format string, args ...any) error {
-	return &ArgError{index, fmt.Sprintf(format, args...)}
+	return &ArgError{Index: index, Message: fmt.Sprintf(format, args...)}
+}
+
+// Accepts reports whether an argument may have the type, as far as that depends on no other argument.
+func (f *Function) Accepts(inner *Function, index int, arg Type) bool {
+	if inner != nil {
+		f, arg.Bag = inner, false
+	}
+	return len(f.Params) == 0 || f.param(index).accepts(arg)
+}
+
+// checkArgs returns the arguments of the wrong type, each in the words of describe.
+func (f *Function) checkArgs(inner *Function, args []Type, describe func(index int, param Type) string) error {
+	var first *ArgError
+	for i, arg := range slices.Backward(args) {
+		if !f.Accepts(inner, i, arg) {
+			param := cmp.Or(inner, f).param(i)
+			first = &ArgError{Index: i, Message: describe(i, param), Want: param, Next: first}
+		}
+	}
+	if first == nil {
+		return nil
+	}
+	return first
 }
 
 // String returns the type as messages name it, such as "bag of string".
@@ -57,10 +85,10 @@ func (f *Function) Check(inner *Function, args []Type) (Type, error) {
 	case !f.takes(len(args)):
 		return Type{}, fmt.Errorf("%s takes %s, but is given %d", f.Name, f.arity(), len(args))
 	}
-	for i, arg := range args {
-		if param := f.param(i); !param.accepts(arg) {
-			return Type{}, argErrorf(i, "argument %d of %s has type %s, want %s%s", i+1, f.Name, arg, param, bagHint(param, arg))
-		}
+	if err := f.checkArgs(nil, args, func(i int, param Type) string {
+		return fmt.Sprintf("argument %d of %s has type %s, want %s%s", i+1, f.Name, args[i], param, bagHint(param, args[i]))
+	}); err != nil {
+		return Type{}, err
 	}
 	return f.Result, nil
 }
@@ -103,10 +131,10 @@ func (f *Function) checkHigherOrder(inner *Function, args []Type) (Type, error) 
 	if !inner.takes(len(args)) {
 		return Type{}, fmt.Errorf("%s takes %s, but %s gives it %d", inner.Name, inner.arity(), f.Name, len(args))
 	}
-	for i, arg := range args {
-		if param := inner.param(i); !param.accepts(Type{DataType: arg.DataType}) {
-			return Type{}, argErrorf(i, "argument %d of %s has type %s, but %s wants %s there", i+2, f.Name, arg, inner.Name, param)
-		}
+	if err := f.checkArgs(inner, args, func(i int, param Type) string {
+		return fmt.Sprintf("argument %d of %s has type %s, but %s wants %s there", i+2, f.Name, args[i], inner.Name, param)
+	}); err != nil {
+		return Type{}, err
 	}
 	return Type{DataType: inner.Result.DataType, Bag: f.Form == Map}, nil
 }
