@@ -45,7 +45,7 @@ func (t *Trace) nearMisses(view View) map[ir.Node]bool {
 	asked := view.Wanted == xacml.Permit || view.Wanted == xacml.Deny
 	switch decision := t.Result.Decision; {
 	case decision == xacml.Indeterminate:
-		return nil
+		return map[ir.Node]bool{}
 	case asked:
 	case decision == xacml.Permit:
 		view.Wanted = xacml.Deny
@@ -193,16 +193,20 @@ func (s *search) wouldMatch(match *ir.Match) bool {
 	if !ok || match.Func.Purity != function.Pure {
 		return false
 	}
-	name := designator.Name
-	values, read := s.bags[name]
-	if !read {
-		attribute := impl.Attribute{Category: name.Category, ID: name.ID, DataType: name.DataType, Issuer: name.Issuer}
-		values = impl.AppendValues(nil, &s.request, &attribute, xacml.KindOf(name.DataType))
-	}
+	values := s.valuesOf(designator.Name)
 	return slices.ContainsFunc(values[:min(len(values), maxGuessedValues)], func(value xacml.Value) bool {
 		result, failure := interp.Constant(&ir.Apply{Func: match.Func, Args: []ir.Expr{match.Value, &ir.Literal{Value: value}}})
 		return failure.OK() && impl.Sole(result).Boolean()
 	})
+}
+
+// valuesOf returns the values that the decision saw of an attribute, or else those of the request.
+func (t *Trace) valuesOf(name xacml.AttributeName) []xacml.Value {
+	if values, read := t.bags[name]; read {
+		return values
+	}
+	attribute := impl.Attribute{Category: name.Category, ID: name.ID, DataType: name.DataType, Issuer: name.Issuer}
+	return impl.AppendValues(nil, &t.request, &attribute, xacml.KindOf(name.DataType))
 }
 
 func (s *search) passedConjuncts(condition ir.Expr) (passed int) {

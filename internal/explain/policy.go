@@ -28,6 +28,8 @@ type builder struct {
 	infix infix.Printer
 	// near holds the near misses, and the policies above them.
 	near map[ir.Node]bool
+	// slips holds the slips by which each Deny missed.
+	slips map[ir.Node][]slip
 	// policies and variables hold those that have been explained.
 	policies  map[*ir.Policy]bool
 	variables map[*ir.Variable]bool
@@ -38,10 +40,14 @@ type builder struct {
 }
 
 func newBuilder(t *Trace, view View) *builder {
-	b := &builder{Trace: t, limits: allLimits, all: view.All, policies: map[*ir.Policy]bool{}, variables: map[*ir.Variable]bool{}}
+	b := &builder{
+		Trace: t, limits: allLimits, all: view.All,
+		near: map[ir.Node]bool{}, policies: map[*ir.Policy]bool{}, variables: map[*ir.Variable]bool{},
+	}
 	if !view.All {
 		b.limits, b.near, b.saidBriefly = foldedLimits, t.nearMisses(view), map[subject]bool{}
 	}
+	b.findSlips()
 	b.infix = b.printer(t.names)
 	return b
 }
@@ -74,20 +80,23 @@ func (b *builder) node(node ir.Node, chosen bool) *Step {
 	step.add(b.target(node.Head().Target, v.target)...)
 	switch {
 	case !chosen:
+		step.add(b.slipNotes(node, step)...)
 		return step
 	case isPolicy:
 		b.policies[policy] = true
+		step.add(b.slipNotes(node, step)...)
 		b.children(step, policy, v)
 	default:
 		if condition := node.(*ir.Rule).Condition; condition != nil && v.target.holds {
 			s := newStatement()
-			if !b.all && !v.outcome.Applies() {
+			if !b.all && !v.outcome.Applies() && b.slips[node] == nil {
 				s.brief, s.said = true, b.saidBriefly
 			}
 			test := b.test(condition, s)
 			test.Kind = KindCondition
 			step.add(test)
 		}
+		step.add(b.slipNotes(node, step)...)
 	}
 	step.add(b.duties(node.Head())...)
 	return step
