@@ -45,13 +45,14 @@ fails the check. It also warns of what is valid but probably a mistake:
 				return err
 			}
 			if program != nil {
-				for _, d := range lint.Check(program.Plain(), ignored...) {
-					if policies.strict {
-						d = d.AsError()
-					}
-					diagnostics = append(diagnostics, d)
-				}
+				diagnostics = append(diagnostics, lint.Check(program.Plain(), ignored...)...)
 				diag.Sort(diagnostics)
+			}
+			diagnostics = slices.DeleteFunc(diagnostics, func(d diag.Diagnostic) bool { return slices.Contains(ignored, d.Code) })
+			for i, d := range diagnostics {
+				if policies.strict && lint.Summaries[d.Code] != "" {
+					diagnostics[i] = d.AsError()
+				}
 			}
 			switch {
 			case asJSON:

@@ -14,6 +14,7 @@ import (
 
 // ReadPaths reads the named files, and every *.xml and *.xacml below the named folders in the order
 // of their names. It follows symbolic links, and reads a file once however many names it has.
+// Other files there that hold a policy come last, marked Unread.
 func ReadPaths(paths ...string) ([]Source, error) {
 	return collect(paths, &collector{
 		stat: os.Stat, readDir: os.ReadDir, join: filepath.Join,
@@ -69,7 +70,9 @@ type collector struct {
 
 	seen    map[string]bool
 	sources []Source
-	errs    []error
+	// others holds the files of folders that have another extension.
+	others []Source
+	errs   []error
 }
 
 func collect(paths []string, c *collector) ([]Source, error) {
@@ -79,9 +82,15 @@ func collect(paths []string, c *collector) ([]Source, error) {
 		case err != nil:
 			c.fail(name, err)
 		case info.IsDir():
-			c.folder(name, "")
+			c.folder(name, "", false)
 		default:
 			c.file(Source{Path: name, Name: filepath.Base(name)}, info)
+		}
+	}
+	for _, source := range c.others {
+		if c.first(source.Path) && c.holdsPolicy(source.Path) {
+			source.Unread = true
+			c.sources = append(c.sources, source)
 		}
 	}
 	return c.sources, errors.Join(c.errs...)
@@ -101,7 +110,8 @@ func (c *collector) first(name string) bool {
 	return !seen
 }
 
-func (c *collector) folder(dir, below string) {
+// folder reads a folder. In one that is archived, a policy under another extension is no mistake.
+func (c *collector) folder(dir, below string, archived bool) {
 	if !c.first(dir) {
 		return
 	}
@@ -111,14 +121,19 @@ func (c *collector) folder(dir, below string) {
 	}
 	for _, entry := range entries {
 		wanted := isPolicyFile(entry.Name())
-		if !wanted && !entry.IsDir() && entry.Type()&fs.ModeSymlink == 0 || isVolumeInternal(entry.Name()) {
+		suspect := !wanted && !archived && !isBackup(entry.Name(), entries)
+		if !wanted && !suspect && !entry.IsDir() && entry.Type()&fs.ModeSymlink == 0 || isVolumeInternal(entry.Name()) {
 			continue
 		}
 		source := Source{Path: c.join(dir, entry.Name()), Name: path.Join(below, entry.Name()), Found: true}
 		switch info, err := c.stat(source.Path); {
 		case err == nil && info.IsDir():
-			c.folder(source.Path, source.Name)
+			c.folder(source.Path, source.Name, archived || isVersionControl(entry.Name()))
 		case !wanted:
+			// Opening a pipe would block, and the files of /proc, which may too, have no size.
+			if suspect && err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+				c.others = append(c.others, source)
+			}
 		case err != nil:
 			c.fail(source.Path, err)
 		case !info.Mode().IsRegular():

@@ -54,6 +54,9 @@ type Source struct {
 	// Found marks a file that was found in a folder rather than named. It is skipped, with a
 	// warning, if it is XML of another kind.
 	Found bool
+	// Unread marks a policy in a folder whose file has another extension. It has no Content, and
+	// gives only a warning.
+	Unread bool
 }
 
 // Options says how to read and link policies.
@@ -81,7 +84,7 @@ type DataType struct {
 func Load(sources []Source, options Options) (*ir.Program, []diag.Diagnostic) {
 	l := &loader{options: options, interned: map[string]string{}, prepared: map[preparedKey]error{}}
 	l.declareExtensions()
-	for _, source := range distinct(sources) {
+	for _, source := range distinct(l.warnOfUnread(sources)) {
 		if l.list.Full(diag.Error) || l.nodes > MaxNodes {
 			return nil, l.list.Sorted()
 		}

@@ -137,7 +137,7 @@ func combined(p *ir.Policy, children []*child) summary {
 
 // siblings makes the claims about the children of one policy.
 func (a *analysis) siblings(p *ir.Policy, children []*child) {
-	// Several roots are often alternatives that --root chooses from.
+	// Roots that apply together have a warning of their own.
 	if p.Algorithm == impl.CustomAlgorithm || p.Synthetic && p.Algorithm == impl.OnlyOneApplicable {
 		return
 	}

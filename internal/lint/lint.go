@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/front"
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/infix"
 	"github.com/xacmlc/xacmlc/internal/ir"
@@ -14,34 +15,48 @@ import (
 
 // The codes. Users filter on them, so they never change.
 const (
-	codeShadowedRule      = "shadowed-rule"
-	codeUnreachableRule   = "unreachable-rule"
-	codeShadowedPolicy    = "shadowed-policy"
-	codeUnreachablePolicy = "unreachable-policy"
-	codeConstantCondition = "constant-condition"
-	codeUnusedVariable    = "unused-variable"
-	codeAttributeTypes    = "attribute-types"
-	codeAttributeSpelling = "attribute-spelling"
-	codePaddedString      = "padded-string"
-	codeRegexpGlob        = "regexp-glob"
-	codeRegexpPrefix      = "regexp-prefix"
-	codeSwallowedDeny     = "swallowed-deny"
+	codeShadowedRule       = "shadowed-rule"
+	codeUnreachableRule    = "unreachable-rule"
+	codeShadowedPolicy     = "shadowed-policy"
+	codeUnreachablePolicy  = "unreachable-policy"
+	codeConstantCondition  = "constant-condition"
+	codeUnusedVariable     = "unused-variable"
+	codeAttributeTypes     = "attribute-types"
+	codeAttributeSpelling  = "attribute-spelling"
+	codePaddedString       = "padded-string"
+	codeRegexpGlob         = "regexp-glob"
+	codeRegexpPrefix       = "regexp-prefix"
+	codeSwallowedDeny      = "swallowed-deny"
+	codeMisspeltCategory   = "misspelt-category"
+	codeMisspeltAttribute  = "misspelt-attribute"
+	codeWrongCategory      = "wrong-category"
+	codeUnsupportedProfile = "unsupported-profile"
+	codeOverlappingRoots   = "overlapping-roots"
+	codeEndOfDay           = "end-of-day"
 )
 
 // Summaries describes each code in a line.
 var Summaries = map[string]string{
-	codeShadowedRule:      "Whenever a rule applies, another decides in its place.",
-	codeUnreachableRule:   "A rule can never decide under its policy's algorithm.",
-	codeShadowedPolicy:    "Whenever a policy applies, another decides in its place.",
-	codeUnreachablePolicy: "A policy can never decide under its policy set's algorithm.",
-	codeConstantCondition: "A condition does not depend on the request.",
-	codeUnusedVariable:    "No rule, obligation or advice uses a variable.",
-	codeAttributeTypes:    "One attribute is read with two data types.",
-	codeAttributeSpelling: "Two attributes have nearly the same identifier.",
-	codePaddedString:      "A string literal starts or ends with white space.",
-	codeRegexpGlob:        "A regular expression looks like a glob.",
-	codeRegexpPrefix:      "A regular expression looks like a prefix but matches anywhere.",
-	codeSwallowedDeny:     "A Deny can fail, and permit-unless-deny would then permit.",
+	codeShadowedRule:       "Whenever a rule applies, another decides in its place.",
+	codeUnreachableRule:    "A rule can never decide under its policy's algorithm.",
+	codeShadowedPolicy:     "Whenever a policy applies, another decides in its place.",
+	codeUnreachablePolicy:  "A policy can never decide under its policy set's algorithm.",
+	codeConstantCondition:  "A condition does not depend on the request.",
+	codeUnusedVariable:     "No rule, obligation or advice uses a variable.",
+	codeAttributeTypes:     "One attribute is read with two data types.",
+	codeAttributeSpelling:  "Two attributes have nearly the same identifier.",
+	codePaddedString:       "A string literal starts or ends with white space.",
+	codeRegexpGlob:         "A regular expression looks like a glob.",
+	codeRegexpPrefix:       "A regular expression looks like a prefix but matches anywhere.",
+	codeSwallowedDeny:      "A Deny can fail, and permit-unless-deny would then permit.",
+	codeMisspeltCategory:   "A category is nearly a standard one.",
+	codeMisspeltAttribute:  "An attribute's identifier is nearly a standard one.",
+	codeWrongCategory:      "A standard attribute is read from another category than its own.",
+	codeUnsupportedProfile: "An identifier belongs to a profile that is not supported.",
+	codeOverlappingRoots:   "Two roots apply together, so only-one-applicable fails.",
+	codeEndOfDay:           "24:00:00 is a bound, but is read as the start of the day.",
+	// The front end finds this one.
+	front.CodeUnreadPolicy: "A policy in a folder is not read, because of its file's name.",
 }
 
 // Check returns the warnings about a plain program, in source order, without those whose code is
@@ -59,7 +74,10 @@ func Check(program *ir.Program, ignored ...string) []diag.Diagnostic {
 	l.constantConditions(program.Root, folded)
 	l.unusedVariables(program.Root)
 	l.attributes(program.Usage().Attributes)
+	l.identifiers(program.Root)
 	l.literals(program.Root)
+	l.midnights(program.Root)
+	l.roots(folded)
 	return l.list.Sorted()
 }
 

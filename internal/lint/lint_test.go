@@ -111,7 +111,7 @@ func TestSpellings(t *testing.T) {
 	for pair, alike := range map[[2]string]bool{
 		{"user-id", "userId"}: true, {"role", "roles"}: true, {"urn:x:department", "urn:x:deparmtent"}: true,
 		{"clearance", "clearence"}: true, {"urn:example:a", "urn:exmple:a"}: true,
-		{"urn:oasis:names:tc:xacml:1.0:subject:role", "urn:oasis:names:tc:xacml:2.0:subject:role"}: true,
+		{"urn:oasis:names:tc:xacml:1.0:subject:team", "urn:oasis:names:tc:xacml:2.0:subject:team"}: true,
 		{"level1", "level2"}: false, {"zone-a", "zone-b"}: false, {"role", "rule"}: false, {"id", "uid"}: false,
 		{"urn:a:role", "urn:b:role"}: false, {"v1-1", "v11"}: false,
 	} {
