@@ -15,6 +15,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 	"testing"
@@ -45,6 +46,7 @@ type Options struct {
 	// Data names an N-Quads file whose triples all cases share, as --data does.
 	Data string
 	// Engine holds the options for the package's New. Run supplies the store, so they must have none.
+	// [xacml.WithLocation] stands for --timezone.
 	Engine []xacml.Option
 }
 
@@ -53,11 +55,12 @@ type Options struct {
 func Run[E xacml.PDP](t *testing.T, newEngine func(...xacml.Option) (E, error), options Options) {
 	t.Helper()
 	generated := func(engine ...xacml.Option) (xacml.PDP, error) { return newEngine(engine...) }
-	err := options.run(t.Context(), generated, func(outcome cases.Outcome) {
+	err := options.run(t.Context(), t.Output(), generated, func(outcome cases.Outcome) {
 		t.Run(outcome.Name, func(t *testing.T) {
 			if outcome.Skipped != "" {
 				t.Skip(outcome.Skipped)
 			}
+			diag.Print(t.Output(), outcome.Warnings, false)
 			if outcome.Faults != nil {
 				fmt.Fprintf(t.Output(), "%s: %s", diag.Escape(outcome.Pos.String()), outcome.Details())
 				t.Fail()
@@ -69,7 +72,7 @@ func Run[E xacml.PDP](t *testing.T, newEngine func(...xacml.Option) (E, error), 
 	}
 }
 
-func (o Options) run(ctx context.Context, generated func(...xacml.Option) (xacml.PDP, error), each func(cases.Outcome)) error {
+func (o Options) run(ctx context.Context, warnings io.Writer, generated func(...xacml.Option) (xacml.PDP, error), each func(cases.Outcome)) error {
 	if len(o.Policies) == 0 {
 		return errors.New("xacmltest.Options names no Policies")
 	}
@@ -99,10 +102,11 @@ func (o Options) run(ctx context.Context, generated func(...xacml.Option) (xacml
 		return errors.New("the package was not generated from these policies and flags; run go generate")
 	}
 	elsewhere := func(root string) *driver.Program { program, _ := load(root); return program }
-	suite, diagnostics := cases.Loader{Program: program, Elsewhere: elsewhere}.Load(o.Cases...)
+	suite, diagnostics := cases.Loader{Program: program, Elsewhere: elsewhere, Location: o.engineConfig().Location}.Load(o.Cases...)
 	if suite == nil {
 		return asError(diagnostics)
 	}
+	diag.Print(warnings, diagnostics, false)
 	engine, err := o.engineOptions(ctx)
 	if err != nil {
 		return err
@@ -110,14 +114,17 @@ func (o Options) run(ctx context.Context, generated func(...xacml.Option) (xacml
 	return suite.Run(ctx, cases.Setup{Options: engine, HasData: o.Data != "", Generated: generated}, each)
 }
 
-func (o Options) engineOptions(ctx context.Context) ([]xacml.Option, error) {
-	var given xacml.Config
+func (o Options) engineConfig() (given xacml.Config) {
 	for _, option := range o.Engine {
 		if option != nil {
 			option(&given)
 		}
 	}
-	if given.Store != nil {
+	return given
+}
+
+func (o Options) engineOptions(ctx context.Context) ([]xacml.Option, error) {
+	if o.engineConfig().Store != nil {
 		return nil, errors.New("xacmltest.Options.Engine has a store, which the cases would write to; give its triples as Data")
 	}
 	if o.Data == "" {

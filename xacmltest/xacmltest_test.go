@@ -3,6 +3,7 @@ package xacmltest
 import (
 	"context"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -35,7 +36,7 @@ func newPermitAll(...xacml.Option) (xacml.PDP, error) { return permitAll{}, nil 
 
 func TestTheGivenEngineDecides(t *testing.T) {
 	skipped := 0
-	require.NoError(t, ambraOptions().run(t.Context(), newPermitAll, func(outcome cases.Outcome) {
+	require.NoError(t, ambraOptions().run(t.Context(), t.Output(), newPermitAll, func(outcome cases.Outcome) {
 		if outcome.Skipped != "" {
 			skipped++
 		} else {
@@ -52,7 +53,7 @@ func TestHostFunctions(t *testing.T) {
 	policytest.Write(t, dir, "p.xml", policy, "t.yaml", "cases: [{name: a, subject: {name: ann}, decision: Permit}, {name: b, decision: Deny}]")
 	var details []string
 	options := Options{Policies: []string{dir}, Cases: []string{dir}, Funcs: []string{"./testdata/funcs"}}
-	require.NoError(t, options.run(t.Context(), newPermitAll, func(outcome cases.Outcome) { details = append(details, outcome.Details()) }))
+	require.NoError(t, options.run(t.Context(), t.Output(), newPermitAll, func(outcome cases.Outcome) { details = append(details, outcome.Details()) }))
 	assert.Equal(t, []string{"", "decision: got Permit, want Deny\n"}, details)
 }
 
@@ -68,6 +69,16 @@ func TestBadConfig(t *testing.T) {
 	} {
 		options := ambraOptions()
 		change(&options)
-		assert.ErrorContains(t, options.run(t.Context(), newPermitAll, func(cases.Outcome) {}), want)
+		assert.ErrorContains(t, options.run(t.Context(), t.Output(), newPermitAll, func(cases.Outcome) {}), want)
 	}
+}
+
+func TestTheClockIsInTheEnginesZone(t *testing.T) {
+	noon := x.Apply("dateTime-equal", x.Value("dateTime", "2026-07-01T10:00:00Z"), x.One("environment."+xacml.CurrentDateTime, "dateTime"))
+	policy := x.Policy("p", "deny-unless-permit", x.Permit("r", x.When(noon)))
+	folder := policytest.Write(t, t.TempDir(), "p.xml", policy, "t.yaml", "cases: [{name: noon, now: 2026-07-01 12:00, decision: Permit}]")
+	newEngine := func(options ...xacml.Option) (xacml.PDP, error) {
+		return x.Load(t, policy).Interpreter(true, options...)
+	}
+	Run(t, newEngine, Options{Policies: []string{folder}, Cases: []string{folder}, Engine: []xacml.Option{xacml.WithLocation(time.FixedZone("", 2*60*60))}})
 }

@@ -65,7 +65,7 @@ that cannot be read gets an Indeterminate that says why.`,
 	}
 	policies.register(cmd)
 	inputs.registerRequest(cmd)
-	inputs.registerData(cmd)
+	inputs.registerEngine(cmd)
 	cmd.Flags().BoolVar(&noOptimise, "no-optimise", false, "interpret the policies as they are written")
 	return cmd
 }

@@ -66,7 +66,7 @@ It reads requests as eval does, and explains each decision of a multiple request
 	}
 	policies.register(cmd)
 	inputs.registerRequest(cmd)
-	inputs.registerData(cmd)
+	inputs.registerEngine(cmd)
 	cmd.Flags().BoolVar(&view.All, "all", false, "fold nothing away")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print a line of JSON for each decision")
 	return cmd

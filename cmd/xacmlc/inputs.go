@@ -17,6 +17,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/driver"
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/pdpflags"
 	"github.com/xacmlc/xacmlc/internal/textenc"
 	"github.com/xacmlc/xacmlc/internal/wire"
 	"github.com/xacmlc/xacmlc/permstore"
@@ -29,6 +30,7 @@ const maxWideLinesBytes = 256 << 20
 // decisionFlags is what the commands that decide requests read beside the policies.
 type decisionFlags struct {
 	request, data string
+	engine        pdpflags.Engine
 	// storeInCases is set if test cases may bring the store's content in place of --data.
 	storeInCases bool
 }
@@ -39,7 +41,8 @@ func (f *decisionFlags) registerRequest(cmd *cobra.Command) {
 	must(cmd.MarkFlagFilename("request", "xml", "json", "jsonl"))
 }
 
-func (f *decisionFlags) registerData(cmd *cobra.Command) {
+func (f *decisionFlags) registerEngine(cmd *cobra.Command) {
+	f.engine.Register(cmd)
 	cmd.Flags().StringVar(&f.data, "data", "", "N-Quads `FILE` to load as the permission store")
 	must(cmd.MarkFlagFilename("data", "nq"))
 }
@@ -54,13 +57,13 @@ func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags,
 	}
 	store := permstore.New()
 	if f.data == "" && f.storeInCases {
-		return []xacml.Option{xacml.WithStore(store)}, policies.prepare(ctx, cmd.ErrOrStderr(), store)
+		return append(f.engine.Options(), xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
 	}
 	if f.data == "" {
 		if slices.ContainsFunc(usage.Functions, func(f *function.Function) bool { return f.Purity == function.ReadsStore }) {
 			return nil, errors.New("the policies read the permission store; give its content with --data FILE.nq")
 		}
-		return nil, policies.prepare(ctx, cmd.ErrOrStderr(), nil)
+		return f.engine.Options(), policies.prepare(ctx, cmd.ErrOrStderr(), nil)
 	}
 	file, err := os.Open(f.data)
 	if err != nil {
@@ -73,7 +76,7 @@ func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags,
 	if store.Status().Triples == 0 {
 		cmd.PrintErrf("xacmlc: warning: %s holds no triples; on an empty store, a policy may permit everything\n", f.data)
 	}
-	return []xacml.Option{xacml.WithStore(store)}, policies.prepare(ctx, cmd.ErrOrStderr(), store)
+	return append(f.engine.Options(), xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
 }
 
 // hostedBy lists what only the host's Go code can supply.

@@ -27,7 +27,7 @@ type caseFlags struct {
 
 func (f *caseFlags) register(cmd *cobra.Command) {
 	f.policies.register(cmd)
-	f.inputs.registerData(cmd)
+	f.inputs.registerEngine(cmd)
 	f.inputs.storeInCases = true
 	cmd.Flags().StringArrayVar(&f.paths, "cases", nil, "`PATH` of a test file, or of a folder of them; may be repeated")
 	must(cmd.MarkFlagFilename("cases", "yaml", "yml", "xml", "json", "jsonl"))
@@ -35,21 +35,24 @@ func (f *caseFlags) register(cmd *cobra.Command) {
 
 // run reads the test files and runs them against the program that was loaded from policyPaths.
 func (f *caseFlags) run(cmd *cobra.Command, policyPaths []string, program *driver.Program, setup cases.Setup, each func(cases.Outcome)) (err error) {
-	suite, diagnostics := cases.Loader{Program: program, Elsewhere: func(root string) *driver.Program {
+	suite, diagnostics := cases.Loader{Program: program, Location: f.inputs.engine.Location(), Elsewhere: func(root string) *driver.Program {
 		policies := f.policies
 		policies.root, policies.combine = root, ""
 		program, _, _ := policies.compile(cmd.Context(), policyPaths)
 		return program
 	}}.Load(f.paths...)
+	defer func() { diag.Print(cmd.ErrOrStderr(), diagnostics, colourful(cmd.ErrOrStderr())) }()
 	if suite == nil {
-		diag.Print(cmd.ErrOrStderr(), diagnostics, colourful(cmd.ErrOrStderr()))
 		return cli.ErrReported
 	}
 	if setup.Options, err = f.inputs.engineOptions(cmd, &f.policies, program); err != nil {
 		return err
 	}
 	setup.Screen, setup.HasData = f.policies.plan.Screen, f.inputs.data != ""
-	return suite.Run(cmd.Context(), setup, each)
+	return suite.Run(cmd.Context(), setup, func(outcome cases.Outcome) {
+		diagnostics = append(diagnostics, outcome.Warnings...)
+		each(outcome)
+	})
 }
 
 type testCommand struct {

@@ -27,6 +27,7 @@ import (
 // serveFlags is the flags of serve. Those that a package takes as they are go straight to its options.
 type serveFlags struct {
 	config   pdpflags.Flags
+	engine   pdpflags.Engine
 	policies pdp.Options
 	server   server.Options
 	keys     certificates
@@ -52,6 +53,7 @@ decision log. POST /reload and POST /store/writes are off until there is a beare
 		RunE: cli.Action(f.run),
 	}
 	f.config.Register(cmd)
+	f.engine.Register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:8181", "`ADDR` to listen on; :PORT is loopback, and 0.0.0.0:PORT every interface")
 	flags.StringVar(&f.policies.Root, "root", "", "`ID` of the root policy or policy set (default: those that nothing refers to)")
@@ -157,7 +159,7 @@ func (f *serveFlags) load(ctx context.Context, paths []string, log *slog.Logger)
 	options := f.policies
 	options.Policies, options.Config, options.Only = paths, f.config.Config, []string{cmp.Or(f.config.PDP, pdp.Default)}
 	options.Settings, options.Properties = f.config.Settings, f.config.Properties
-	options.Store, options.Logger = f.server.Store, log
+	options.Store, options.Engine, options.Logger = f.server.Store, f.engine.Options(), log
 	options.Compiled = []pdp.Package{pdp.Link(ambra.Fingerprint, ambra.New)}
 	set, err := pdp.Load(ctx, options)
 	if err != nil {

@@ -25,6 +25,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	pt "github.com/xacmlc/xacmlc/internal/policytest"
+	x "github.com/xacmlc/xacmlc/internal/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -217,6 +218,18 @@ func TestServeAConfiguration(t *testing.T) {
 	p.signal(syscall.SIGHUP)
 	p.awaitDecision("Permit")
 	p.stop()
+}
+
+func TestServeInATimeZone(t *testing.T) {
+	noon := x.Apply("dateTime-equal", x.Value("dateTime", "2026-07-01T12:00:00"), x.Value("dateTime", "2026-07-01T10:00:00Z"))
+	folder := pt.Write(t, t.TempDir(), "p.xml", x.Policy("p", "deny-unless-permit", x.Permit("r", x.When(noon))))
+	for zone, want := range map[string]string{"Europe/Berlin": "Permit", "UTC": "Deny"} {
+		p := serve(t, tokenVariable+"="+testToken, "--timezone", zone, folder)
+		assert.Equal(t, want, p.decide())
+		assert.Contains(t, p.call(http.MethodPost, "/reload", testToken, ""), "200 reloaded")
+		assert.Equal(t, want, p.decide())
+		p.stop()
+	}
 }
 
 func TestServeTLS(t *testing.T) {

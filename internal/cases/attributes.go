@@ -170,6 +170,12 @@ func (t *table) attribute(p party, e entry) xacml.Attribute {
 	}
 	for _, item := range items(values) {
 		a.Values = append(a.Values, t.values(item, e.name, types)...)
+		// The long form with a type says outright that the value is meant.
+		if w := (word{a.Category, a.ID, resolve(item).Value}); dataType == nil {
+			t.places[w] = t.pos(item)
+		} else {
+			delete(t.places, w)
+		}
 	}
 	return a
 }
@@ -228,7 +234,7 @@ func (t *table) values(n *yaml.Node, name string, types []string) (values []xacm
 	}
 	var refusal error
 	for _, dataType := range types {
-		if value, err := xacml.ParseValue(dataType, text); err == nil {
+		if value, err := parseValue(dataType, text); err == nil {
 			values = append(values, value)
 		} else {
 			refusal = err

@@ -37,7 +37,7 @@ const (
 	MaxDepth = 100
 )
 
-// codeInvalid is the code of every diagnostic about a test file.
+// codeInvalid is the code of every error in a test file.
 const codeInvalid = "invalid-test"
 
 // Suite is the cases of some files.
@@ -65,6 +65,7 @@ type testCase struct {
 	now      *time.Time
 	triples  []permstore.Triple
 	hasStore bool
+	words    []placedWord
 
 	// A case of a pair has these.
 	document []byte
@@ -77,6 +78,8 @@ type Loader struct {
 	// Elsewhere, if set, is asked for a root that a file names and Program does not reach. It
 	// returns nil if there is none.
 	Elsewhere func(root string) *driver.Program
+	// Location is the zone of a clock that is set without one. The default is UTC.
+	Location *time.Location
 }
 
 type loader struct {
@@ -90,7 +93,7 @@ type loader struct {
 }
 
 // Load reads the named files, and the test files below the named folders. Each path must give at
-// least one case. The suite is nil if there are diagnostics.
+// least one case. The suite is nil if a diagnostic is an error.
 func (l Loader) Load(paths ...string) (*Suite, []diag.Diagnostic) {
 	state := l.start()
 	for _, path := range paths {
@@ -99,10 +102,11 @@ func (l Loader) Load(paths ...string) (*Suite, []diag.Diagnostic) {
 	if len(paths) == 0 {
 		state.list.Errorf(diag.Pos{}, codeInvalid, "no test file or folder is named")
 	}
+	diagnostics := slices.CompactFunc(state.list.Sorted(), func(a, b diag.Diagnostic) bool { return a.Pos == b.Pos && a.Message == b.Message })
 	if state.list.Failed() {
-		return nil, slices.CompactFunc(state.list.Sorted(), func(a, b diag.Diagnostic) bool { return a.Pos == b.Pos && a.Message == b.Message })
+		return nil, diagnostics
 	}
-	return &Suite{program: l.Program, files: state.files}, nil
+	return &Suite{program: l.Program, files: state.files}, diagnostics
 }
 
 func (l Loader) start() *loader {

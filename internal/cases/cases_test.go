@@ -136,12 +136,13 @@ func TestMistakesAreErrors(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"":                                   "1:1: the file has no cases",
+		"```yaml\ncases: []\n```":            "1:1: this is a Markdown code fence",
 		"cases: []":                          "1:8: the list of cases is empty",
 		"cases:":                             "1:7: the list of cases is empty",
 		"case: []":                           `1:1: unknown key "case" in a test file; did you mean "cases"?`,
 		"- name: a":                          "1:1: a test file must be a mapping",
 		"cases: {name: a}":                   "1:8: cases must be a list",
-		"cases:\n\t- name: a":                "2:1: not valid YAML",
+		"cases:\n\t- name: a":                "2:1: YAML does not take this tab",
 		"cases: [{name: a}]":                 `1:9: the case does not say which "decision"`,
 		"cases: [{decision: Deny}]":          "1:9: the case has no name",
 		"cases: [{name: a, decision: Dney}]": `1:29: unknown decision "Dney"; did you mean "Deny"?`,
@@ -165,7 +166,7 @@ func TestMistakesAreErrors(t *testing.T) {
 		one("resource: {kind: a}"):                                  "write more of its identifier",
 		one("action: [read, write]"):                                "several values are written",
 		one("categories: {devise: {os: a}}"):                        `did you mean "device"?`,
-		one("now: tomorrow"):                                        "now must be a date and time",
+		one("now: tomorrow"):                                        `now: "tomorrow" is not a date and time`,
 		one("store: {grant: []}"):                                   `did you mean "grants"?`,
 		one("store: {grants: [a b]}"):                               "[resource, permission, subject]",
 		one("store: {grants: [a, b, c]}"):                           "[resource, permission, subject]",

@@ -91,8 +91,9 @@ func (t *table) duties(n *yaml.Node, what string) []wantedDuty {
 	return duties
 }
 
-// check returns a line for each way in which a result is not the wanted one.
-func (want *expectation) check(got xacml.Result) (faults []string) {
+// check returns a line for each way in which a result is not the wanted one. The time of
+// the decision gives its location to dates and times without a zone.
+func (want *expectation) check(got xacml.Result, now time.Time) (faults []string) {
 	differs := func(what, got, want string) {
 		faults = append(faults, fmt.Sprintf("%s: got %s, want %s", what, got, want))
 	}
@@ -108,11 +109,31 @@ func (want *expectation) check(got xacml.Result) (faults []string) {
 			differs(field.what, strconv.Quote(field.got), strconv.Quote(*field.want))
 		}
 	}
-	if want.obligations != nil && !sameDuties(got.Obligations(), want.obligations) {
-		differs("obligations", formatDuties(asWanted(got.Obligations())), formatDuties(want.obligations))
+	duties := func(what string, got []xacml.Duty, want []wantedDuty) {
+		if want != nil && !sameDuties(got, want, now) {
+			differs(what, formatDuties(asWanted(got)), formatDuties(want))
+			faults = append(faults, unreadable(got, want)...)
+		}
 	}
-	if want.advice != nil && !sameDuties(got.Advice(), want.advice) {
-		differs("advice", formatDuties(asWanted(got.Advice())), formatDuties(want.advice))
+	duties("obligations", got.Obligations(), want.obligations)
+	duties("advice", got.Advice(), want.advice)
+	return faults
+}
+
+// unreadable returns a line for each wanted value that is not of the type that the policy assigned.
+func unreadable(got []xacml.Duty, want []wantedDuty) (faults []string) {
+	for _, wanted := range want {
+		i := slices.IndexFunc(got, func(duty xacml.Duty) bool { return isCalled(duty.ID, wanted.id) })
+		if i < 0 {
+			continue
+		}
+		for _, w := range wanted.assignments {
+			if j := slices.IndexFunc(got[i].Assignments, func(a xacml.Assignment) bool { return isCalled(a.ID, w.id) }); j >= 0 {
+				if _, err := parseValue(got[i].Assignments[j].Value.DataType(), w.text); err != nil {
+					faults = append(faults, fmt.Sprintf("assignment %s: %v", diag.Quote(w.id), err))
+				}
+			}
+		}
 	}
 	return faults
 }
@@ -122,15 +143,14 @@ func isCalled(id, name string) bool {
 	return id == name || strings.Contains(id, ":") && slices.Contains(infix.Endings(id), name)
 }
 
-func sameDuties(got []xacml.Duty, want []wantedDuty) bool {
+func sameDuties(got []xacml.Duty, want []wantedDuty, now time.Time) bool {
+	sameAssignment := func(got xacml.Assignment, want wantedAssignment) bool {
+		value, err := parseValue(got.Value.DataType(), want.text)
+		return isCalled(got.ID, want.id) && err == nil && valueKey(value, now) == valueKey(got.Value, now)
+	}
 	return pairOff(got, want, func(got xacml.Duty, want wantedDuty) bool {
 		return isCalled(got.ID, want.id) && (want.assignments == nil || pairOff(got.Assignments, want.assignments, sameAssignment))
 	})
-}
-
-func sameAssignment(got xacml.Assignment, want wantedAssignment) bool {
-	value, err := xacml.ParseValue(got.Value.DataType(), want.text)
-	return isCalled(got.ID, want.id) && err == nil && valueKey(value) == valueKey(got.Value)
 }
 
 // pairOff reports whether each wanted thing can be given one of its own that fits, with none left over.
@@ -160,14 +180,17 @@ func pairOff[G, W any](got []G, want []W, fits func(G, W) bool) bool {
 	return true
 }
 
-// valueKey returns text that is the same for two spellings of one value.
-func valueKey(value xacml.Value) string {
+// valueKey returns text that is the same for two spellings of one value. As in a decision, a date
+// without a zone is read in now's location, and a time of day at now's offset.
+func valueKey(value xacml.Value, now time.Time) string {
 	text := value.String()
 	switch value.Kind() {
+	case xacml.KindDate:
+		text = xacml.DateOf(value.Date().Time(now.Location())).String()
 	case xacml.KindDateTime:
-		text = value.DateTime().Time(time.UTC).UTC().Format(time.RFC3339Nano)
+		text = value.DateTime().Time(now.Location()).UTC().Format(time.RFC3339Nano)
 	case xacml.KindTime:
-		text = value.Time().Time(time.UTC).UTC().Format("15:04:05.999999999Z")
+		text = value.Time().Time(time.FixedZone(now.Zone())).UTC().Format("15:04:05.999999999Z")
 	}
 	return ir.TypeName(value.DataType()) + " " + strconv.Quote(text)
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/infix"
@@ -129,12 +130,12 @@ func (l *loader) pairCase(name string, request, response piece) *testCase {
 
 // checkResponse compares results in any order. The messages and details of a status are not
 // compared, nor is whatever the wanted response leaves out of: status, policy list, resource id.
-func checkResponse(response []byte, want []wire.Result) []string {
+func checkResponse(response []byte, want []wire.Result, now time.Time) []string {
 	got, err := wire.ParseResponse(response)
 	if err != nil {
 		return []string{"the response cannot be read: " + err.Error()}
 	}
-	var compared optionalParts
+	compared := comparison{now: now}
 	for _, result := range want {
 		compared.status = compared.status || !result.Status.OK()
 		compared.policies = compared.policies || result.Applicable != nil
@@ -157,10 +158,14 @@ func checkResponse(response []byte, want []wire.Result) []string {
 	return append(extra, lacking...)
 }
 
-type optionalParts struct{ status, policies, resource bool }
+// comparison says which optional parts of a result are compared, and gives the time of the decision.
+type comparison struct {
+	status, policies, resource bool
+	now                        time.Time
+}
 
 // describe returns text that is the same for two results if they agree.
-func (compared optionalParts) describe(result wire.Result) string {
+func (compared comparison) describe(result wire.Result) string {
 	var parts []string
 	if compared.status && !result.Status.OK() {
 		parts = append(parts, "status "+infix.Word(result.Status.Code()))
@@ -169,14 +174,14 @@ func (compared optionalParts) describe(result wire.Result) string {
 		parts = append(parts, "resource "+strconv.Quote(result.ResourceID))
 	}
 	for _, duty := range result.Obligations() {
-		parts = append(parts, "obligation "+describeDuty(duty))
+		parts = append(parts, "obligation "+compared.describeDuty(duty))
 	}
 	for _, duty := range result.Advice() {
-		parts = append(parts, "advice "+describeDuty(duty))
+		parts = append(parts, "advice "+compared.describeDuty(duty))
 	}
 	for _, a := range result.Attributes {
 		for _, value := range a.Values {
-			parts = append(parts, "attribute "+describeValue(a.Category, a.ID, a.Issuer, value))
+			parts = append(parts, "attribute "+compared.describeValue(a.Category, a.ID, a.Issuer, value))
 		}
 	}
 	for _, policy := range result.Applicable {
@@ -188,17 +193,17 @@ func (compared optionalParts) describe(result wire.Result) string {
 	return strings.Join(append([]string{result.Decision.String()}, parts...), "; ")
 }
 
-func describeDuty(duty xacml.Duty) string {
+func (compared comparison) describeDuty(duty xacml.Duty) string {
 	var assignments []string
 	for _, a := range duty.Assignments {
-		assignments = append(assignments, describeValue(a.Category, a.ID, a.Issuer, a.Value))
+		assignments = append(assignments, compared.describeValue(a.Category, a.ID, a.Issuer, a.Value))
 	}
 	slices.Sort(assignments)
 	return infix.Word(duty.ID) + " {" + strings.Join(assignments, ", ") + "}"
 }
 
-func describeValue(category, id, issuer string, value xacml.Value) string {
-	text := infix.Word(id) + " = " + valueKey(value)
+func (compared comparison) describeValue(category, id, issuer string, value xacml.Value) string {
+	text := infix.Word(id) + " = " + valueKey(value, compared.now)
 	if category != "" {
 		text += " in " + infix.Word(ir.CategoryName(category))
 	}

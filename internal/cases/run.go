@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -45,7 +46,9 @@ type Outcome struct {
 	// Faults has a line for each difference from what was wanted.
 	Faults      []string
 	Explanation string
-	Elapsed     time.Duration
+	// Warnings point at values that look misspelt, in a case that passed.
+	Warnings []diag.Diagnostic
+	Elapsed  time.Duration
 }
 
 // Details returns the faults and the explanation, safe to print. Each line ends in a newline.
@@ -63,16 +66,20 @@ func (o Outcome) Details() string {
 // runner is the state of one run. All engines share its store and its clock.
 type runner struct {
 	Setup
-	store   *permstore.Store
-	clock   func() time.Time
-	now     time.Time
-	engines map[*driver.Program]*engine
+	store    *permstore.Store
+	clock    func() time.Time
+	location *time.Location
+	now      time.Time
+	engines  map[*driver.Program]*engine
+	// data holds the names in the triples that all cases share.
+	data vocabulary
 }
 
 type engine struct {
 	pdp        xacml.PDP
 	screen     func(*xacml.Request) *xacml.Request
 	readsStore bool
+	literals   vocabulary
 	// explainer is nil if the interpreter lacks something that generated code has.
 	explainer *explain.Explainer
 }
@@ -92,7 +99,7 @@ func (s *Suite) Run(ctx context.Context, setup Setup, each func(Outcome)) error 
 			option(&config)
 		}
 	}
-	r := &runner{Setup: setup, store: config.Store, clock: config.Now, engines: map[*driver.Program]*engine{}}
+	r := &runner{Setup: setup, store: config.Store, clock: config.Now, location: cmp.Or(config.Location, time.UTC), engines: map[*driver.Program]*engine{}}
 	if r.store == nil {
 		r.store = permstore.New()
 	}
@@ -100,6 +107,11 @@ func (s *Suite) Run(ctx context.Context, setup Setup, each func(Outcome)) error 
 		r.clock = time.Now
 	}
 	r.Options = append(slices.Clip(r.Options), xacml.WithStore(r.store), xacml.WithClock(func() time.Time { return r.now }), explain.WithoutCache())
+	data, err := r.store.Match(ctx, permstore.Triple{})
+	if err != nil {
+		return err
+	}
+	r.data.addTriples(data)
 	ran := false
 	for _, f := range s.files {
 		if r.Generated != nil && f.program != s.program {
@@ -124,13 +136,14 @@ func (r *runner) file(ctx context.Context, f *file, each func(Outcome)) error {
 	if err != nil {
 		return err
 	}
+	speller := newSpeller(f, &e.literals, &r.data)
 	for _, c := range f.cases {
 		if e.readsStore && !r.HasData && !c.hasStore {
 			return fmt.Errorf("the policies read the permission store, and case %s has none; give --data FILE.nq, "+
 				`or "store" in YAML, where {} is an empty one`, diag.Quote(c.name))
 		}
 		var outcome Outcome
-		if err := with(ctx, r.store, c.triples, func() error { outcome = r.run(ctx, e, c); return ctx.Err() }); err != nil {
+		if err := with(ctx, r.store, c.triples, func() error { outcome = r.run(ctx, e, c, speller); return ctx.Err() }); err != nil {
 			return fmt.Errorf("case %s: %w", diag.Quote(c.name), err)
 		}
 		each(outcome)
@@ -146,6 +159,7 @@ func (r *runner) engine(program *driver.Program) (e *engine, err error) {
 		return f.Purity == function.ReadsStore
 	})}
 	r.engines[program] = e
+	e.literals.addLiterals(program.Plain())
 	if e.explainer, _ = explain.New(program, r.Options...); e.explainer != nil {
 		e.explainer.Screen = r.Screen
 	}
@@ -160,23 +174,35 @@ func (r *runner) engine(program *driver.Program) (e *engine, err error) {
 	return e, err
 }
 
-func (r *runner) run(ctx context.Context, e *engine, c *testCase) Outcome {
+func (r *runner) run(ctx context.Context, e *engine, c *testCase, speller *speller) Outcome {
 	start := time.Now()
 	if r.now = r.clock(); c.now != nil {
 		r.now = *c.now
 	}
+	r.now = r.now.In(r.location)
 	outcome := Outcome{Name: c.name, Pos: c.pos}
 	if c.request != nil {
-		outcome.Faults = c.want.check(wire.Evaluate(ctx, e, c.request))
+		outcome.Faults = c.want.check(wire.Evaluate(ctx, e, c.request), r.now)
+		if outcome.Faults == nil {
+			outcome.Warnings = speller.check(c, func(request *xacml.Request) xacml.Decision { return r.decideAside(ctx, e, request) })
+		}
 	} else {
 		response, _, _ := wire.Respond(ctx, nil, e, c.document, wire.Options{})
-		outcome.Faults = checkResponse(response, c.results)
+		outcome.Faults = checkResponse(response, c.results, r.now)
 	}
 	if outcome.Faults != nil && e.explainer != nil {
 		outcome.Explanation = r.explain(ctx, e.explainer, c)
 	}
 	outcome.Elapsed = time.Since(start)
 	return outcome
+}
+
+// decideAside decides a request that is no case, and so must not count towards coverage.
+func (r *runner) decideAside(ctx context.Context, e *engine, request *xacml.Request) xacml.Decision {
+	if r.Coverage != nil && e.explainer != nil {
+		return e.explainer.Trace(ctx, request).Result.Decision
+	}
+	return wire.Evaluate(ctx, e, request).Decision
 }
 
 // maxPartsExplained is how many decisions of a multiple request a failure explains.
@@ -193,7 +219,7 @@ func (r *runner) explain(ctx context.Context, explainer *explain.Explainer, c *t
 		}
 		trace := explainer.Trace(ctx, c.request)
 		text := trace.Explain(view).Text(r.Colour)
-		if r.Generated != nil && c.want.check(trace.Result) == nil {
+		if r.Generated != nil && c.want.check(trace.Result, r.now) == nil {
 			text = "The policies themselves pass this case; is the generated package out of date?\n" + text
 		}
 		return text

@@ -1,25 +1,31 @@
 package cases
 
 import (
+	"cmp"
 	"time"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/infix"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // table reads one YAML file.
 type table struct {
 	document
-	names *infix.Names
+	names    *infix.Names
+	location *time.Location
 	// shared holds the named sets of attributes of each category that has them.
 	shared map[string]*shared
+	// places holds where each word was last written.
+	places map[word]diag.Pos
 }
 
 func (l *loader) table(source *diag.File) {
-	t := table{document: document{source: source, list: &l.list}, shared: map[string]*shared{}}
+	t := table{
+		document: document{source: source, list: &l.list}, location: cmp.Or(l.Location, time.UTC),
+		shared: map[string]*shared{}, places: map[word]diag.Pos{},
+	}
 	top := t.parse()
 	if top == nil {
 		return
@@ -86,6 +92,7 @@ func (t *table) cases(nodes []*yaml.Node, defaults testCase) (cases []*testCase)
 		}
 		c.triples, c.hasStore = t.store(fields["store"]), c.hasStore || fields["store"] != nil
 		c.request, c.want = t.request(fields), t.expectation(n, fields)
+		c.words = t.words(c.request)
 		cases = append(cases, &c)
 	}
 	return cases
@@ -99,10 +106,9 @@ func (t *table) clock(n *yaml.Node) *time.Time {
 	if !ok {
 		return nil
 	}
-	moment, err := xacml.ParseDateTime(text)
+	now, err := parseInstant(text, t.location)
 	if err != nil {
-		t.errorf(n, "now must be a date and time such as 2026-01-31T09:30:00Z, not %s", diag.Quote(text))
+		t.errorf(n, "now: %v", err)
 	}
-	now := moment.Time(time.UTC)
 	return &now
 }

@@ -3,6 +3,7 @@ package cases
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"maps"
 	"regexp"
@@ -35,6 +36,10 @@ func (d *document) errorf(n *yaml.Node, format string, args ...any) {
 	d.list.Errorf(d.pos(n), codeInvalid, format, args...)
 }
 
+func (d *document) warnf(pos diag.Pos, code, format string, args ...any) {
+	d.list.Add(diag.Diagnostic{Pos: pos, Severity: diag.Warning, Code: code, Message: fmt.Sprintf(format, args...)})
+}
+
 func (d *document) twice(n, first *yaml.Node, format string, name string) {
 	d.list.Add(diag.Diagnostic{
 		Pos: d.pos(n), Code: codeInvalid, Message: strings.Replace(format, "%s", diag.Quote(name), 1),
@@ -46,6 +51,9 @@ var syntaxError = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
 
 // parse returns the top node, or nil after an error.
 func (d *document) parse() (top *yaml.Node) {
+	if !d.checkCharacters() {
+		return nil
+	}
 	decoder := yaml.NewDecoder(bytes.NewReader(d.source.Text))
 	for {
 		var next yaml.Node
@@ -56,10 +64,15 @@ func (d *document) parse() (top *yaml.Node) {
 		case errors.Is(err, io.EOF):
 			d.sizes = map[*yaml.Node]extent{}
 			size, ok := d.measure(top)
-			if d.spent = size.nodes; !ok {
+			if d.spent = size.nodes; !ok || !d.checkScalars(top) {
 				return nil
 			}
 			return top
+		case err != nil && bytes.HasPrefix(d.source.Text, []byte("```")):
+			d.errorf(&yaml.Node{Line: 1, Column: 1}, "this is a Markdown code fence, not YAML; remove it and the one at the end")
+			return nil
+		case err != nil && d.blameStrays():
+			return nil
 		case err != nil:
 			at, message := &yaml.Node{Line: 1, Column: 1}, err.Error()
 			if parts := syntaxError.FindStringSubmatch(message); parts != nil {
@@ -87,7 +100,7 @@ func (d *document) measure(n *yaml.Node) (size extent, ok bool) {
 		}
 		return size, known
 	}
-	if n.Style&yaml.TaggedStyle != 0 && n.Tag != "!!str" {
+	if n.Style&yaml.TaggedStyle != 0 && n.Tag != "!!str" && n.Tag != "!!timestamp" {
 		d.errorf(n, "YAML reads %s as a tag; put the value in quotes", diag.Quote(n.Tag))
 		return size, false
 	}

@@ -1,5 +1,5 @@
-// Package pdpflags holds the flags with which both commands take a PDP configuration in place of
-// POLICY....
+// Package pdpflags holds the flags that both commands share: those that take a PDP configuration in
+// place of POLICY..., and those that say how engines decide.
 package pdpflags
 
 import (
