@@ -1,3 +1,4 @@
+//nolint:misspell // The slips are the inputs.
 package front_test
 
 import (

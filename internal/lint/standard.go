@@ -1,7 +1,7 @@
 package lint
 
 // An attribute that is named almost as the standard names it is missing from every request, and a
-// Deny that reads it never applies: "…:attribute-category:resouce", or action-id among the resource's.
+// Deny that reads it never applies: "…:attribute-category:Resource", or action-id among the resource's.
 
 import (
 	"github.com/xacmlc/xacmlc/internal/diag"
