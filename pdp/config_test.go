@@ -73,8 +73,8 @@ func TestFaultsHaveAPlace(t *testing.T) {
 		return with(`defaultFunctionFactory="f"`, `<functionFactory name="f" `+attribute+"><condition>"+classes+"</condition></functionFactory>")
 	}
 	for config, want := range map[string]string{
-		"":                            "PDPConfig.xml:1:1: the file holds no XML element",
-		"<config><pdp name='a'>":      "1:23: the XML is not well formed",
+		"":                            "PDPConfig.xml:1:1: the XML is not well formed: there is no XML element",
+		"<config><pdp name='a'>":      "1:9: the XML is not well formed",
 		"<config/>":                   "has no <pdp>",
 		permit:                        "the root element is <Policy>",
 		pt.Config(good) + "<config/>": "follows the root element",

@@ -8,6 +8,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/textenc"
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 )
 
 // document is the policy or policy set at the top of a file.
@@ -60,16 +61,14 @@ func encodingFault(pos diag.Pos, err error) diag.Diagnostic {
 
 // file reads the whole file, unless it is optional and holds XML of another kind.
 func (p *parser) file(optional bool) (skipped bool) {
-	start := p.cursor.Pos
 	root := p.nextOutside()
 	if root == nil {
-		p.fail(start, "not-a-policy", "the file holds no XML element")
 		return false
 	}
 	if !claimsPolicy(root) {
 		return p.otherDocument(root, optional)
 	}
-	if t := p.doctype; t != nil && (len(bytes.Fields(t.text)) != 2 || bytes.ContainsRune(t.text, '[')) {
+	if t := p.doctype; t != nil && (len(strings.Fields(t.text)) != 1 || strings.Contains(t.text, "[")) {
 		p.fail(t.at.Pos, "doctype", "a DOCTYPE that names or holds a DTD is refused: its entities and defaults are never read")
 		return false
 	}
@@ -80,19 +79,17 @@ func (p *parser) file(optional bool) (skipped bool) {
 		return false
 	}
 	p.document.policy = p.policy(root, 1)
-	if extra := p.nextOutside(); extra != nil {
-		p.errorf(extra.at.Pos, "xml-syntax", "invalid XML: a second top-level element <%s>; a file holds one policy or policy set", extra.name)
-	}
+	p.nextOutside()
 	return false
 }
 
-// nextOutside returns the next top-level element, if any.
+// nextOutside reads up to the root element, which it returns, or from there to the end.
 func (p *parser) nextOutside() *element {
 	for {
 		switch t := p.next(); t.kind {
-		case characters:
+		case xmlscan.Text:
 			p.strayText(t, nil)
-		case startTag, endOfFile:
+		case xmlscan.Start, xmlscan.EOF:
 			return t.element
 		}
 	}
@@ -119,13 +116,13 @@ func (p *parser) otherDocument(root *element, optional bool) (skipped bool) {
 			root.name, diag.DidYouMean(root.name, []string{"Policy", "PolicySet"}))
 		return false
 	}
-	for t := p.next(); t.kind != endOfFile; t = p.next() {
-		if t.kind == startTag && isPolicy(t.element.name) && hasPolicyAttribute(t.element) {
+	for t := p.next(); t.kind != xmlscan.EOF; t = p.next() {
+		if t.kind == xmlscan.Start && isPolicy(t.element.name) && hasPolicyAttribute(t.element) {
 			p.errorf(t.at.Pos, "not-a-policy", "this <%s> is wrapped in <%s>; a policy must be the top element of its file", t.element.name, root.name)
 			return false
 		}
 	}
-	if p.fault != nil && bytes.Contains(p.text, []byte("CombiningAlgId")) {
+	if p.fault != nil && bytes.Contains(root.at.Pos.File.Text, []byte("CombiningAlgId")) {
 		return false
 	}
 	p.notice(root.at.Pos, "skipped-file", "skipped: <%s> is not an XACML policy", root.name)
@@ -156,8 +153,8 @@ func (p *parser) rootNamespace(root *element) bool {
 func inferDialect(file *diag.File) dialect {
 	possible := everyone
 	s := newScanner(file)
-	for t := s.next(); t.kind != endOfFile && possible&(possible-1) != 0; t = s.next() {
-		if t.kind != startTag || grammar[t.element.name] == nil {
+	for t := s.next(); t.kind != xmlscan.EOF && possible&(possible-1) != 0; t = s.next() {
+		if t.kind != xmlscan.Start || grammar[t.element.name] == nil {
 			continue
 		}
 		shape := grammar[t.element.name]

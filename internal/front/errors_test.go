@@ -26,7 +26,7 @@ var invalidPolicies = []struct{ document, want string }{
 	{`§<Policy NS3 PolicyId="p" Version="1" RULES><Target/>`, "ends before <Policy> is closed"},
 	{policy(`<Rule RuleId="r" Effect="Permit">§</Target>`), "</Target> does not close <Rule>"},
 	{policy(`<Rule RuleId="r" Effect="Deny" §Effect="Permit"/>`), "Effect is given twice"},
-	{policy(when(value("XS:string", "&secret§;"))), "&secret;"},
+	{policy(when(value("XS:string", "§&secret;"))), "&secret;"},
 	{`§<!DOCTYPE Policy [<!ENTITY e SYSTEM "secret.txt">]>` + policy(permit), "DOCTYPE"},
 	{`§<!DOCTYPE Policy SYSTEM "policy.dtd">` + policy(permit), "DOCTYPE"},
 	{policy(permit) + "\n§" + policy(permit), "second top-level"},

@@ -146,7 +146,7 @@ func (p *parser) selector(e *element) ir.Expr {
 		s.ContextSelectorID = p.optionalIdentifier(e, "ContextSelectorId", "")
 	}
 	if path, ok := p.required(e, attribute); ok {
-		s.Path = p.xpath(path, category, e.at.Pos)
+		s.Path = p.xpath(e, path, category)
 		if err := p.checkXPath(s.Path); err != nil {
 			p.errorf(placeOf(err, e.valueAt(attribute), path, s.Path.Path), "invalid-xpath", "%v", err)
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 	"github.com/xacmlc/xacmlc/runtime/xpath"
 )
@@ -54,7 +55,7 @@ type constant struct {
 func (p *parser) literal(e *element, how reading) ir.Expr {
 	dataType := p.dataType(e)
 	kind := xacml.KindOf(dataType)
-	text, ok := p.valueText(e, dataType)
+	text, isXML, ok := p.valueText(e, dataType)
 	if !ok {
 		return invalid{at(e)}
 	}
@@ -62,6 +63,8 @@ func (p *parser) literal(e *element, how reading) ir.Expr {
 	literal := &ir.Literal{At: at(e)}
 	var err error
 	switch {
+	case isXML && kind != xacml.KindCustom:
+		literal.Value = xacml.XMLValue(dataType, text)
 	case kind == xacml.KindXPathExpression:
 		literal.Value, err = p.xpathLiteral(e, text)
 	case how == asPattern && kind == xacml.KindAnyURI:
@@ -80,26 +83,31 @@ func (p *parser) literal(e *element, how reading) ir.Expr {
 	return literal
 }
 
-// valueText returns the content of a value, and whether it could be read.
-func (p *parser) valueText(e *element, dataType string) (string, bool) {
+// valueText returns the content of a value, and whether it could be read. An assignment may hold
+// elements whatever its type, since they are for the enforcement point and no function reads them.
+func (p *parser) valueText(e *element, dataType string) (text string, isXML, ok bool) {
 	switch {
 	case dataType == "":
-		return "", false
+		return "", false, false
 	case xacml.KindOf(dataType) == xacml.KindCustom:
 		p.refuseOtherAttributes(e)
-		return p.textOrXML(e), p.fault == nil
+		text, isXML = p.xml.Inner(e.Element, xmlscan.Comparable)
+		return text, isXML, p.ok()
+	case e.name == "AttributeAssignment":
+		text, isXML = p.xml.Inner(e.Element, xmlscan.Faithful)
+		return text, isXML, p.ok()
 	}
 	text, child := p.content(e)
 	if child != nil {
 		p.errorf(child.at.Pos, "misplaced-element", "a value of type %s holds text, not <%s>; write &lt; for <", function.Type{DataType: dataType}, child.name)
 	}
-	return text, child == nil && p.fault == nil
+	return text, false, child == nil && p.fault == nil
 }
 
 func (p *parser) remember(literal *ir.Literal, e *element, text string, how reading) {
 	c := constant{at: e.contentAt(), text: text}
 	if how == asPath && literal.Value.Kind() == xacml.KindString {
-		c.path = p.xpathIn(e, text, "")
+		c.path = p.xpath(e, text, "")
 	}
 	if p.scope.constants == nil {
 		p.scope.constants = map[*ir.Literal]constant{}
@@ -109,9 +117,9 @@ func (p *parser) remember(literal *ir.Literal, e *element, text string, how read
 
 // refuseOtherAttributes reports attributes that may be part of a custom value, which only keeps its content.
 func (p *parser) refuseOtherAttributes(e *element) {
-	for i, attr := range e.attrs {
+	for i, attr := range e.Attributes {
 		name := attr.Name.Local
-		if _, declares := declaredPrefix(attr); !declares && attr.Name.Space == "" && name != "DataType" && name != "AttributeId" {
+		if attr.Name.Prefix == "" && name != "DataType" && name != "AttributeId" {
 			p.errorf(e.attrPos(i), "unknown-attribute", "attribute %s would be lost: a value of a custom type is only its content", name)
 		}
 	}
@@ -142,22 +150,16 @@ func (p *parser) xpathLiteral(e *element, text string) (xacml.Value, error) {
 	if p.dialect == xacml3 && !e.has("XPathCategory") {
 		p.errorf(e.at.Pos, "missing-attribute", "an xpathExpression needs an XPathCategory attribute")
 	}
-	expression := p.xpathIn(e, text, category)
+	expression := p.xpath(e, text, category)
 	return expression.Value(), p.checkXPath(expression)
-}
-
-// xpathIn is xpath for the content of an element that has just ended, whose own declarations
-// have left the scope.
-func (p *parser) xpathIn(e *element, path, category string) xacml.XPathExpression {
-	p.declare(e)
-	defer p.undeclare(e)
-	return p.xpath(path, category, e.at.Pos)
 }
 
 var prefixPattern = regexp.MustCompile(`[\pL_][\pL\pN\pM_.\x{B7}-]*:`)
 
 // xpath returns a path with those of the namespaces in scope that it could be using.
-func (p *parser) xpath(path, category string, pos diag.Pos) xacml.XPathExpression {
+// The element that holds the path has just started or ended.
+func (p *parser) xpath(e *element, path, category string) xacml.XPathExpression {
+	pos := e.at.Pos
 	if p.xpathVersion != "" && p.first("xpath-version") {
 		p.departure(pos, "xpath-version", "XPathVersion %s is not supported; paths are read as XPath 1.0", diag.Quote(p.xpathVersion))
 	}
@@ -167,14 +169,15 @@ func (p *parser) xpath(path, category string, pos diag.Pos) xacml.XPathExpressio
 	}
 	slices.Sort(prefixes)
 	for _, prefix := range slices.Compact(prefixes) {
-		switch space := p.namespace(prefix); {
+		switch space := p.xml.Resolve(e.Element, prefix); {
 		case strings.ContainsAny(space, xmlSpace):
 			p.errorf(pos, "namespace", "the namespace %s of prefix %s holds white space", diag.Quote(space), prefix)
-		case space != "" && p.fault == nil:
-			p.copyNamespace(pos, prefix)
+		case space != "" && p.ok():
+			p.xml.Charge(e.Offset, len(prefix)+len(space))
 			bindings = append(bindings, prefix+"="+space)
 		}
 	}
+	p.ok()
 	return xacml.XPathExpression{
 		Path: p.intern(strings.Trim(path, xmlSpace)), Category: category, Namespaces: p.intern(strings.Join(bindings, " ")),
 	}

@@ -1,13 +1,13 @@
 package front
 
 import (
-	"bytes"
 	"iter"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 )
 
 // parser reads one file. This file holds it to the grammar; the others build the tree.
@@ -53,9 +53,9 @@ func (p *parser) children(parent *element, rejected *bool) iter.Seq[*element] {
 		state := childState{slots: grammar[parent.name].slots}
 		for p.inside(parent) {
 			switch t := p.next(); t.kind {
-			case characters:
+			case xmlscan.Text:
 				p.strayText(t, parent)
-			case startTag:
+			case xmlscan.Start:
 				if p.admit(parent, t.element, &state) {
 					if !yield(t.element) {
 						p.skip(parent)
@@ -121,10 +121,6 @@ func (p *parser) admit(parent, e *element, state *childState) bool {
 func isPolicy(name string) bool { return name == "Policy" || name == "PolicySet" }
 
 func (p *parser) admitNamespace(e *element) bool {
-	if e.space == "" && e.prefix != "" {
-		p.errorf(e.at.Pos, "namespace", "the prefix of <%s> is not declared", qualified(e.prefix, e.name))
-		return false
-	}
 	if e.space == p.space {
 		return true
 	}
@@ -185,35 +181,32 @@ func (p *parser) unexpected(parent, e *element, slots []slot) {
 
 // strayText reports text between elements. Words may be what is left of a tag, so they are an error.
 func (p *parser) strayText(t token, parent *element) {
-	text := bytes.Trim(t.text, xmlSpace)
+	text := strings.Trim(t.text, xmlSpace)
 	if len(text) == 0 {
 		return
 	}
-	pos := placeInText(t.at, len(t.text)-len(bytes.TrimLeft(t.text, xmlSpace)))
+	pos := placeInText(t.at, len(t.text)-len(strings.TrimLeft(t.text, xmlSpace)))
 	where := "outside the policy"
 	if parent != nil {
 		where = "in <" + parent.name + ">"
 	}
-	if bytes.ContainsFunc(text, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }) {
-		p.errorf(pos, "unexpected-text", "unexpected text %s %s", diag.Quote(string(text)), where)
+	if strings.ContainsFunc(text, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }) {
+		p.errorf(pos, "unexpected-text", "unexpected text %s %s", diag.Quote(text), where)
 	} else {
-		p.departure(pos, "stray-text", "stray %s %s is ignored", diag.Quote(string(text)), where)
+		p.departure(pos, "stray-text", "stray %s %s is ignored", diag.Quote(text), where)
 	}
 }
 
 func (p *parser) checkAttributes(e *element) {
 	shape := grammar[e.name]
-	for i, attr := range e.attrs {
-		if _, ok := declaredPrefix(attr); ok {
-			continue
-		}
-		prefix, name := attr.Name.Space, attr.Name.Local
+	for i, attr := range e.Attributes {
+		prefix, name := attr.Name.Prefix, attr.Name.Local
 		known := slices.IndexFunc(shape.attributes, func(a attribute) bool { return a.name == name })
-		if prefix != "" && known >= 0 && p.namespace(prefix) == p.space && p.space != "" && !e.has(name) {
+		if prefix != "" && known >= 0 && attr.Name.Space == p.space && p.space != "" && !e.has(name) {
 			if p.first("prefixed-attribute") {
-				p.departure(e.attrPos(i), "prefixed-attribute", "XACML's attributes have no prefix; %s is read as %s", qualified(prefix, name), name)
+				p.departure(e.attrPos(i), "prefixed-attribute", "XACML's attributes have no prefix; %s is read as %s", attr.Name, name)
 			}
-			e.attrs[i].Name.Space, prefix = "", ""
+			e.Attributes[i].Name, prefix = xmlscan.Name{Local: name}, ""
 		}
 		switch {
 		case prefix != "":
@@ -238,8 +231,7 @@ func (s *shape) attributeNames() []string {
 }
 
 func (p *parser) foreignAttribute(e *element, i int, looksOurs bool) {
-	name := e.attrs[i].Name
-	space, written := p.namespace(name.Space), qualified(name.Space, name.Local)
+	space, written := e.Attributes[i].Name.Space, e.Attributes[i].Name.String()
 	ours, _ := dialectOf(space)
 	switch {
 	case space == xmlNamespace || space == schemaInstance:
@@ -263,8 +255,8 @@ func (p *parser) required(e *element, name string) (string, bool) {
 func misspelt(e *element, name string) bool {
 	shape := grammar[e.name]
 	known := shape.attributeNames()
-	for _, attr := range e.attrs {
-		if _, declares := declaredPrefix(attr); declares || attr.Name.Space != "" || shape.open {
+	for _, attr := range e.Attributes {
+		if attr.Name.Prefix != "" || shape.open {
 			continue
 		}
 		if !slices.Contains(known, attr.Name.Local) && diag.DidYouMean(attr.Name.Local, []string{name}) != "" {
@@ -297,9 +289,9 @@ func (p *parser) content(e *element) (text string, child *element) {
 	var all strings.Builder
 	for p.inside(e) {
 		switch t := p.next(); t.kind {
-		case characters:
-			all.Write(t.text)
-		case startTag:
+		case xmlscan.Text:
+			all.WriteString(t.text)
+		case xmlscan.Start:
 			if child == nil {
 				child = t.element
 			}

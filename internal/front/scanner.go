@@ -2,173 +2,94 @@ package front
 
 import (
 	"bytes"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"html"
-	"io"
-	"regexp"
-	"strings"
+	"math"
 
 	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 )
 
-const xmlSpace = " \t\r\n"
+const xmlSpace = xmlscan.Space
 
-// scanner is a stream of well-formed XML with namespaces and positions. It ends at the first fault.
+// scanner adds lines, columns and diagnostics to a stream of XML. It ends at the first fault.
 type scanner struct {
-	text    []byte
-	decoder *xml.Decoder
-	cursor  diag.Cursor
-	open    []*element
-	// bindings holds, for each prefix, its declarations from the outermost to the innermost.
-	bindings map[string][]string
+	xml    *xmlscan.Scanner[[]byte]
+	cursor diag.Cursor
 	// doctype and lateDeclaration are set once such markup was passed.
 	doctype, lateDeclaration *token
-	// namespaceBytes counts the bytes of namespace declarations that values have copied.
-	namespaceBytes int
 	// fault is why the stream ended early.
 	fault *diag.Diagnostic
 }
 
-// element is a start tag.
+// element is a start tag, with its local name and namespace.
 type element struct {
-	prefix, name string
-	// space is the namespace. It is empty if the prefix was never declared.
-	space string
-	// attrs holds the attributes in document order, with a prefix as their Name.Space.
-	attrs []xml.Attr
-	// at is where the tag starts, and content the offset at which it ends.
-	at      diag.Cursor
-	content int
-	// depth is the number of elements around this one.
-	depth int
+	*xmlscan.Element
+	name, space string
+	at          diag.Cursor
 }
 
-type tokenKind uint8
-
-const (
-	endOfFile tokenKind = iota
-	startTag
-	endTag
-	characters
-)
-
 type token struct {
-	kind    tokenKind
-	at      diag.Cursor
+	kind xmlscan.Kind
+	at   diag.Cursor
+	// element is set for a start tag.
 	element *element
-	// text is valid until the next token.
-	text []byte
+	text    string
 }
 
 func newScanner(file *diag.File) *scanner {
-	decoder := xml.NewDecoder(bytes.NewReader(file.Text))
-	// The text is UTF-8 by now, whatever its declaration says.
-	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
-	return &scanner{
-		text: file.Text, decoder: decoder, cursor: diag.Start(file),
-		bindings: map[string][]string{"xml": {xmlNamespace}},
-	}
+	return &scanner{cursor: diag.Start(file), xml: xmlscan.New(file.Text, xmlscan.Options{
+		MaxDepth: MaxNesting, MaxAttributes: MaxAttributes, MaxNamespaces: math.MaxInt, MaxCopiedBytes: MaxNamespaceBytes,
+		Doctype: true, StrayText: true, UndeclaredAttributes: true,
+	})}
 }
 
-func (s *scanner) offset() int { return int(s.decoder.InputOffset()) }
-
-func (s *scanner) fail(pos diag.Pos, code, format string, args ...any) token {
+func (s *scanner) fail(pos diag.Pos, code, format string, args ...any) {
 	if s.fault == nil {
 		s.fault = &diag.Diagnostic{Pos: pos, Code: code, Message: fmt.Sprintf(format, args...)}
 	}
-	return token{}
+}
+
+// ok makes an error in the XML the fault, and reports whether there is no fault.
+func (s *scanner) ok() bool {
+	if err, failed := errors.AsType[*xmlscan.Error](s.xml.Err()); failed {
+		code := "xml-syntax"
+		if err.Code == xmlscan.Limit {
+			code = "limit"
+		}
+		s.fail(diag.Pos{File: s.cursor.Pos.File, Line: int32(err.Line), Column: int32(err.Column)}, code, "%s", err.Message)
+	}
+	return s.fault == nil
 }
 
 // next returns the next tag or run of text.
 func (s *scanner) next() token {
 	for s.fault == nil {
-		s.cursor.Advance(s.offset())
-		at := s.cursor
-		raw, err := s.decoder.RawToken()
-		if err != nil {
-			return s.stop(err)
-		}
-		switch raw := raw.(type) {
-		case xml.StartElement:
-			return s.push(raw, at)
-		case xml.EndElement:
-			return s.pop(raw, at)
-		case xml.CharData:
-			return token{kind: characters, at: at, text: raw}
-		case xml.ProcInst:
-			if raw.Target == "xml" && at.Offset > 0 {
-				s.lateDeclaration = &token{at: at}
+		raw := s.xml.Next()
+		s.cursor.Advance(raw.Offset)
+		t := token{kind: raw.Kind, at: s.cursor, text: raw.Text}
+		switch raw.Kind {
+		case xmlscan.Doctype:
+			s.doctype = new(t)
+			continue
+		case xmlscan.Declaration:
+			if raw.Offset > 0 {
+				s.lateDeclaration = new(t)
 			}
-		case xml.Directive:
-			if len(s.open) > 0 || s.doctype != nil || !bytes.HasPrefix(raw, []byte("DOCTYPE")) {
-				return s.fail(at.Pos, "xml-syntax", "invalid XML: unexpected markup declaration")
-			}
-			s.doctype = &token{at: at, text: bytes.Clone(raw)}
+			continue
+		case xmlscan.Start:
+			t.element = &element{Element: raw.Element, name: raw.Element.Name.Local, space: raw.Element.Name.Space, at: s.cursor}
+		case xmlscan.EOF:
+			s.ok()
 		}
+		return t
 	}
 	return token{}
 }
 
-func (s *scanner) stop(err error) token {
-	if errors.Is(err, io.EOF) {
-		if len(s.open) == 0 {
-			return token{}
-		}
-		e := s.open[len(s.open)-1]
-		return s.fail(e.at.Pos, "xml-syntax", "invalid XML: the file ends before <%s> is closed", e.name)
-	}
-	message := strings.TrimPrefix(err.Error(), "xml: ")
-	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-		message = syntax.Msg
-	}
-	return s.fail(s.cursor.Advance(s.offset()-1), "xml-syntax", "invalid XML: %s", message)
-}
-
-func (s *scanner) push(tag xml.StartElement, at diag.Cursor) token {
-	if len(s.open) >= MaxNesting {
-		return s.fail(at.Pos, "limit", "elements nest deeper than the limit of %d", MaxNesting)
-	}
-	if len(tag.Attr) > MaxAttributes {
-		return s.fail(at.Pos, "limit", "<%s> has more attributes than the limit of %d", tag.Name.Local, MaxAttributes)
-	}
-	e := &element{
-		prefix: tag.Name.Space, name: tag.Name.Local,
-		at: at, content: s.offset(), depth: len(s.open),
-	}
-	e.attrs = normalizeAttributes(tag.Attr, s.text[at.Offset:e.content])
-	for i, attr := range e.attrs {
-		for _, earlier := range e.attrs[:i] {
-			if earlier.Name == attr.Name {
-				return s.fail(e.attrPos(i), "xml-syntax", "invalid XML: attribute %s is given twice", attr.Name.Local)
-			}
-		}
-	}
-	s.declare(e)
-	e.space = s.namespace(e.prefix)
-	s.open = append(s.open, e)
-	return token{kind: startTag, at: at, element: e}
-}
-
-func (s *scanner) pop(tag xml.EndElement, at diag.Cursor) token {
-	if len(s.open) == 0 {
-		return s.fail(at.Pos, "xml-syntax", "invalid XML: </%s> closes nothing", tag.Name.Local)
-	}
-	e := s.open[len(s.open)-1]
-	if tag.Name.Space != e.prefix || tag.Name.Local != e.name {
-		return s.fail(at.Pos, "xml-syntax", "invalid XML: </%s> does not close <%s> of line %d",
-			qualified(tag.Name.Space, tag.Name.Local), qualified(e.prefix, e.name), e.at.Pos.Line)
-	}
-	s.undeclare(e)
-	s.open = s.open[:len(s.open)-1]
-	return token{kind: endTag, at: at, element: e}
-}
-
 // inside reports whether the end tag of e is still to come.
-func (s *scanner) inside(e *element) bool {
-	return s.fault == nil && len(s.open) > e.depth && s.open[e.depth] == e
-}
+func (s *scanner) inside(e *element) bool { return s.fault == nil && s.xml.Inside(e.Element) }
 
 // skip passes what is left of an element.
 func (s *scanner) skip(e *element) {
@@ -177,116 +98,33 @@ func (s *scanner) skip(e *element) {
 	}
 }
 
-// declare brings an element's namespace declarations into scope, and undeclare takes them out.
-func (s *scanner) declare(e *element) {
-	for _, attr := range e.attrs {
-		if prefix, ok := declaredPrefix(attr); ok {
-			s.bindings[prefix] = append(s.bindings[prefix], attr.Value)
-		}
-	}
-}
-
-func (s *scanner) undeclare(e *element) {
-	for _, attr := range e.attrs {
-		if prefix, ok := declaredPrefix(attr); ok {
-			s.bindings[prefix] = s.bindings[prefix][:len(s.bindings[prefix])-1]
-		}
-	}
-}
-
-// namespace returns what a prefix stands for here.
-func (s *scanner) namespace(prefix string) string {
-	if stack := s.bindings[prefix]; len(stack) > 0 {
-		return stack[len(stack)-1]
-	}
-	return ""
-}
-
-// copyNamespace accounts for a value that carries a prefix's declaration. One long namespace and
-// many values would otherwise take memory out of step with the file.
-func (s *scanner) copyNamespace(pos diag.Pos, prefix string) {
-	if s.namespaceBytes += len(prefix) + len(s.namespace(prefix)); s.namespaceBytes > MaxNamespaceBytes {
-		s.fail(pos, "limit", "the namespaces that paths and XML values inherit add up to more than the limit of %d MiB", MaxNamespaceBytes>>20)
-	}
-}
-
-func declaredPrefix(attr xml.Attr) (string, bool) {
-	if attr.Name.Space == "xmlns" {
-		return attr.Name.Local, true
-	}
-	return "", attr.Name.Space == "" && attr.Name.Local == "xmlns"
-}
-
-func qualified(prefix, name string) string {
-	if prefix == "" {
-		return name
-	}
-	return prefix + ":" + name
-}
-
-var lineEndsToSpaces = strings.NewReplacer("\r\n", " ", "\r", " ", "\n", " ", "\t", " ")
-
-// normalizeAttributes turns tabs and line ends in values into spaces, as XML requires and
-// encoding/xml omits. It reads the tag again, because those written as &#10; must stay.
-func normalizeAttributes(attrs []xml.Attr, tag []byte) []xml.Attr {
-	for _, attr := range attrs {
-		if strings.IndexByte(attr.Value, '\n') < 0 && strings.IndexByte(attr.Value, '\t') < 0 {
-			continue
-		}
-		again, _ := xml.NewDecoder(strings.NewReader(lineEndsToSpaces.Replace(string(tag)))).RawToken()
-		if start, ok := again.(xml.StartElement); ok {
-			return start.Attr
-		}
-	}
-	return attrs
-}
-
 // attr returns the value of an attribute without a prefix, and its index or -1.
-func (e *element) attr(name string) (string, int) {
-	for i, attr := range e.attrs {
-		if attr.Name.Local == name && attr.Name.Space == "" {
-			return attr.Value, i
-		}
-	}
-	return "", -1
-}
+func (e *element) attr(name string) (string, int) { return e.Find("", name) }
 
 func (e *element) has(name string) bool {
 	_, i := e.attr(name)
 	return i >= 0
 }
 
-var attributePattern = regexp.MustCompile(`([^\s="'<]+)\s*=\s*("[^"]*"|'[^']*')`)
-
-// locate returns cursors at the name and in the value of attribute i.
-func (e *element) locate(i int) (name, value diag.Cursor) {
-	name, value = e.at, e.at
-	found := attributePattern.FindAllSubmatchIndex(e.at.Pos.File.Text[e.at.Offset:e.content], i+1)
-	if i >= 0 && i < len(found) {
-		name.Advance(e.at.Offset + found[i][2])
-		value.Advance(e.at.Offset + found[i][4] + 1)
-	}
-	return name, value
+// cursorAt returns a cursor at an offset in the element.
+func (e *element) cursorAt(offset int) diag.Cursor {
+	at := e.at
+	at.Advance(offset)
+	return at
 }
 
-func (e *element) attrPos(i int) diag.Pos {
-	name, _ := e.locate(i)
-	return name.Pos
-}
+func (e *element) attrPos(i int) diag.Pos { return e.cursorAt(e.Attributes[i].Offset).Pos }
 
 // valueAt returns where the value of an attribute starts, or the tag if it has no such attribute.
 func (e *element) valueAt(attribute string) diag.Cursor {
-	_, i := e.attr(attribute)
-	_, value := e.locate(i)
-	return value
+	if _, i := e.attr(attribute); i >= 0 {
+		return e.cursorAt(e.Attributes[i].ValueOffset)
+	}
+	return e.at
 }
 
 // contentAt returns where the element's content starts.
-func (e *element) contentAt() diag.Cursor {
-	at := e.at
-	at.Advance(e.content)
-	return at
-}
+func (e *element) contentAt() diag.Cursor { return e.cursorAt(e.Content) }
 
 // placeInText returns the position of byte n of the text that starts at a cursor, where the
 // source may spell that text with references, CDATA sections, comments and CRLF.

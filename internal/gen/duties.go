@@ -46,13 +46,21 @@ func (s *scope) constantDuties(node ir.Node, effect xacml.Decision) *jen.Stateme
 				values, _ := ir.ConstantValues(a.Value)
 				for _, value := range values {
 					assignments = append(assignments, fields{}.uri("ID", a.ID).uri("Category", a.Category).text("Issuer", a.Issuer).
-						with("Value", impl("Constant").Add(constant(value))).values())
+						with("Value", assigned(value)).values())
 				}
 			}
 			items[i] = fields{}.text("ID", duty.ID).flag("IsAdvice", duty.IsAdvice).list("Assignments", impl("Assignment"), assignments).values()
 		}
 		return impl("Duties").Add(fields{}.with("On", xacmlQual(effect.String())).with("List", jen.Index().Add(impl("Duty")).Add(block(items...))).values())
 	}})
+}
+
+// assigned returns the impl.Constant of an assignment.
+func assigned(value xacml.Value) jen.Code {
+	if value.IsXML() {
+		return impl("XML").Call(identifier(value.DataType()), jen.Lit(value.Text()))
+	}
+	return impl("Constant").Add(constant(value))
 }
 
 // computedDuties returns the method that adds duties with assignments that are not constant.

@@ -20,7 +20,7 @@ const module = "github.com/xacmlc/xacmlc/"
 const (
 	store = `permstore(/itql|/internal/(backend|index|rdf))?|github.com/cespare/xxhash/v2`
 	// engine is all that a generated package may link.
-	engine   = store + `|runtime/(xacml|impl|xpath|internal/.*)`
+	engine   = store + `|runtime/(xacml|impl|xpath|internal/.*)|internal/xmlscan`
 	compiler = `compiler|cmd/.*|pdp(/.*)?|internal/(driver|front|function|gen|hostfunc|interp|ir|opt)`
 	drivers  = `permstore/(sqlite|postgres)|modernc.org/.*|github.com/jackc/.*`
 	metrics  = `github.com/prometheus/.*`
@@ -30,7 +30,8 @@ const (
 var rules = []struct{ packages, only, never string }{
 	{packages: store, only: store},
 	{packages: engine + `|generated/.*`, only: engine},
-	{packages: `runtime/(xacml|impl)|generated/ambra`, never: `runtime/(xpath|internal/xmlpath)`},
+	{packages: `runtime/(xacml|impl)|generated/ambra`, never: `runtime/(xpath|internal/xmlpath)|internal/xmlscan`},
+	{packages: `internal/xmlscan`, only: `internal/xmlscan`},
 	{packages: `runtime/.*|permstore(/.*)?|pdp/server`, never: compiler},
 	{packages: `cmd/xacmlc|compiler|xacmltest|pdp|runtime/.*`, never: drivers + `|` + metrics},
 	{packages: `pdp/server`, never: drivers},

@@ -79,6 +79,7 @@ type Document struct {
 	expands bool
 	// source is the <Request> element of XACML 1.x and 2.0.
 	source string
+	echoes echoes
 	// firstGroups saves the usual request an allocation.
 	firstGroups [4]group
 }
@@ -86,12 +87,23 @@ type Document struct {
 // group is an <Attributes> element, or its like in another format.
 type group struct {
 	category, id, content string
-	attributes            span
+	// alias is a CategoryId such as "resource": a shorthand in another letter case, which may also
+	// be a category of the policy's own. The group counts under both, so that no rule misses it.
+	alias      string
+	attributes span
 	// element and resourceID place a <Resource> and the text of its id in Document.source.
 	element, resourceID span
 }
 
 type span struct{ from, to int }
+
+// moved returns the span at another place, unless it is unset.
+func (s span) moved(by int) span {
+	if s == (span{}) {
+		return s
+	}
+	return span{s.from + by, s.to + by}
+}
 
 // Parse reads a request. The document shares no memory with data, and has its Format even
 // after an error.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/base64"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/xacmlc/xacmlc/internal/jsonscan"
@@ -132,11 +133,15 @@ func (r *jsonReader) category(implied string) group {
 				r.attribute(attributeKeys)
 			}
 		case "CategoryId":
-			if g.category = jsonCategory(r.Text()); implied != "" && g.category != implied {
+			written := trimSpace(r.Text())
+			if g.category = jsonCategory(written); implied != "" && g.category != implied {
 				r.Failf(start, "CategoryId %.100q contradicts the key for %s", g.category, implied)
 			}
+			if written != g.category && !slices.Contains(requestKeys, written) {
+				g.alias = written
+			}
 		case "Id":
-			g.id = r.Text()
+			g.id = trimSpace(r.Text())
 		case "Content":
 			at := r.Offset()
 			var err error
@@ -168,13 +173,13 @@ func jsonContent(text string) (string, error) {
 		}
 		text = string(data)
 	}
-	r := newXMLReader(text)
-	root := r.root()
-	end := r.skip()
-	if r.end(); r.err != nil {
-		return "", r.err
+	r := xmlReader{Scanner: scanXML(text)}
+	_, root := r.next()
+	if root == nil {
+		return "", r.Err()
 	}
-	return text[root.start:end], nil
+	content := r.Outer(root)
+	return content, r.end()
 }
 
 // attribute reads an Attribute object, or an AttributeAssignment if keys are its keys.
@@ -189,7 +194,7 @@ func (r *jsonReader) attribute(keys []string) {
 	for key := range r.fields(keys...) {
 		switch key {
 		case "AttributeId":
-			a.ID = r.Text()
+			a.ID = trimSpace(r.Text())
 		case "Value":
 			tokens = r.tokens(buffer[:0])
 		case "DataType":
@@ -250,7 +255,7 @@ func (r *jsonReader) reference(limit int) (ids []string) {
 	start := r.Offset()
 	for range r.fields("ReferenceId") {
 		for range r.OneOrMany() {
-			if ids = append(ids, r.Text()); len(ids) > limit {
+			if ids = append(ids, trimSpace(r.Text())); len(ids) > limit {
 				r.Failf(start, "%w", errTooManyValues)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/xacmlc/xacmlc/internal/jsonscan"
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -119,23 +120,23 @@ func (r *jsonReader) namespaces() string {
 	var pairs []string
 	seen := map[string]bool{}
 	for range r.OneOrMany() {
-		var b binding
+		var b xmlscan.Namespace
 		start := r.Offset()
 		for key := range r.fields("Prefix", "Namespace") {
 			if key == "Prefix" {
-				b.prefix = r.Text()
+				b.Prefix = r.Text()
 			} else {
-				b.uri = r.Text()
+				b.URI = r.Text()
 			}
 		}
 		switch {
-		case b.prefix == "":
+		case b.Prefix == "":
 			// XPath 1.0 has no default namespace.
-		case seen[b.prefix] || !b.listable():
-			r.Failf(start, "invalid or repeated declaration of the prefix %.100q", b.prefix)
+		case seen[b.Prefix] || !listable(b):
+			r.Failf(start, "invalid or repeated declaration of the prefix %.100q", b.Prefix)
 		default:
-			seen[b.prefix] = true
-			pairs = append(pairs, b.prefix+"="+b.uri)
+			seen[b.Prefix] = true
+			pairs = append(pairs, b.Prefix+"="+b.URI)
 		}
 	}
 	return strings.Join(pairs, " ")

@@ -132,7 +132,8 @@ func (w *jsonWriter) categories(groups [][]*xacml.Attribute) {
 
 // values writes the DataType and Value of values that share a data type.
 func (w *jsonWriter) values(values ...xacml.Value) {
-	if values[0].Kind() != xacml.KindString {
+	// XML in place of a standard type's value is not of that type, and is given as a string.
+	if v := values[0]; v.Kind() != xacml.KindString && (!v.IsXML() || xacml.KindOf(v.DataType()) == xacml.KindCustom) {
 		w.member(`"DataType":`, values[0].DataType())
 	}
 	w.item(`"Value":`)

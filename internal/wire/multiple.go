@@ -45,6 +45,9 @@ func (d *Document) plain() *xacml.Request {
 	var contents []xacml.Content
 	for i := range d.groups {
 		g := &d.groups[i]
+		if g.alias != "" {
+			return nil
+		}
 		for j := range i {
 			if d.groups[j].category == g.category {
 				return nil
@@ -114,8 +117,8 @@ type expansion struct {
 
 // variant is a group as one individual request has it.
 type variant struct {
-	category   string
-	attributes []xacml.Attribute
+	category, alias string
+	attributes      []xacml.Attribute
 	// content is the Content of XACML 3.0, and resource the <Resource> element of the others.
 	content, resource string
 	status            xacml.Status
@@ -253,6 +256,17 @@ func (p product) advance(choice []int) bool {
 	return false
 }
 
+// addAlias repeats the variant in a request under its other name.
+func (v *variant) addAlias(request *xacml.Request) {
+	for _, a := range v.attributes {
+		a.Category, a.IncludeInResult = v.alias, false
+		request.Attributes = append(request.Attributes, a)
+	}
+	if v.content != "" {
+		request.Contents = append(request.Contents, xacml.Content{Category: v.alias, XML: v.content})
+	}
+}
+
 func (x *expansion) individual(p product, choice []int) Individual {
 	one := Individual{Request: &xacml.Request{ReturnPolicyIDList: x.all.ReturnPolicyIDList}}
 	request, resource := one.Request, ""
@@ -261,6 +275,9 @@ func (x *expansion) individual(p product, choice []int) Individual {
 		request.Attributes = append(request.Attributes, v.attributes...)
 		if v.content != "" {
 			request.Contents = append(request.Contents, xacml.Content{Category: v.category, XML: v.content})
+		}
+		if v.alias != "" {
+			v.addAlias(request)
 		}
 		resource += v.resource
 		if one.Status.OK() {

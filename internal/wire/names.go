@@ -4,15 +4,15 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 const (
-	xacmlURN     = "urn:oasis:names:tc:xacml:"
-	namespace3   = xacmlURN + "3.0:core:schema:wd-17"
-	namespace2   = xacmlURN + "2.0:context:schema:os"
-	namespace1   = xacmlURN + "1.0:context"
-	xmlNamespace = "http://www.w3.org/XML/1998/namespace"
+	xacmlURN   = xmlscan.XACML
+	namespace3 = xacmlURN + "3.0:core:schema:wd-17"
+	namespace2 = xacmlURN + "2.0:context:schema:os"
+	namespace1 = xacmlURN + "1.0:context"
 
 	contentSelector = xacmlURN + "3.0:content-selector"
 )
@@ -67,10 +67,11 @@ func internCategory(id string) string {
 	return id
 }
 
-// jsonCategory is internCategory that also knows the shorthand names.
+// jsonCategory is internCategory that also knows the shorthand names, in any letter case.
 func jsonCategory(name string) string {
+	name = trimSpace(name)
 	for i := range categories {
-		if categories[i].shorthand == name {
+		if equalFold(categories[i].shorthand, name) {
 			return categories[i].id
 		}
 	}
@@ -87,9 +88,17 @@ var typeShorthands = func() (names [xacml.KindCustom]string) {
 }()
 
 // resolveType returns the identifier of a data type. A name that is neither a URI nor a shorthand
-// is refused: as a custom type, its values would silently escape every rule.
+// is refused, and so is a standard URI in another letter case: as a custom type, its values would
+// silently escape every rule.
 func resolveType(name string) (string, error) {
-	if strings.IndexByte(name, ':') >= 0 {
+	if name = trimSpace(name); strings.IndexByte(name, ':') >= 0 {
+		kind := indexFold(typeShorthands[:], name[strings.LastIndexAny(name, "#:")+1:])
+		if kind < 0 {
+			return name, nil
+		}
+		if standard := xacml.Kind(kind).DataType(); name != standard && equalFold(standard, name) {
+			return "", fmt.Errorf("unknown data type %q: the standard one is %q", name, standard)
+		}
 		return name, nil
 	}
 	if kind := indexFold(typeShorthands[:], name); kind >= 0 {
@@ -98,13 +107,17 @@ func resolveType(name string) (string, error) {
 	return "", fmt.Errorf("unknown data type %.100q: use a URI or one of %s", name, strings.Join(typeShorthands[:], ", "))
 }
 
-// indexFold finds a name among ASCII names in any letter case. Comparing lengths keeps out the
-// other characters that fold to ASCII letters.
+// indexFold finds a name among ASCII names in any letter case.
 func indexFold(names []string, name string) int {
 	for i, known := range names {
-		if len(known) == len(name) && (known == name || strings.EqualFold(known, name)) {
+		if equalFold(known, name) {
 			return i
 		}
 	}
 	return -1
+}
+
+// equalFold compares lengths to keep out the other characters that fold to ASCII letters.
+func equalFold(ascii, name string) bool {
+	return len(ascii) == len(name) && (ascii == name || strings.EqualFold(ascii, name))
 }

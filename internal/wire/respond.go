@@ -47,7 +47,7 @@ func Respond(ctx context.Context, out []byte, pdp xacml.PDP, data []byte, option
 	d := documents.Get().(*Document)
 	defer d.release()
 	err := d.parse(data)
-	r := responder{format: d.Format, out: out, start: len(out), observe: options.Observe}
+	r := responder{format: d.Format, out: out, start: len(out), observe: options.Observe, echoes: d.echoes}
 	if err != nil {
 		r.refuse(syntaxError(err))
 	} else if request := d.plain(); request != nil {
@@ -103,6 +103,7 @@ type responder struct {
 	format  Format
 	out     []byte
 	start   int
+	echoes  echoes
 	observe func(*xacml.Request, xacml.Result)
 }
 
@@ -134,7 +135,7 @@ func (r *responder) render(request *xacml.Request, result *xacml.Result) output 
 		w.result(request, result, first)
 		return w.output
 	}
-	w := xmlWriter{output: output{out: r.out}, format: r.format}
+	w := xmlWriter{output: output{out: r.out}, format: r.format, echoes: r.echoes}
 	w.result(request, result, first)
 	return w.output
 }

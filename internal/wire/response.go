@@ -51,25 +51,25 @@ func parsedStatus(code, message string, missing []xacml.AttributeName) xacml.Sta
 }
 
 func readXMLResponse(data []byte) (results []Result, _ error) {
-	r, root, err := openXML(data, "Response", new(Format))
+	r, root, err := openXML(data)
 	if err != nil {
 		return nil, err
 	}
+	r.expect(root, "Response", new(Format))
 	for e := range r.only(root, "Result") {
 		results = append(results, r.result(e))
 	}
-	r.end()
-	return results, r.err
+	return results, r.end()
 }
 
 func (r *xmlReader) result(e *element) Result {
 	var (
-		result              = Result{ResourceID: e.get("ResourceId")}
+		result              = Result{ResourceID: get(e, "ResourceId")}
 		decision            string
 		obligations, advice []xacml.Duty
 	)
 	for child := range r.children(e) {
-		switch child.name {
+		switch child.Name.Local {
 		case "Decision":
 			decision = trimSpace(r.textOf(child))
 		case "Status":
@@ -89,7 +89,7 @@ func (r *xmlReader) result(e *element) Result {
 	}
 	var known bool
 	if result.Decision, known = parseDecision(decision); !known {
-		r.failf(e.start, badDecision, decision)
+		r.Failf(e.Offset, badDecision, decision)
 	}
 	result.Duties = xacml.NewDuties(obligations, advice)
 	return result
@@ -101,21 +101,21 @@ func (r *xmlReader) status(e *element) xacml.Status {
 		missing       []xacml.AttributeName
 	)
 	for child := range r.children(e) {
-		switch child.name {
+		switch child.Name.Local {
 		case "StatusCode":
 			code = r.required(child, "Value")
-			r.skip()
+			r.Skip(child)
 		case "StatusMessage":
 			message = r.textOf(child)
 		case "StatusDetail":
 			for _, detail := r.next(); detail != nil; _, detail = r.next() {
-				if detail.name == "MissingAttributeDetail" {
+				if detail.Name.Local == "MissingAttributeDetail" {
 					missing = append(missing, xacml.AttributeName{
-						Category: detail.get("Category"), ID: detail.get("AttributeId"),
-						DataType: detail.get("DataType"), Issuer: detail.get("Issuer"),
+						Category: get(detail, "Category"), ID: get(detail, "AttributeId"),
+						DataType: get(detail, "DataType"), Issuer: get(detail, "Issuer"),
 					})
 				}
-				r.skip()
+				r.Skip(detail)
 			}
 		default:
 			r.unexpected(child, e)
@@ -128,8 +128,8 @@ func (r *xmlReader) duties(list *element, name string) (duties []xacml.Duty) {
 	for e := range r.only(list, name) {
 		duty := xacml.Duty{ID: r.required(e, name+"Id")}
 		for child := range r.only(e, "AttributeAssignment") {
-			a := xacml.Assignment{ID: r.required(child, "AttributeId"), Category: child.get("Category"), Issuer: child.get("Issuer")}
-			a.Value = r.value(child, a.ID, r.dataType(child))
+			a := xacml.Assignment{ID: r.required(child, "AttributeId"), Category: get(child, "Category"), Issuer: get(child, "Issuer")}
+			a.Value, _ = r.value(child, a.ID, r.dataType(child))
 			duty.Assignments = append(duty.Assignments, a)
 		}
 		duties = append(duties, duty)
@@ -140,11 +140,11 @@ func (r *xmlReader) duties(list *element, name string) (duties []xacml.Duty) {
 func (r *xmlReader) policies(list *element) []xacml.PolicyRef {
 	policies := []xacml.PolicyRef{}
 	for e := range r.children(list) {
-		isSet := e.name == "PolicySetIdReference"
-		if !isSet && e.name != "PolicyIdReference" {
+		isSet := e.Name.Local == "PolicySetIdReference"
+		if !isSet && e.Name.Local != "PolicyIdReference" {
 			r.unexpected(e, list)
 		}
-		policies = append(policies, xacml.PolicyRef{ID: trimSpace(r.textOf(e)), Version: e.get("Version"), IsSet: isSet})
+		policies = append(policies, xacml.PolicyRef{ID: trimSpace(r.textOf(e)), Version: get(e, "Version"), IsSet: isSet})
 	}
 	return policies
 }

@@ -17,10 +17,13 @@ type ChildFinder func(ctx context.Context, resource xacml.Value) ([]xacml.Value,
 // that its content selector selects. A fault gives one variant with a status; only a limit is an error.
 func (x *expansion) expand(ctx context.Context, g *group) ([]variant, error) {
 	whole := variant{
-		category: g.category, attributes: x.all.Attributes[g.attributes.from:g.attributes.to],
+		category: g.category, alias: g.alias, attributes: x.all.Attributes[g.attributes.from:g.attributes.to],
 		content: g.content, resource: x.source[g.element.from:g.element.to],
 	}
 	whole.size = len(whole.content) + len(whole.resource) + SizeOf(whole.attributes)
+	if g.alias != "" {
+		whole.size *= 2
+	}
 	var scopes, selectors []xacml.Value
 	for _, a := range whole.attributes {
 		switch {

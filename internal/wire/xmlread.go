@@ -5,69 +5,86 @@ import (
 	"strings"
 
 	"github.com/xacmlc/xacmlc/internal/textenc"
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// openXML reads a document up to the start tag of its root, which must have the given name.
-// It sets format if the root has a namespace.
-func openXML(data []byte, name string, format *Format) (*xmlReader, *element, error) {
-	text, err := textenc.DecodeXML(data)
+// openXML reads a document up to the start tag of its root.
+func openXML(data []byte) (*xmlReader, *element, error) {
+	decoded, err := textenc.DecodeXML(data)
 	if err != nil {
 		return nil, nil, err
 	}
-	r := newXMLReader(string(text))
-	r.builder = newBuilder(strings.Count(r.text, "AttributeId"))
-	root := r.root()
+	text := string(decoded)
+	r := &xmlReader{Scanner: scanXML(text), builder: newBuilder(strings.Count(text, "AttributeId"))}
+	_, root := r.next()
+	return r, root, r.Err()
+}
+
+// expect checks that an element is the Request or Response of XACML. It sets format if the
+// element has a namespace.
+func (r *xmlReader) expect(root *element, name string, format *Format) {
 	// Drafts of each version differ in how the namespace ends.
-	switch version, isXACML := strings.CutPrefix(root.space, xacmlURN); {
+	switch version, isXACML := strings.CutPrefix(root.Name.Space, xacmlURN); {
 	case isXACML && strings.HasPrefix(version, "3.0:"):
 		*format = XML3
 	case isXACML && strings.HasPrefix(version, "2.0:"):
 		*format = XML2
 	case isXACML && strings.HasPrefix(version, "1."):
 		*format = XML1
-	case root.space != "":
-		r.failf(root.start, "<%.100s> is in the namespace %.100q, which is not XACML's", root.name, root.space)
+	case root.Name.Space != "":
+		r.Failf(root.Offset, "<%.100s> is in the namespace %.100q, which is not XACML's", root.Name.Local, root.Name.Space)
 	}
-	if root.name != name {
-		r.failf(root.start, "the root element is <%.100s>, not <%s>", root.name, name)
+	if root.Name.Local != name {
+		r.Failf(root.Offset, "the root element is <%.100s>, not <%s>", root.Name.Local, name)
 	}
-	return r, root, r.err
 }
 
 func (d *Document) readXML(data []byte) error {
-	r, root, err := openXML(data, "Request", &d.Format)
+	r, root, err := openXML(data)
 	if err != nil {
 		return err
 	}
+	r.message(d, root)
+	if err := r.end(); err != nil {
+		return err
+	}
+	d.all.Attributes, d.expands, d.echoes = r.attributes, r.expands, r.echoes
+	return d.checkIDs()
+}
+
+// request reads a <Request>.
+func (r *xmlReader) request(d *Document, root *element) {
+	r.expect(root, "Request", &d.Format)
 	r.allow(root, "ReturnPolicyIdList", "CombinedDecision")
 	d.all.ReturnPolicyIDList, d.combined = r.boolean(root, "ReturnPolicyIdList"), r.boolean(root, "CombinedDecision")
 	seen := map[string]bool{}
 	for e := range r.children(root) {
-		if root.space == "" && len(seen) == 0 {
-			d.Format = formatOfChild(e.name, d.Format)
+		if root.Name.Space == "" && len(seen) == 0 {
+			d.Format = formatOfChild(e.Name.Local, d.Format)
 		}
-		if seen[e.name] && e.name != "Attributes" && e.name != "Subject" && e.name != "Resource" {
-			r.failf(e.start, "<Request> has more than one <%s>", e.name)
+		if seen[e.Name.Local] && e.Name.Local != "Attributes" && e.Name.Local != "Subject" && e.Name.Local != "Resource" {
+			r.Failf(e.Offset, "<Request> has more than one <%s>", e.Name.Local)
 		}
-		seen[e.name] = true
+		seen[e.Name.Local] = true
 		if d.Format.legacy() {
 			d.groups = push(d.groups, r.legacyGroup(e, root))
 		} else {
 			r.requestChild(d, e, root)
 		}
 		if len(d.groups) > MaxValues {
-			r.failf(e.start, "%w", errTooManyValues)
+			r.Failf(e.Offset, "%v", errTooManyValues)
 		}
 	}
-	if r.err == nil && d.Format.legacy() {
-		d.source = r.text[root.start:r.offset()]
+	if d.Format.legacy() {
+		// The source may start with declarations that it inherits, so places count from its end.
+		d.source = r.Outer(root)
+		shift := len(d.source) - r.Offset()
+		for i := range d.groups {
+			g := &d.groups[i]
+			g.element, g.resourceID = g.element.moved(shift), g.resourceID.moved(shift)
+		}
 	}
-	if r.end(); r.err != nil {
-		return r.err
-	}
-	d.all.Attributes, d.expands = r.attributes, r.expands
-	return d.checkIDs()
 }
 
 // formatOfChild tells the version of a request without a namespace from its first child.
@@ -82,7 +99,7 @@ func formatOfChild(name string, guess Format) Format {
 }
 
 func (r *xmlReader) requestChild(d *Document, e, root *element) {
-	switch e.name {
+	switch e.Name.Local {
 	case "Attributes":
 		d.groups = push(d.groups, r.group(e))
 	case "RequestDefaults":
@@ -99,15 +116,15 @@ func (r *xmlReader) requestChild(d *Document, e, root *element) {
 // group reads the <Attributes> of XACML 3.0.
 func (r *xmlReader) group(e *element) group {
 	r.allow(e, "Category", "id")
-	id, _ := e.lookUp(xmlNamespace, "id")
-	g := group{category: internCategory(r.required(e, "Category")), id: trimSpace(cmp.Or(id, e.get("id")))}
+	id, _ := e.Find(xmlscan.XMLNamespace, "id")
+	g := group{category: internCategory(r.required(e, "Category")), id: trimSpace(cmp.Or(id, get(e, "id")))}
 	first := len(r.attributes)
 	for child := range r.children(e) {
 		switch {
-		case child.name == "Attribute":
+		case child.Name.Local == "Attribute":
 			r.allow(child, "AttributeId", "Issuer", "IncludeInResult")
 			r.attribute(child, "")
-		case child.name == "Content" && g.content == "":
+		case child.Name.Local == "Content" && g.content == "":
 			g.content = r.content(child)
 		default:
 			r.unexpected(child, e)
@@ -121,13 +138,13 @@ func (r *xmlReader) content(e *element) string {
 	text, child := r.next()
 	if child == nil {
 		if trimSpace(text) != "" {
-			r.failf(e.start, "<Content> must hold an element, not only text")
+			r.Failf(e.Offset, "<Content> must hold an element, not only text")
 		}
 		return ""
 	}
-	content := r.detach(child)
+	content := r.Outer(child)
 	if _, second := r.next(); second != nil {
-		r.failf(second.start, "<Content> must hold one element, but <%.100s> is a second", second.name)
+		r.Failf(second.Offset, "<Content> must hold one element, but <%.100s> is a second", second.Name.Local)
 	}
 	return content
 }
@@ -139,34 +156,34 @@ var legacyCategories = map[string]string{
 
 // legacyGroup reads a child of the <Request> of XACML 1.x and 2.0.
 func (r *xmlReader) legacyGroup(e, root *element) group {
-	g := group{category: legacyCategories[e.name]}
+	g := group{category: legacyCategories[e.Name.Local]}
 	switch {
 	case g.category == "":
 		r.unexpected(e, root)
-	case e.name == "Subject":
+	case e.Name.Local == "Subject":
 		r.allow(e, "SubjectCategory")
-		g.category = internCategory(cmp.Or(trimSpace(e.get("SubjectCategory")), g.category))
+		g.category = internCategory(cmp.Or(trimSpace(get(e, "SubjectCategory")), g.category))
 	default:
 		r.allow(e)
 	}
 	first := len(r.attributes)
 	for child := range r.children(e) {
 		switch {
-		case child.name == "Attribute":
+		case child.Name.Local == "Attribute":
 			r.allow(child, "AttributeId", "DataType", "Issuer", "IssueInstant")
 			value := r.attribute(child, r.dataType(child))
 			if r.attributes[len(r.attributes)-1].ID == xacml.ResourceID && value.to > 0 {
-				g.resourceID = span{value.from - root.start, value.to - root.start}
+				g.resourceID = value
 			}
-		case child.name == "ResourceContent" && e.name == "Resource":
-			r.skip()
+		case child.Name.Local == "ResourceContent" && e.Name.Local == "Resource":
+			r.Skip(child)
 		default:
 			r.unexpected(child, e)
 		}
 	}
 	g.attributes = r.categorize(first, g.category)
-	if e.name == "Resource" {
-		g.element = span{e.start - root.start, r.offset() - root.start}
+	if e.Name.Local == "Resource" {
+		g.element = span{e.Offset, r.Offset()}
 	}
 	return g
 }
@@ -174,7 +191,7 @@ func (r *xmlReader) legacyGroup(e, root *element) group {
 func (r *xmlReader) dataType(e *element) string {
 	dataType, err := resolveType(r.required(e, "DataType"))
 	if err != nil {
-		r.failf(e.start, "%w", err)
+		r.Failf(e.Offset, "%v", err)
 	}
 	return dataType
 }
@@ -182,81 +199,80 @@ func (r *xmlReader) dataType(e *element) string {
 // attribute reads an <Attribute>, which gives its values their data type before XACML 3.0.
 // It returns the place of the last value's text.
 func (r *xmlReader) attribute(e *element, given string) (last span) {
-	a := xacml.Attribute{ID: r.required(e, "AttributeId"), Issuer: e.get("Issuer"), IncludeInResult: r.boolean(e, "IncludeInResult")}
+	a := xacml.Attribute{ID: r.required(e, "AttributeId"), Issuer: get(e, "Issuer"), IncludeInResult: r.boolean(e, "IncludeInResult")}
 	first := len(r.values)
+	var kept map[int]echo
 	for child := range r.only(e, "AttributeValue") {
 		dataType := given
-		if given == "" || child.get("DataType") != "" {
+		if given == "" || get(child, "DataType") != "" {
 			dataType = r.dataType(child)
 		}
 		if given != "" && dataType != given {
-			r.failf(child.start, "the DataType of <AttributeValue> contradicts that of attribute %.100q", a.ID)
+			r.Failf(child.Offset, "the DataType of <AttributeValue> contradicts that of attribute %.100q", a.ID)
 		}
-		if err := r.addValue(r.value(child, a.ID, dataType)); err != nil {
-			r.failf(child.start, "%w", err)
+		value, isXML := r.value(child, a.ID, dataType)
+		if a.IncludeInResult && (value.Kind() == xacml.KindCustom || len(child.Attributes) > 1) {
+			if kept == nil {
+				kept = map[int]echo{}
+			}
+			kept[len(r.values)] = r.echo(child, isXML)
 		}
-		last = span{child.inner, r.at}
+		if err := r.addValue(value); err != nil {
+			r.Failf(child.Offset, "%v", err)
+		}
+		last = span{child.Content, r.at}
 	}
 	if err := r.add(a, first); err != nil {
-		r.failf(e.start, "%w", err)
+		r.Failf(e.Offset, "%v", err)
+	}
+	// The values have their final addresses only once they are all read.
+	for i, echo := range kept {
+		if r.echoes == nil {
+			r.echoes = echoes{}
+		}
+		if i < len(r.values) {
+			r.echoes[&r.values[i]] = echo
+		}
 	}
 	return last
 }
 
-// value reads the rest of an <AttributeValue> or <AttributeAssignment> of attribute id.
-func (r *xmlReader) value(e *element, id, dataType string) xacml.Value {
+// value reads the rest of an <AttributeValue> or <AttributeAssignment> of attribute id, as the
+// reader of policies does, and reports whether it held elements.
+func (r *xmlReader) value(e *element, id, dataType string) (_ xacml.Value, isXML bool) {
 	var text string
-	switch xacml.KindOf(dataType) {
-	case xacml.KindXPathExpression:
-		x := xacml.XPathExpression{Category: internCategory(r.required(e, "XPathCategory")), Namespaces: r.namespaces()}
-		x.Path = trimSpace(r.textOf(e))
-		return x.Value()
-	case xacml.KindCustom:
-		text = r.textOrXML(e)
+	kind := xacml.KindOf(dataType)
+	switch {
+	case kind == xacml.KindCustom:
+		r.Charge(e.Offset, len(dataType))
+		text, isXML = r.Inner(e, xmlscan.Comparable)
+	case e.Name.Local == "AttributeAssignment":
+		if text, isXML = r.Inner(e, xmlscan.Faithful); isXML {
+			return xacml.XMLValue(dataType, text), true
+		}
 	default:
 		text = r.textOf(e)
 	}
+	if kind == xacml.KindXPathExpression {
+		category := internCategory(r.required(e, "XPathCategory"))
+		return xacml.XPathExpression{Path: trimSpace(text), Category: category, Namespaces: r.namespaces(e)}.Value(), false
+	}
 	value, err := xacml.ParseValue(dataType, text)
 	if err != nil {
-		r.failf(e.start, "attribute %.100q: %w", id, err)
+		r.Failf(e.Offset, "attribute %.100q: %v", id, err)
 	}
-	return value
+	return value, isXML
 }
 
 // namespaces lists the prefixes in scope as an xpathExpression carries them.
-func (r *xmlReader) namespaces() string {
+func (r *xmlReader) namespaces(e *element) string {
 	var pairs []string
-	for _, b := range r.visible(r.bindings) {
-		if b.listable() {
-			pairs = append(pairs, b.prefix+"="+b.uri)
+	for _, n := range r.InScope(e) {
+		if listable(n) {
+			pairs = append(pairs, n.Prefix+"="+n.URI)
 		}
 	}
 	return strings.Join(pairs, " ")
-}
-
-var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
-
-// textOrXML reads the rest of an element: its text, or its inner XML if it has child elements.
-// It spells a value as the reader of policies does, so that the two can be compared.
-func (r *xmlReader) textOrXML(e *element) string {
-	r.used = map[string]bool{}
-	defer func() { r.used = nil }()
-	text, child := r.next()
-	if child == nil {
-		return text
-	}
-	var inner strings.Builder
-	from := e.inner
-	for child != nil {
-		inner.WriteString(r.text[from:child.start])
-		inner.WriteString(r.detach(child))
-		from = r.offset()
-		_, child = r.next()
-	}
-	if r.err == nil {
-		inner.WriteString(r.text[from:r.at])
-	}
-	return lineEnds.Replace(inner.String())
 }
 
 func (r *xmlReader) references(e *element) (references [][]string) {
@@ -270,16 +286,16 @@ func (r *xmlReader) references(e *element) (references [][]string) {
 				r.unexpected(child, reference)
 			}
 			if count++; count > MaxValues {
-				r.failf(reference.start, "%w", errTooManyValues)
+				r.Failf(reference.Offset, "%v", errTooManyValues)
 			}
 		}
 		if ids == nil {
-			r.failf(request.start, "<RequestReference> has no <AttributesReference>")
+			r.Failf(request.Offset, "<RequestReference> has no <AttributesReference>")
 		}
 		references = append(references, ids)
 	}
 	if references == nil {
-		r.failf(e.start, "<MultiRequests> has no <RequestReference>")
+		r.Failf(e.Offset, "<MultiRequests> has no <RequestReference>")
 	}
 	return references
 }

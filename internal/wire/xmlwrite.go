@@ -1,11 +1,11 @@
 package wire
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -14,17 +14,13 @@ type xmlWriter struct {
 	output
 	format Format
 	depth  int
+	echoes echoes
 }
 
 var (
 	contextNamespaces = [...]string{XML1: namespace1, XML2: namespace2, XML3: namespace3}
 	policyNamespaces  = [...]string{XML1: xacmlURN + "1.0:policy", XML2: xacmlURN + "2.0:policy:schema:os"}
 )
-
-// isXMLChar reports whether XML 1.0 can carry a character, even as a reference.
-func isXMLChar(c rune) bool {
-	return c >= ' ' && c != 0xFFFE && c != 0xFFFF || c == '\t' || c == '\n' || c == '\r'
-}
 
 func (w *xmlWriter) text(text string) { w.escape(text, false) }
 
@@ -45,7 +41,7 @@ func (w *xmlWriter) escape(text string, quoted bool) {
 			w.raw("&#10;")
 		case quoted && c == '\t':
 			w.raw("&#9;")
-		case !isXMLChar(c) || c == utf8.RuneError && !strings.HasPrefix(text[i:], string(utf8.RuneError)):
+		case !xmlscan.IsChar(c) || c == utf8.RuneError && !strings.HasPrefix(text[i:], string(utf8.RuneError)):
 			w.altered = true
 			w.raw(string(utf8.RuneError))
 		default:
@@ -94,10 +90,6 @@ func (w *xmlWriter) optional(name, value string) {
 	if value != "" {
 		w.attribute(name, value)
 	}
-}
-
-func (w *xmlWriter) declare(b binding) {
-	w.attribute(strings.TrimSuffix("xmlns:"+b.prefix, ":"), b.uri)
 }
 
 func (w *xmlWriter) result(request *xacml.Request, result *xacml.Result, first bool) {
@@ -193,7 +185,7 @@ func (w *xmlWriter) duties(list, name string, duties []xacml.Duty, decision xacm
 				w.optional("Category", a.Category)
 				w.optional("Issuer", a.Issuer)
 			}
-			w.value("AttributeAssignment", a.Value)
+			w.value(a.Value, plainEcho("AttributeAssignment", a.Value))
 		}
 		w.leave(name)
 	}
@@ -210,67 +202,83 @@ func (w *xmlWriter) attributes(attributes []*xacml.Attribute) {
 		w.optional("Issuer", a.Issuer)
 		w.attribute("IncludeInResult", "true")
 		w.enter()
-		for _, value := range a.Values {
-			w.tag("AttributeValue")
-			w.value("AttributeValue", value)
+		for i, value := range a.Values {
+			e, kept := w.echoes[&a.Values[i]]
+			if !kept {
+				e = plainEcho("AttributeValue", value)
+			}
+			w.tag(e.name)
+			w.value(value, e)
 		}
 		w.leave("Attribute")
 	}
 	w.leave("Attributes")
 }
 
-// value ends the element name, whose start tag has been begun, with a value.
-func (w *xmlWriter) value(name string, value xacml.Value) {
+// plainEcho is the echo of a value that no XML request gave. The text of a custom type may be XML.
+func plainEcho(name string, value xacml.Value) echo {
+	return echo{name: name, isXML: value.IsXML() || value.Kind() == xacml.KindCustom}
+}
+
+// value ends an element, whose start tag has been begun, with a value.
+func (w *xmlWriter) value(value xacml.Value, e echo) {
 	w.dataType(value.DataType())
-	switch {
-	case value.Kind() == xacml.KindXPathExpression:
-		x := value.XPathExpression()
-		w.attribute("XPathCategory", x.Category)
-		var declared []binding
-		for pair := range strings.SplitSeq(x.Namespaces, " ") {
-			prefix, uri, _ := strings.Cut(pair, "=")
-			if b := (binding{prefix, uri}); b.listable() && !declares(declared, prefix) {
-				declared = append(declared, b)
-				w.declare(b)
-			}
+	w.raw(e.attributes)
+	if value.Kind() == xacml.KindXPathExpression {
+		w.attribute("XPathCategory", value.XPathExpression().Category)
+		if e.attributes == "" { // Otherwise they declare all that was in scope.
+			w.declare(value.XPathExpression().Namespaces)
 		}
-		w.leaf(name, x.Path)
-	case value.Kind() == xacml.KindCustom && isHarmlessXML(value.Text()):
-		w.raw(">" + value.Text() + "</" + name + ">")
-	default:
-		w.leaf(name, value.String())
+	}
+	if e.isXML && isHarmlessXML(value.Text()) {
+		w.raw(">" + value.Text() + "</" + e.name + ">")
+	} else {
+		w.leaf(e.name, value.String())
+	}
+}
+
+// declare writes the namespaces of an xpathExpression.
+func (w *xmlWriter) declare(namespaces string) {
+	declared := map[string]bool{}
+	for pair := range strings.SplitSeq(namespaces, " ") {
+		prefix, uri, _ := strings.Cut(pair, "=")
+		if listable(xmlscan.Namespace{Prefix: prefix, URI: uri}) && !declared[prefix] {
+			declared[prefix] = true
+			w.attribute("xmlns:"+prefix, uri)
+		}
 	}
 }
 
 // responseElements are names that a value must not hold, lest a careless reader of the response
 // take them for its own.
 var responseElements = []string{
-	"Response", "Result", "Decision", "Status", "StatusCode", "Obligations", "Obligation", "AssociatedAdvice", "Advice",
-	"AttributeAssignment", "Attributes", "Attribute", "AttributeValue", "PolicyIdentifierList",
+	"Response", "Result", "Decision", "Status", "StatusCode", "StatusMessage", "StatusDetail", "MissingAttributeDetail",
+	"Obligations", "Obligation", "AssociatedAdvice", "Advice", "AttributeAssignment", "Attributes", "Attribute", "AttributeValue",
+	"PolicyIdentifierList", "PolicyIdReference", "PolicySetIdReference",
 }
 
-// strictTag is a start tag without the liberties that encoding/xml allows and other parsers do not.
-var strictTag = regexp.MustCompile(`^<[^\s:=]+(:[^\s:=]+)?(\s+[^\s:=]+(:[^\s:=]+)?\s*=\s*("[^"]*"|'[^']*'))*\s*/?>$`)
-
-// isHarmlessXML reports whether the text of a custom value is well-formed content with an
-// element, which can stand in a response as it is.
+// isHarmlessXML reports whether a text is well-formed content with an element, which can stand in
+// a response as it is.
 func isHarmlessXML(text string) bool {
-	if !strings.Contains(text, "<") || !utf8.ValidString(text) || strings.ContainsFunc(text, func(c rune) bool { return !isXMLChar(c) }) {
+	// A reader that searches the text would find a decision even in a comment.
+	if !strings.Contains(text, "<") || strings.Contains(text, "<Decision>") {
 		return false
 	}
-	r := newXMLReader("<v>" + text + "</v>")
-	r.root()
+	s := scanXML("<v>" + text + "</v>")
 	elements := 0
-	for r.err == nil && len(r.open) > 0 {
-		if _, e := r.next(); e != nil {
-			if strings.HasPrefix(e.space, xacmlURN) || e.space == "" && slices.Contains(responseElements, e.name) ||
-				!strictTag.MatchString(r.text[e.start:e.inner]) {
-				return false
-			}
-			elements++
+	for t := s.Next(); t.Kind != xmlscan.EOF; t = s.Next() {
+		if t.Kind != xmlscan.Start {
+			continue
 		}
+		// An expression in an obligation has values of the policy's namespace, which no response has.
+		name := t.Element.Name
+		isLiteral := name.Local == "AttributeValue" && strings.Contains(name.Space, ":policy")
+		if maybeXACML(name) && slices.Contains(responseElements, name.Local) && !isLiteral {
+			return false
+		}
+		elements++
 	}
-	return r.err == nil && r.offset() == len(r.text) && elements > 0
+	return s.Err() == nil && elements > 1
 }
 
 func (w *xmlWriter) policies(list []xacml.PolicyRef) {

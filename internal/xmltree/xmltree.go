@@ -2,15 +2,14 @@
 package xmltree
 
 import (
-	"bytes"
-	"encoding/xml"
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/textenc"
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 )
 
 // The limits on a file.
@@ -70,97 +69,54 @@ func Parse(path string, data []byte) (*Element, error) {
 	// A diagnostic would quote its line, which in a configuration may hold a password.
 	file.Text = text
 	defer func() { file.Text = nil }()
-	decoder := xml.NewDecoder(bytes.NewReader(text))
-	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
-	var b builder
-	for cursor := diag.Start(file); ; {
-		pos := cursor.Advance(int(decoder.InputOffset()))
-		token, err := decoder.Token()
-		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-			err = errors.New(syntax.Msg)
-		}
-		switch {
-		case errors.Is(err, io.EOF) && b.root != nil:
-			return b.root, nil
-		case errors.Is(err, io.EOF):
-			return nil, Errorf(pos, "the file holds no XML element")
-		case err != nil:
-			return nil, Errorf(pos, "the XML is not well formed: %v", err)
-		}
-		if err := b.add(pos, token); err != nil {
-			return nil, err
+	b := builder{cursor: diag.Start(file), Scanner: xmlscan.New(text, xmlscan.Options{
+		MaxDepth: MaxDepth, MaxAttributes: MaxNodes, MaxNamespaces: MaxNodes, Doctype: true, UndeclaredAttributes: true,
+	})}
+	var root *Element
+	for t := b.Next(); t.Kind != xmlscan.EOF; t = b.Next() {
+		if t.Kind == xmlscan.Start {
+			root = b.element(t.Element)
+		} else if strings.Contains(t.Text, "[") {
+			b.Failf(t.Offset, "declarations of entities and defaults are not read; write their text in place")
 		}
 	}
+	if fault, ok := errors.AsType[*xmlscan.Error](b.Err()); ok {
+		return nil, Errorf(diag.Pos{File: file, Line: int32(fault.Line), Column: int32(fault.Column)}, "%s", fault.Message)
+	}
+	return root, nil
 }
-
-const space = " \t\r\n"
 
 type builder struct {
-	root  *Element
-	open  []openElement
-	nodes int
+	*xmlscan.Scanner[[]byte]
+	cursor diag.Cursor
+	nodes  int
 }
 
-type openElement struct {
-	*Element
-	text []byte
-}
-
-func (b *builder) add(pos diag.Pos, token xml.Token) error {
-	last := len(b.open) - 1
-	switch token := token.(type) {
-	case xml.StartElement:
-		return b.start(pos, token)
-	case xml.EndElement:
-		b.open[last].Text = string(bytes.Trim(b.open[last].text, space))
-		b.open = b.open[:last]
-	case xml.CharData:
-		if last >= 0 {
-			b.open[last].text = append(b.open[last].text, token...)
-		} else if len(bytes.Trim(token, space)) > 0 {
-			return Errorf(pos, "there is text outside the root element; is this file XML?")
-		}
-	case xml.Directive:
-		if bytes.ContainsRune(token, '[') || !bytes.HasPrefix(token, []byte("DOCTYPE")) {
-			return Errorf(pos, "declarations of entities and defaults are not read; write their text in place")
-		}
+// element reads the rest of the element that has just started.
+func (b *builder) element(tag *xmlscan.Element) *Element {
+	e := &Element{Name: tag.Name.Local, Pos: b.cursor.Advance(tag.Offset)}
+	if b.nodes += 1 + len(tag.Attributes) + len(tag.Namespaces); b.nodes > MaxNodes {
+		b.Failf(tag.Offset, "the file has more than the limit of %d elements and attributes", MaxNodes)
 	}
-	return nil
-}
-
-func (b *builder) start(pos diag.Pos, tag xml.StartElement) error {
-	element := &Element{Name: tag.Name.Local, Pos: pos}
-	switch b.nodes += 1 + len(tag.Attr); {
-	case b.nodes > MaxNodes:
-		return Errorf(pos, "the file has more than the limit of %d elements and attributes", MaxNodes)
-	case len(b.open) == MaxDepth:
-		return Errorf(pos, "elements nest deeper than the limit of %d", MaxDepth)
-	case len(b.open) > 0:
-		parent := b.open[len(b.open)-1]
-		parent.Children = append(parent.Children, element)
-	case b.root != nil:
-		return Errorf(pos, "<%s> follows the root element", element.Name)
-	default:
-		b.root = element
-	}
-	seen := map[xml.Name]bool{}
-	for _, attr := range tag.Attr {
-		if seen[attr.Name] {
-			return Errorf(pos, "<%s> has the attribute %s twice", element.Name, diag.Quote(attr.Name.Local))
-		}
-		seen[attr.Name] = true
-		name := attr.Name.Local
-		switch attr.Name.Space {
-		case "xmlns", "xsi", "http://www.w3.org/2001/XMLSchema-instance", "http://www.w3.org/XML/1998/namespace":
+	for _, a := range tag.Attributes {
+		name := a.Name.Local
+		switch space := cmp.Or(a.Name.Space, a.Name.Prefix); space {
+		case "xsi", xmlscan.SchemaInstance, xmlscan.XMLNamespace:
 			continue
 		case "":
 		default:
-			name = fmt.Sprintf("%.200s:%s", attr.Name.Space, name)
+			name = fmt.Sprintf("%.200s:%s", space, name)
 		}
-		if name != "xmlns" {
-			element.Attributes = append(element.Attributes, Attribute{name, strings.Trim(attr.Value, space)})
+		e.Attributes = append(e.Attributes, Attribute{name, strings.Trim(a.Value, xmlscan.Space)})
+	}
+	var text strings.Builder
+	for b.Inside(tag) {
+		if t := b.Next(); t.Kind == xmlscan.Start {
+			e.Children = append(e.Children, b.element(t.Element))
+		} else {
+			text.WriteString(t.Text)
 		}
 	}
-	b.open = append(b.open, openElement{Element: element})
-	return nil
+	e.Text = strings.Trim(text.String(), xmlscan.Space)
+	return e
 }

@@ -1,5 +1,6 @@
 // Package codec reads XACML requests and writes responses: the XML of versions 1.0 to 3.0, and
 // the JSON Profile 1.0 and 1.1, in UTF-8, UTF-16, UTF-32 or the encoding that XML declares.
+// An XML request may come inside a SAML XACMLAuthzDecisionQuery, whose signature is not verified.
 //
 // Whatever could be read in two ways is refused: an unknown or repeated key, an unknown element,
 // a DOCTYPE, a value that its data type does not allow. A document may have up to 32 MiB and

@@ -73,7 +73,7 @@ func TestBadSettings(t *testing.T) {
 		chain += fmt.Sprintf("<k%d>${k%d}</k%[1]d>", i, i+1)
 	}
 	for text, want := range map[string]string{
-		"mode=open": "ambra.xml:1:1: there is text outside the root",
+		"mode=open": "ambra.xml:1:1: the XML is not well formed: there is text outside the root",
 		strings.Replace(settings, `implies uri="edit"`, `implys uri="edit"`, 1): "ambra.xml:9:27: unknown element <implys>",
 		strings.Replace(settings, `uri="read"`, `url="read"`, 1):                "ambra.xml:10:27: <implies> needs a uri",
 		"<c><a>${b}</a><b>${a}</b></c>":                                         "a -> b -> a",

@@ -49,6 +49,24 @@ func BooleanValue(b bool) Value {
 	return v
 }
 
+// XMLValue returns a value that consists of XML elements, as an AttributeAssignment of XACML 1.x
+// and 2.0 may whatever its data type. [Value.Text] returns the XML, and an XML response carries it
+// as elements. The value's kind is KindCustom unless the data type is string.
+func XMLValue(dataType, xml string) Value {
+	if dataType == TypeString {
+		return Value{head: head{nanos: xmlMark}, text: xml}
+	}
+	return Value{head: head{kind: KindCustom, nanos: xmlMark}, text: xml + dataType, num: int64(len(xml))}
+}
+
+// IsXML reports whether the value was made by [XMLValue].
+func (v Value) IsXML() bool {
+	return v.head.nanos == xmlMark && (v.head.kind == KindString || v.head.kind == KindCustom)
+}
+
+// xmlMark marks XML in a field that text has no other use for. A field more would cost a register.
+const xmlMark = 1
+
 // ParseValue reads the text of a value. White space around it is ignored, except that a string
 // and a data type outside the standard keep their text as it is. An xpathExpression gets neither a
 // category nor namespaces: use [XPathExpression.Value] for one that has them.

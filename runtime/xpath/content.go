@@ -1,6 +1,7 @@
 package xpath
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"sync/atomic"
@@ -16,7 +17,8 @@ import (
 type content struct {
 	doc   *xmlpath.Document
 	start xmlpath.Node
-	// index tells apart two contents with the same text, which may share a doc.
+	// index tells apart two contents with the same text, which may share a doc. It is negative
+	// for a document that was derived for a path of another version.
 	index int
 }
 
@@ -28,18 +30,29 @@ type parseResult struct {
 	err error
 }
 
+// indexOf finds the request's content for a category, or gives -1.
+func indexOf(c *impl.Context, category string) int {
+	if c.Request() == nil {
+		return -1
+	}
+	return slices.IndexFunc(c.Request().Contents, func(in xacml.Content) bool { return in.Category == category })
+}
+
 // contentOf returns the content of a category. A policy of 1.x or 2.0 names none and reads the whole
-// request; when that is not of its own version, the resource's content is the nearest thing.
+// request. In a request of those versions, the resource's content is the <ResourceContent>.
 func contentOf(c *impl.Context, category string) content {
-	request := c.Request()
-	if request == nil || c.Failed() {
-		return content{}
+	if index := indexOf(c, category); index >= 0 {
+		return load(c, index, category, func() (*xmlpath.Document, error) { return parse(c.Request().Contents[index].XML) })
 	}
-	index := slices.IndexFunc(request.Contents, func(in xacml.Content) bool { return in.Category == category })
-	if index < 0 && category == "" {
-		return contentOf(c, xacml.CategoryResource)
+	if whole := indexOf(c, ""); whole >= 0 && category == xacml.CategoryResource {
+		return load(c, unwrapped, category, func() (*xmlpath.Document, error) { return unwrap(c.Request().Contents[whole].XML) })
 	}
-	if index < 0 {
+	return content{}
+}
+
+// load reads a document at most once in a decision.
+func load(c *impl.Context, index int, category string, read func() (*xmlpath.Document, error)) content {
+	if c.Failed() {
 		return content{}
 	}
 	known, ok := (*c.Documents()).(parsed)
@@ -49,14 +62,18 @@ func contentOf(c *impl.Context, category string) content {
 	}
 	result, ok := known[index]
 	if !ok {
-		result.doc, result.err = parse(request.Contents[index].XML)
+		result.doc, result.err = read()
 		known[index] = result
 	}
-	if result.err != nil {
+	switch {
+	case errors.Is(result.err, errNotOneElement):
+		c.Exceed("%w", result.err)
+	case result.err != nil:
 		refuse(c, xacml.StatusSyntaxError, result.err)
-		return content{}
+	case result.doc != nil:
+		return content{result.doc, startOf(result.doc, category), index}
 	}
-	return content{result.doc, startOf(result.doc, category), index}
+	return content{}
 }
 
 // startOf returns the document node or, for a whole request, the <Request> element.

@@ -1,8 +1,6 @@
 package xpath
 
 import (
-	"slices"
-
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/internal/xmlpath"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -20,9 +18,8 @@ func NodeCount(c *impl.Context, x xacml.XPathExpression) int64 {
 // operandContent returns what a function's path reads. A path of 1.x and 2.0 is written for the
 // <Request> of those versions; in any other document it would count or match the wrong nodes.
 func operandContent(c *impl.Context, category string) content {
-	request := c.Request()
-	if category == "" && (request == nil || !slices.ContainsFunc(request.Contents, func(in xacml.Content) bool { return in.Category == "" })) {
-		c.Failf(xacml.StatusProcessingError, "the XPath functions of XACML 1.0 need an XML request of version 1.x or 2.0")
+	if category == "" && indexOf(c, "") < 0 {
+		c.Exceed("the XPath functions of XACML 1.0 need an XML request of version 1.x or 2.0")
 	}
 	return contentOf(c, category)
 }
@@ -45,6 +42,9 @@ func related(c *impl.Context, a, b xacml.XPathExpression, lies func(doc *xmlpath
 	}
 	firsts, seconds := selectNodes(c, inA, a), selectNodes(c, inB, b)
 	if inA.index != inB.index {
+		if min(inA.index, inB.index) == unwrapped && (a.Category == "" || b.Category == "") {
+			c.Exceed("a path of XACML 3.0 and one of 1.x or 2.0 cannot be compared")
+		}
 		return false
 	}
 	for len(firsts) > 0 && len(seconds) > 0 {

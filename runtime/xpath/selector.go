@@ -30,13 +30,25 @@ func Select(c *impl.Context, s *Selector) xacml.Bag[xacml.Value] {
 		failToCompile(c, s.err)
 	}
 	var values []xacml.Value
-	if in := contentOf(c, s.Path.Category); in.doc != nil {
-		values = s.convert(c, in.doc, in.selectFrom(c, s.contextNode(c, in), s.path, s.Path))
+	if doc, nodes := s.nodes(c); doc != nil {
+		values = s.convert(c, doc, nodes)
 	}
 	if len(values) == 0 && s.MustBePresent {
 		c.Failf(xacml.StatusMissingAttribute, "the selector %s found nothing", xsd.Quote(s.Path.Path))
 	}
 	return xacml.BagOf(values...)
+}
+
+// nodes returns what the path selects, and the document that it is in, if there is one.
+func (s *Selector) nodes(c *impl.Context) (*xmlpath.Document, []xmlpath.Node) {
+	if !c.Failed() && s.Path.Category == "" && indexOf(c, "") < 0 {
+		return s.selectAcross(c)
+	}
+	in := contentOf(c, s.Path.Category)
+	if in.doc == nil {
+		return nil, nil
+	}
+	return in.doc, in.selectFrom(c, s.contextNode(c, in), s.path, s.Path)
 }
 
 func (s *Selector) contextNode(c *impl.Context, in content) xmlpath.Node {

@@ -3,21 +3,16 @@
 package xmlpath
 
 import (
-	"encoding/xml"
 	"errors"
-	"fmt"
-	"io"
 	"math"
 	"strings"
 
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 )
 
-const (
-	// maxDocumentDepth bounds the nesting of elements.
-	maxDocumentDepth = 1000
-	xmlNamespace     = "http://www.w3.org/XML/1998/namespace"
-)
+// maxDocumentDepth bounds the nesting of elements.
+const maxDocumentDepth = 1000
 
 // Node is a node's place in document order.
 type Node int32
@@ -40,11 +35,9 @@ const (
 	anyKind
 )
 
-type name struct{ space, prefix, local string }
-
 // node is followed in its document by its attributes, and then by its descendants.
 type node struct {
-	name  *name
+	name  *xmlscan.Name
 	value string
 	kind  kind
 	// end is the first node after the attributes and descendants.
@@ -74,29 +67,31 @@ func Parse(source string) (*Document, error) {
 		return nil, errors.New("it is larger than 2 GiB")
 	}
 	b := builder{
-		doc:    &Document{Source: source, nodes: make([]node, 0, likelyNodes(source))},
-		scopes: map[string][]string{"xml": {xmlNamespace}},
-		names:  map[name]*name{},
+		doc:      &Document{Source: source, nodes: make([]node, 0, likelyNodes(source))},
+		names:    map[xmlscan.Name]*xmlscan.Name{},
+		declared: map[string]bool{"": true, "xml": true},
 	}
-	b.open = []openNode{{node: b.add(rootKind, name{}, ""), last: noNode}}
-	source = strings.TrimPrefix(source, "\ufeff")
-	decoder := xml.NewDecoder(strings.NewReader(source))
-	// The text is UTF-8 by now, whatever its declaration says.
-	decoder.CharsetReader = func(_ string, in io.Reader) (io.Reader, error) { return in, nil }
-	for {
-		start := decoder.InputOffset()
-		token, err := decoder.RawToken()
-		if errors.Is(err, io.EOF) {
-			return b.finish()
-		}
-		if err != nil {
-			return nil, err
-		}
-		if err := b.take(token, source[start:decoder.InputOffset()]); err != nil {
-			line, _ := decoder.InputPos()
-			return nil, fmt.Errorf("line %d: %w", line, err)
-		}
+	b.open = []openNode{{node: b.add(rootKind, xmlscan.Name{}, ""), last: noNode}}
+	s := Scan(source)
+	for t := s.Next(); t.Kind != xmlscan.EOF; t = s.Next() {
+		b.take(t)
 	}
+	if fault, ok := errors.AsType[*xmlscan.Error](s.Err()); ok {
+		if fault.Code == xmlscan.Limit {
+			return nil, xsd.Limitf("%w", fault)
+		}
+		return nil, fault
+	}
+	b.doc.nodes[Root].end = Node(len(b.doc.nodes))
+	b.doc.Namespaces = strings.Join(b.namespaces, " ")
+	return b.doc, nil
+}
+
+// Scan returns a scanner that reads a document as [Parse] does.
+func Scan(source string) *xmlscan.Scanner[string] {
+	return xmlscan.New(strings.TrimPrefix(source, "\ufeff"), xmlscan.Options{
+		MaxDepth: maxDocumentDepth, MaxAttributes: math.MaxInt, MaxNamespaces: math.MaxInt, MaxCopiedBytes: math.MaxInt, Comments: true,
+	})
 }
 
 // likelyNodes counts the tags and attributes, each of which makes about one node. Growing the
@@ -108,72 +103,33 @@ func likelyNodes(source string) int {
 }
 
 type builder struct {
-	doc  *Document
-	open []openNode
-	// scopes has the nested declarations of each prefix that has been seen.
-	scopes     map[string][]string
-	names      map[name]*name
+	doc   *Document
+	open  []openNode
+	names map[xmlscan.Name]*xmlscan.Name
+	// declared holds the prefixes that have been seen, and namespaces their first declarations.
+	declared   map[string]bool
 	namespaces []string
-	// text gathers character data, which CDATA sections may split.
-	text []byte
 }
 
-type openNode struct {
-	node, last Node
-	declared   []string
+type openNode struct{ node, last Node }
+
+func (b *builder) take(t xmlscan.Token) {
+	switch t.Kind {
+	case xmlscan.Start:
+		b.start(t.Element)
+	case xmlscan.End:
+		b.doc.nodes[b.open[len(b.open)-1].node].end = Node(len(b.doc.nodes))
+		b.open = b.open[:len(b.open)-1]
+	case xmlscan.Text:
+		b.add(textKind, xmlscan.Name{}, t.Text)
+	case xmlscan.Comment:
+		b.add(commentKind, xmlscan.Name{}, t.Text)
+	case xmlscan.Instruction:
+		b.add(instructionKind, xmlscan.Name{Local: t.Target}, t.Text)
+	}
 }
 
-func (b *builder) take(token xml.Token, raw string) error {
-	if text, ok := token.(xml.CharData); ok {
-		if len(b.open) > 1 {
-			b.text = append(b.text, text...)
-		} else if xsd.Trim(string(text)) != "" {
-			return errors.New("there is text outside the document element")
-		}
-		return nil
-	}
-	if len(b.text) > 0 {
-		b.add(textKind, name{}, string(b.text))
-		b.text = b.text[:0]
-	}
-	switch token := token.(type) {
-	case xml.StartElement:
-		return b.start(normalizeAttributes(token, raw))
-	case xml.EndElement:
-		return b.end(token.Name)
-	case xml.Comment:
-		b.add(commentKind, name{}, lineEnds.Replace(string(token)))
-	case xml.ProcInst:
-		if token.Target != "xml" {
-			b.add(instructionKind, name{local: token.Target}, lineEnds.Replace(string(token.Inst)))
-		}
-	case xml.Directive:
-		return errors.New("a DTD is not allowed")
-	}
-	return nil
-}
-
-var (
-	lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
-	blanks   = strings.NewReplacer("\r\n", " ", "\r", " ", "\n", " ", "\t", " ")
-)
-
-// normalizeAttributes turns the tabs and line ends that a tag's values were written with into
-// spaces, as XML requires and the decoder does not.
-func normalizeAttributes(element xml.StartElement, raw string) xml.StartElement {
-	for _, attribute := range element.Attr {
-		if strings.ContainsAny(attribute.Value, "\t\n") {
-			token, _ := xml.NewDecoder(strings.NewReader(blanks.Replace(raw))).RawToken()
-			if normal, ok := token.(xml.StartElement); ok {
-				return normal
-			}
-			break
-		}
-	}
-	return element
-}
-
-func (b *builder) add(kind kind, named name, value string) Node {
+func (b *builder) add(kind kind, named xmlscan.Name, value string) Node {
 	n := Node(len(b.doc.nodes))
 	shared := b.names[named]
 	if shared == nil {
@@ -192,96 +148,19 @@ func (b *builder) add(kind kind, named name, value string) Node {
 	return n
 }
 
-func (b *builder) start(element xml.StartElement) error {
-	switch {
-	case len(b.open) > maxDocumentDepth:
-		return xsd.Limitf("elements nest more than %d deep", maxDocumentDepth)
-	case len(b.open) == 1 && b.doc.Element != Root:
-		return errors.New("there is a second document element")
-	}
-	declared, attributes := b.declare(element.Attr)
-	named, err := b.resolve(element.Name, true)
-	if err != nil {
-		return err
-	}
-	n := b.add(elementKind, named, "")
+func (b *builder) start(e *xmlscan.Element) {
+	n := b.add(elementKind, e.Name, "")
 	if len(b.open) == 1 {
 		b.doc.Element = n
 	}
-	b.open = append(b.open, openNode{node: n, last: noNode, declared: declared})
-	seen := map[xml.Name]bool{}
-	for _, attribute := range attributes {
-		named, err := b.resolve(attribute.Name, false)
-		if err != nil {
-			return err
+	b.open = append(b.open, openNode{node: n, last: noNode})
+	for _, a := range e.Attributes {
+		b.add(attributeKind, a.Name, a.Value)
+	}
+	for _, declaration := range e.Namespaces {
+		if !b.declared[declaration.Prefix] && !strings.ContainsAny(declaration.URI, xmlscan.Space) {
+			b.namespaces = append(b.namespaces, declaration.Prefix+"="+declaration.URI)
 		}
-		expanded := xml.Name{Space: named.space, Local: named.local}
-		if seen[expanded] {
-			return fmt.Errorf("attribute %s occurs twice", xsd.Quote(named.qualified()))
-		}
-		seen[expanded] = true
-		b.add(attributeKind, named, attribute.Value)
+		b.declared[declaration.Prefix] = true
 	}
-	return nil
-}
-
-// declare brings a tag's declarations into scope, and returns their prefixes and its other attributes.
-func (b *builder) declare(all []xml.Attr) (declared []string, others []xml.Attr) {
-	others = all[:0]
-	for _, attribute := range all {
-		prefix := attribute.Name.Local
-		if attribute.Name == (xml.Name{Local: "xmlns"}) {
-			prefix = ""
-		} else if attribute.Name.Space != "xmlns" {
-			others = append(others, attribute)
-			continue
-		}
-		scope, seen := b.scopes[prefix]
-		if !seen && prefix != "" && !strings.ContainsFunc(attribute.Value, xsd.IsSpace) {
-			b.namespaces = append(b.namespaces, prefix+"="+attribute.Value)
-		}
-		b.scopes[prefix], declared = append(scope, attribute.Value), append(declared, prefix)
-	}
-	return declared, others
-}
-
-func (b *builder) resolve(written xml.Name, takesDefault bool) (name, error) {
-	named := name{prefix: written.Space, local: written.Local}
-	if scope := b.scopes[named.prefix]; len(scope) > 0 && (named.prefix != "" || takesDefault) {
-		named.space = scope[len(scope)-1]
-	}
-	if named.prefix != "" && named.space == "" {
-		return name{}, fmt.Errorf("prefix %s is not declared", xsd.Quote(named.prefix))
-	}
-	return named, nil
-}
-
-func (b *builder) end(written xml.Name) error {
-	closing := b.open[len(b.open)-1]
-	element := &b.doc.nodes[closing.node]
-	if closing.node == Root || element.name.prefix != written.Space || element.name.local != written.Local {
-		return fmt.Errorf("the end tag %s matches no start tag", xsd.Quote(written.Local))
-	}
-	element.end = Node(len(b.doc.nodes))
-	for _, prefix := range closing.declared {
-		b.scopes[prefix] = b.scopes[prefix][:len(b.scopes[prefix])-1]
-	}
-	b.open = b.open[:len(b.open)-1]
-	return nil
-}
-
-func (b *builder) finish() (*Document, error) {
-	if len(b.open) > 1 || b.doc.Element == Root {
-		return nil, errors.New("it has no complete element")
-	}
-	b.doc.nodes[Root].end = Node(len(b.doc.nodes))
-	b.doc.Namespaces = strings.Join(b.namespaces, " ")
-	return b.doc, nil
-}
-
-func (n name) qualified() string {
-	if n.prefix == "" {
-		return n.local
-	}
-	return n.prefix + ":" + n.local
 }

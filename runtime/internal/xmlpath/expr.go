@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 )
 
@@ -29,6 +30,8 @@ type Path struct {
 	nodes nodesFunc
 	// EndsInChildStep is set if a predicate written after the expression would count among siblings.
 	EndsInChildStep bool
+	// Names holds the names that the expression tests for, and its literals, which may be compared with one.
+	Names []xmlscan.Name
 }
 
 // Select returns the nodes that the path selects from a context node, in document order.

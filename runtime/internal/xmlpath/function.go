@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 )
 
@@ -26,9 +27,9 @@ var functions = map[string]function{
 	"sum":   {1, 1, true, sum},
 	// Only a DTD can give an element an ID.
 	"id":            {1, 1, false, func([]expr) expr { return nodesFunc(func(focus) []Node { return nil }) }},
-	"name":          ofName(name.qualified),
-	"local-name":    ofName(func(n name) string { return n.local }),
-	"namespace-uri": ofName(func(n name) string { return n.space }),
+	"name":          ofName(xmlscan.Name.String),
+	"local-name":    ofName(func(n xmlscan.Name) string { return n.Local }),
+	"namespace-uri": ofName(func(n xmlscan.Name) string { return n.Space }),
 	"lang":          {1, 1, false, lang},
 
 	"string":  {0, 1, false, func(args []expr) expr { return args[0].asString() }},
@@ -53,7 +54,7 @@ var functions = map[string]function{
 
 func constant(x expr) function { return function{build: func([]expr) expr { return x }} }
 
-func ofName(part func(name) string) function {
+func ofName(part func(xmlscan.Name) string) function {
 	return function{0, 1, true, func(args []expr) expr {
 		selected := args[0].(nodesFunc)
 		return stringFunc(func(f focus) string {
@@ -118,7 +119,7 @@ func not(args []expr) expr {
 func lang(args []expr) expr {
 	wanted := args[0].asString()
 	above := step{axis: "ancestor-or-self", test: anyNode}.follow(contextNode)
-	declarations := step{axis: "attribute", test: nodeTest{kind: attributeKind, space: xmlNamespace, local: "lang"}}.follow(above)
+	declarations := step{axis: "attribute", test: nodeTest{kind: attributeKind, space: xmlscan.XMLNamespace, local: "lang"}}.follow(above)
 	return booleanFunc(func(f focus) bool {
 		all := declarations(f)
 		return len(all) > 0 && strings.HasPrefix(strings.ToLower(f.text(slices.Max(all)))+"-", strings.ToLower(wanted(f))+"-")

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 )
 
@@ -20,7 +21,7 @@ func Compile(source, namespaces string) (*Path, error) {
 	if len(source) > maxLength {
 		return nil, xsd.Limitf("it is longer than %d KiB", maxLength>>10)
 	}
-	p := &parser{source: source, token: scan(source, 0), namespaces: map[string]string{"xml": xmlNamespace}}
+	p := &parser{source: source, token: scan(source, 0), namespaces: map[string]string{"xml": xmlscan.XMLNamespace}}
 	for binding := range strings.SplitSeq(namespaces, " ") {
 		prefix, uri, _ := strings.Cut(binding, "=")
 		p.namespaces[prefix] = uri
@@ -36,7 +37,7 @@ func Compile(source, namespaces string) (*Path, error) {
 	if !ok {
 		return nil, fmt.Errorf("%w, not give a string, number or boolean", ErrNotNodes)
 	}
-	return &Path{nodes, p.endsInChildStep}, nil
+	return &Path{nodes, p.endsInChildStep, p.names}, nil
 }
 
 // parser keeps its first error, and from then on sees only the end of the source.
@@ -46,6 +47,7 @@ type parser struct {
 	namespaces      map[string]string
 	depth           int
 	endsInChildStep bool
+	names           []xmlscan.Name
 	err             error
 }
 
@@ -179,7 +181,9 @@ func (p *parser) primary() expr {
 		n := toNumber(first.text)
 		return numberFunc(func(focus) float64 { return n })
 	case first.kind == literalToken:
-		return stringFunc(func(focus) string { return first.text[1 : len(first.text)-1] })
+		text := first.text[1 : len(first.text)-1]
+		p.names = append(p.names, xmlscan.Name{Local: text[strings.LastIndexByte(text, ':')+1:]})
+		return stringFunc(func(focus) string { return text })
 	case first.kind == nameToken:
 		return p.call(first)
 	case first.text == "$":
@@ -282,12 +286,15 @@ func (p *parser) nodeTest(principal kind) nodeTest {
 	}
 	prefix, local, prefixed := strings.Cut(name.text, ":")
 	if !prefixed {
+		p.names = append(p.names, xmlscan.Name{Local: name.text})
 		return nodeTest{kind: principal, local: name.text}
 	}
 	if p.namespaces[prefix] == "" {
 		p.failf(name, "prefix %s is not declared", xsd.Quote(prefix))
 	}
-	return nodeTest{kind: principal, space: p.namespaces[prefix], local: strings.TrimPrefix(local, "*")}
+	space := p.namespaces[prefix]
+	p.names = append(p.names, xmlscan.Name{Prefix: prefix, Local: local, Space: space})
+	return nodeTest{kind: principal, space: space, local: strings.TrimPrefix(local, "*"), anyContext: IsContext(space)}
 }
 
 func (p *parser) predicates() []predicate {

@@ -1,6 +1,11 @@
 package xmlpath
 
-import "slices"
+import (
+	"slices"
+	"strings"
+
+	"github.com/xacmlc/xacmlc/internal/xmlscan"
+)
 
 // axis calls visit with each node that lies along it from n, nearest first.
 type axis func(nodes []node, n Node, visit visitor)
@@ -68,13 +73,24 @@ type nodeTest struct {
 	kind         kind
 	space, local string
 	anySpace     bool
+	// anyContext is set if space is that of a request of XACML 1.x or 2.0. The test then passes each
+	// namespace that such a request may have, and none.
+	anyContext bool
+}
+
+// IsContext reports whether a namespace is that of the requests of XACML 1.x or 2.0, or of a draft.
+func IsContext(space string) bool {
+	rest, isXACML := strings.CutPrefix(space, xmlscan.XACML)
+	_, rest, _ = strings.Cut(rest, ":")
+	return isXACML && strings.HasPrefix(rest, "context")
 }
 
 var anyNode = nodeTest{kind: anyKind, anySpace: true}
 
 func (t *nodeTest) passes(n *node) bool {
 	return (t.kind == anyKind || t.kind == n.kind) &&
-		(t.local == "" || t.local == n.name.local) && (t.anySpace || t.space == n.name.space)
+		(t.local == "" || t.local == n.name.Local) &&
+		(t.anySpace || t.space == n.name.Space || t.anyContext && (n.name.Space == "" || IsContext(n.name.Space)))
 }
 
 type step struct {
