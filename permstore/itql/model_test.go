@@ -220,7 +220,7 @@ func (tr trial) rows(triples []permstore.Triple) (rows []string) {
 
 func TestQueriesMeanWhatTheTextbookSays(t *testing.T) {
 	var walks, answered int
-	for seed := range uint64(18) {
+	for seed := range uint64(40) {
 		m := &maker{Rand: rand.New(rand.NewPCG(seed, 1)), nodes: 3 + int(seed%6)}
 		var trials []trial
 		for len(trials) < 60 {

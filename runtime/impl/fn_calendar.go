@@ -66,15 +66,32 @@ func (c *Context) offsetOf(zone xsd.Zone) int64 {
 	if zone != 0 {
 		return zone.Offset()
 	}
-	if c.location() == time.UTC {
-		return 0
+	offset, fixed := fixedOffset(c.location())
+	if !fixed {
+		_, offset = c.Now().Zone()
 	}
-	at := time.Unix(0, 0).In(c.location())
-	if start, end := at.ZoneBounds(); !start.IsZero() || !end.IsZero() {
-		at = c.Now()
-	}
-	_, offset := at.Zone()
 	return int64(offset)
+}
+
+// fixedOffset returns the offset of a location that has always had the same one.
+func fixedOffset(location *time.Location) (offset int, fixed bool) {
+	if location == time.UTC {
+		return 0, true
+	}
+	at := time.Unix(0, 0).In(location)
+	start, end := at.ZoneBounds()
+	_, offset = at.Zone()
+	return offset, start.IsZero() && end.IsZero()
+}
+
+// followsClock reports whether what a value equals depends on when the decision is made. In Berlin,
+// 12:00:00 is 11:00:00Z in winter and 10:00:00Z in summer.
+func (c *Context) followsClock(v xacml.Value) bool {
+	if v.Kind() != xacml.KindTime || !Zoneless(v) {
+		return false
+	}
+	_, fixed := fixedOffset(c.location())
+	return !fixed
 }
 
 // Calendar is the types that lie on the time line.

@@ -28,6 +28,8 @@ type candidate struct {
 type guard struct {
 	slot  Slot
 	tests []test
+	// unstable is set if what passes a test changes with the clock. Such a guard is left out.
+	unstable bool
 }
 
 // test is an equality with value, a prefix value.text, or the range from value.number to max.
@@ -43,11 +45,9 @@ func BuildIndex(env *Env, describe func(*IndexBuilder)) *Index {
 	b.Context.Begin(context.Background(), env, nil)
 	describe(b)
 	slices.SortFunc(b.children, func(a, b *candidate) int { return cmp.Compare(a.at, b.at) })
-	if b.Context.Failed() {
+	for _, child := range b.children {
 		// Without its constants no guard can be trusted. The children will report the failure.
-		for _, child := range b.children {
-			child.guards = nil
-		}
+		child.guards = slices.DeleteFunc(child.guards, func(g guard) bool { return g.unstable || b.Context.Failed() })
 	}
 	return layOut(b.children)
 }
@@ -72,6 +72,10 @@ func (b *IndexBuilder) Guard(slot Slot) *IndexBuilder {
 
 // Equal adds to the current guard the test that a value equals this one.
 func (b *IndexBuilder) Equal(value xacml.Value) *IndexBuilder {
+	if b.Context.followsClock(value) {
+		b.guard().unstable = true
+		return b
+	}
 	probe := probeOf(&b.Context, value)
 	return b.add(test{split: byEquality, value: probe, max: probe.number})
 }
@@ -106,9 +110,13 @@ func (b *IndexBuilder) Between(low, high xacml.Value) *IndexBuilder {
 	return b.add(test{split: byRange, value: Probe{number: min(from, to)}, max: max(from, to)})
 }
 
-func (b *IndexBuilder) add(t test) *IndexBuilder {
+func (b *IndexBuilder) guard() *guard {
 	guards := b.children[len(b.children)-1].guards
-	g := &guards[len(guards)-1]
+	return &guards[len(guards)-1]
+}
+
+func (b *IndexBuilder) add(t test) *IndexBuilder {
+	g := b.guard()
 	g.tests = append(g.tests, t)
 	return b
 }
