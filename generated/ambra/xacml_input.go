@@ -42,6 +42,14 @@ var attributeResourceID = impl.Attribute{Category: xacml.CategoryResource, ID: x
 
 var attributeActionID = impl.Attribute{Category: xacml.CategoryAction, ID: xacml.ActionID, DataType: xacml.TypeString}
 
+// attributes is all that the policy reads, for xacml.WithStrictAttributes.
+var attributes = []*impl.Attribute{
+	&attributeSubjectAccountState,
+	&attributeSubjectID,
+	&attributeResourceID,
+	&attributeActionID,
+}
+
 // find returns the decision's context, with the request that finders are shown.
 func (d *decision) find(in *Input) *impl.Context {
 	c := &d.context

@@ -143,3 +143,4 @@ func (c *counter) Expr(_ *impl.Context, e ir.Expr, value function.Datum, failure
 
 func (*counter) Target(ir.Node, bool, xacml.Status)                  {}
 func (*counter) Match(*ir.Match, function.Datum, bool, xacml.Status) {}
+func (*counter) Iterate(*ir.Quantified, xacml.Value)                 {}

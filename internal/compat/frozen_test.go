@@ -69,3 +69,16 @@ func TestFrozenCodeReadsTheStore(t *testing.T) {
 		require.Equal(t, step.policy, result.Obligations()[0].Assignments[0].Value.Text())
 	}
 }
+
+// Frozen code does not list the attributes that it reads, so it cannot tell a near miss.
+func TestFrozenCodeNeverIgnoresStrictAttributes(t *testing.T) {
+	_, err := ambra.New(xacml.WithStore(permstore.New()), xacml.WithStrictAttributes())
+	require.ErrorContains(t, err, "generate it again")
+
+	engine, err := ambra.New(xacml.WithStore(permstore.New()))
+	require.NoError(t, err)
+	request := (&ambra.Input{SubjectID: xacml.One("urn:user:1"), SubjectAccountState: xacml.One[int64](0)}).Request()
+	require.Equal(t, xacml.Permit, engine.Evaluate(t.Context(), request).Decision)
+	request.StrictAttributes = true
+	require.Contains(t, engine.Evaluate(t.Context(), request).Status.Message(), "generate it again")
+}

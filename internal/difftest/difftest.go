@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"strings"
 	"time"
+	_ "time/tzdata" // The machine may have no zones of its own.
 
 	"github.com/xacmlc/xacmlc/internal/front"
 	"github.com/xacmlc/xacmlc/internal/function"
@@ -74,13 +75,21 @@ func Generated[Input any, P typedinput.Pointer[Input], E interface {
 type Tally map[xacml.Decision]int
 
 // Compare requires an engine, with and without a finder, to give the results of the plain tree,
-// and to make no call to the host that the plain tree does not.
+// and to make no call to the host that the plain tree does not. The clock moves between decisions,
+// and across changes of the zone's offset.
 func (t Tally) Compare(plain *ir.Program, seed uint64, requests int, newDecider Maker) error {
-	for _, more := range [][]xacml.Option{
+	zone, err := time.LoadLocation(randpolicy.Zones[seed%uint64(len(randpolicy.Zones))])
+	if err != nil {
+		return err
+	}
+	for setting, more := range [][]xacml.Option{
 		nil,
-		{xacml.WithFinder(randpolicy.Finder), xacml.WithLocation(time.FixedZone("", 2*3600))},
+		{xacml.WithLocation(zone)},
+		{xacml.WithFinder(randpolicy.Finder), xacml.WithLocation([]*time.Location{zone, time.FixedZone("", 2*3600)}[seed%2])},
 	} {
-		options := append(randpolicy.Options(), more...)
+		r := rand.New(rand.NewPCG(seed, uint64(setting)))
+		now := randpolicy.Moment(r)
+		options := append(append(randpolicy.Options(), xacml.WithClock(func() time.Time { return now })), more...)
 		oracle, err := interp.New(plain, options...)
 		if err != nil {
 			return err
@@ -89,15 +98,17 @@ func (t Tally) Compare(plain *ir.Program, seed uint64, requests int, newDecider 
 		if err != nil {
 			return err
 		}
-		r := rand.New(rand.NewPCG(seed, uint64(len(more))))
 		for range requests {
+			now = randpolicy.Moment(r)
 			trial := randpolicy.Trial{Seed: r.Uint64()}
 			wantTrial := trial
-			got, request := decide(trial.Context(), randpolicy.Request(r))
+			request := randpolicy.Request(r)
+			request.StrictAttributes = r.IntN(10) == 0
+			got, request := decide(trial.Context(), request)
 			want := oracle.Evaluate(wantTrial.Context(), request)
 			t[want.Decision]++
 			if err := difference(got, want, trial.Calls, wantTrial.Calls); err != nil {
-				return fmt.Errorf("seed %d, finder %t, request %v: %w", seed, more != nil, *request, err)
+				return fmt.Errorf("seed %d, setting %d, at %v, request %v: %w", seed, setting, now, *request, err)
 			}
 		}
 	}

@@ -45,7 +45,7 @@ func (s statement) first(about subject) bool {
 // test explains a condition.
 func (b *builder) test(e ir.Expr, s statement) *Step {
 	s.said[subject{variable: variableOf(e)}] = false
-	if _, isCall := e.(*ir.Apply); b.plainAttribute(e) == nil && (isCall || variableOf(e) != nil) {
+	if b.plainAttribute(e) == nil && !isWrittenOut(e) {
 		return b.facts(e, s)[0].at(e.Position())
 	}
 	return b.valued(&Step{Text: b.infix.Expr(e), Steps: b.facts(e, s)}, e).at(e.Position())
@@ -62,7 +62,7 @@ func variableOf(e ir.Expr) *ir.Variable {
 // evaluated, or if the reader can see its value already.
 func (b *builder) facts(e ir.Expr, s statement) []*Step {
 	o, seen := b.observed(e)
-	if !seen || isWrittenOut(e) {
+	if _, isIterator := e.(*ir.IteratorRef); !seen || isIterator || isWrittenOut(e) {
 		return nil
 	}
 	if s.depth++; s.depth > maxExpressionDepth {
@@ -90,10 +90,41 @@ func (b *builder) facts(e ir.Expr, s statement) []*Step {
 			step.add(b.triples(call, s)...)
 		}
 	}
+	if loop, ok := e.(*ir.Quantified); ok {
+		step.add(b.facts(loop.Domain, s)...)
+		step.add(b.lastIteration(loop, s)...)
+	}
 	if !slices.ContainsFunc(ir.Operands(e), func(operand ir.Expr) bool { return !b.exprs[operand].failure.OK() }) {
 		step.Error = o.failure.Message()
 	}
 	return []*Step{step}
+}
+
+// lastIteration shows the value that settled a quantified expression, and the body for that value.
+// If no one value did, it shows the attributes and variables that the body read.
+func (b *builder) lastIteration(loop *ir.Quantified, s statement) []*Step {
+	body, seen := b.observed(loop.Body)
+	t := body.truth()
+	if !seen || t.failure.OK() && (loop.Quantifier != ir.ForAny || !t.holds) && (loop.Quantifier != ir.ForAll || t.holds) {
+		return b.invariants(loop.Body, s)
+	}
+	value := b.iterators[loop.Iterator]
+	step := &Step{
+		Kind: KindVariable, ID: loop.Iterator.ID, Text: b.infix.Expr(&ir.IteratorRef{Iterator: loop.Iterator}),
+		Values: []string{value.String()}, Count: 1, shown: b.infix.Value(value),
+	}
+	return append([]*Step{step}, b.facts(loop.Body, s)...)
+}
+
+func (b *builder) invariants(e ir.Expr, s statement) (steps []*Step) {
+	operands := ir.Operands(e)
+	if len(operands) == 0 {
+		return b.facts(e, s)
+	}
+	for i := 0; i < len(operands) && len(steps) < b.operands; i++ {
+		steps = append(steps, b.invariants(operands[i], s)...)
+	}
+	return steps
 }
 
 // isEvident reports whether a call's value is plain to see from that of its argument.

@@ -176,7 +176,7 @@ func (b *builder) children(step *Step, policy *ir.Policy, v *visit) {
 
 // skipped returns the children that were not looked at.
 func skipped(policy *ir.Policy, seen []ir.Node) []ir.Node {
-	if policy.Algorithm != impl.CustomAlgorithm {
+	if !policy.Positional() {
 		return policy.Children[len(seen):]
 	}
 	isSeen := map[ir.Node]bool{}

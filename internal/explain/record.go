@@ -41,7 +41,8 @@ func WithoutCache() xacml.Option { return xacml.WithBagCache(xacml.NewBagCache(-
 // Trace is the record of one decision.
 //
 // A decision evaluates each rule and expression of the plain tree at most once, or with the same
-// value each time, so the record is as large as the tree however much of the tree is shared.
+// value each time, so the record is as large as the tree however much of the tree is shared. Of the
+// body of a quantified expression it keeps the last evaluation.
 type Trace struct {
 	Result xacml.Result
 
@@ -54,6 +55,8 @@ type Trace struct {
 	// bags holds the values of each attribute once, however many designators read it.
 	bags   map[xacml.AttributeName][]xacml.Value
 	proofs map[*ir.Apply]proofs
+	// iterators holds the last value of each quantified expression's variable.
+	iterators map[*ir.Iterator]xacml.Value
 }
 
 // visit is what happened at a rule or policy.
@@ -92,7 +95,7 @@ func (e *Explainer) Trace(ctx context.Context, request *xacml.Request) *Trace {
 	t := &Trace{
 		root: e.root, names: e.names,
 		nodes: map[ir.Node]*visit{}, matches: map[*ir.Match]truth{}, exprs: map[ir.Expr]observation{},
-		bags: map[xacml.AttributeName][]xacml.Value{}, proofs: map[*ir.Apply]proofs{},
+		bags: map[xacml.AttributeName][]xacml.Value{}, proofs: map[*ir.Apply]proofs{}, iterators: map[*ir.Iterator]xacml.Value{},
 	}
 	if e.Screen != nil {
 		request = e.Screen(request)
@@ -147,6 +150,22 @@ func (r *recorder) Target(node ir.Node, matched bool, failure xacml.Status) {
 
 func (r *recorder) Match(match *ir.Match, _ function.Datum, matched bool, failure xacml.Status) {
 	r.matches[match] = truth{matched, failure}
+}
+
+func (r *recorder) Iterate(e *ir.Quantified, value xacml.Value) {
+	r.iterators[e.Iterator] = value
+	r.forget(e.Body)
+}
+
+// forget drops what was computed for the previous value. Attributes and variables do not change.
+func (r *recorder) forget(e ir.Expr) {
+	operands := ir.Operands(e)
+	if len(operands) > 0 {
+		delete(r.exprs, e)
+	}
+	for _, operand := range operands {
+		r.forget(operand)
+	}
 }
 
 func (r *recorder) Expr(c *impl.Context, e ir.Expr, value function.Datum, failure xacml.Status) {

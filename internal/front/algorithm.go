@@ -13,25 +13,42 @@ import (
 type standardAlgorithm struct {
 	version, name      string
 	forRule, forPolicy impl.Algorithm
+	// profileID is the one identifier of an algorithm from outside the core standard. Such an
+	// algorithm combines only policies, and a host may have its own of that identifier.
+	profileID string
+}
+
+func ofProfile(prefix, name string, algorithm impl.Algorithm) standardAlgorithm {
+	return standardAlgorithm{name: name, forPolicy: algorithm, profileID: prefix + "3.0:policy-combining-algorithm:" + name}
+}
+
+func (a standardAlgorithm) combinesRules() bool {
+	return a.profileID == "" && a.forRule != impl.OnlyOneApplicable
 }
 
 // standardAlgorithms has those of 3.0 first, so that a short name finds them.
 var standardAlgorithms = []standardAlgorithm{
-	{"3.0", "deny-overrides", impl.DenyOverrides, impl.DenyOverrides},
-	{"3.0", "permit-overrides", impl.PermitOverrides, impl.PermitOverrides},
-	{"3.0", "ordered-deny-overrides", impl.DenyOverrides, impl.DenyOverrides},
-	{"3.0", "ordered-permit-overrides", impl.PermitOverrides, impl.PermitOverrides},
-	{"3.0", "deny-unless-permit", impl.DenyUnlessPermit, impl.DenyUnlessPermit},
-	{"3.0", "permit-unless-deny", impl.PermitUnlessDeny, impl.PermitUnlessDeny},
-	{"1.0", "first-applicable", impl.FirstApplicable, impl.FirstApplicable},
-	{"1.0", "only-one-applicable", impl.OnlyOneApplicable, impl.OnlyOneApplicable},
-	{"1.0", "deny-overrides", impl.LegacyRuleDenyOverrides, impl.LegacyPolicyDenyOverrides},
-	{"1.0", "permit-overrides", impl.LegacyRulePermitOverrides, impl.LegacyPolicyPermitOverrides},
-	{"1.1", "ordered-deny-overrides", impl.LegacyRuleDenyOverrides, impl.LegacyPolicyDenyOverrides},
-	{"1.1", "ordered-permit-overrides", impl.LegacyRulePermitOverrides, impl.LegacyPolicyPermitOverrides},
+	{"3.0", "deny-overrides", impl.DenyOverrides, impl.DenyOverrides, ""},
+	{"3.0", "permit-overrides", impl.PermitOverrides, impl.PermitOverrides, ""},
+	{"3.0", "ordered-deny-overrides", impl.DenyOverrides, impl.DenyOverrides, ""},
+	{"3.0", "ordered-permit-overrides", impl.PermitOverrides, impl.PermitOverrides, ""},
+	{"3.0", "deny-unless-permit", impl.DenyUnlessPermit, impl.DenyUnlessPermit, ""},
+	{"3.0", "permit-unless-deny", impl.PermitUnlessDeny, impl.PermitUnlessDeny, ""},
+	{"1.0", "first-applicable", impl.FirstApplicable, impl.FirstApplicable, ""},
+	{"1.0", "only-one-applicable", impl.OnlyOneApplicable, impl.OnlyOneApplicable, ""},
+	{"1.0", "deny-overrides", impl.LegacyRuleDenyOverrides, impl.LegacyPolicyDenyOverrides, ""},
+	{"1.0", "permit-overrides", impl.LegacyRulePermitOverrides, impl.LegacyPolicyPermitOverrides, ""},
+	{"1.1", "ordered-deny-overrides", impl.LegacyRuleDenyOverrides, impl.LegacyPolicyDenyOverrides, ""},
+	{"1.1", "ordered-permit-overrides", impl.LegacyRulePermitOverrides, impl.LegacyPolicyPermitOverrides, ""},
+	ofProfile(xacmlPrefix, "on-permit-apply-second", impl.OnPermitApplySecond),
+	ofProfile("urn:com:att:xacml:", "combined-deny-overrides", impl.CombinedDenyOverrides),
+	ofProfile("urn:com:att:xacml:", "combined-permit-overrides", impl.CombinedPermitOverrides),
 }
 
 func (a standardAlgorithm) id(forSet bool) string {
+	if a.profileID != "" {
+		return a.profileID
+	}
 	if forSet {
 		return xacmlPrefix + a.version + ":policy-combining-algorithm:" + a.name
 	}
@@ -52,6 +69,9 @@ func CombineNames() []string {
 // findAlgorithm finds the algorithm that an identifier means, though its version or its kind may
 // be wrong. Where 1.x and 3.0 both have the name, any version before 3.0 means that of 1.x.
 func findAlgorithm(id string) (found standardAlgorithm, ok bool) {
+	if i := slices.IndexFunc(standardAlgorithms, func(a standardAlgorithm) bool { return a.profileID == id }); i >= 0 && id != "" {
+		return standardAlgorithms[i], true
+	}
 	rest, isXACML := strings.CutPrefix(id, xacmlPrefix)
 	version, rest, _ := strings.Cut(rest, ":")
 	kind, name, _ := strings.Cut(rest, "-combining-algorithm:")
@@ -59,7 +79,7 @@ func findAlgorithm(id string) (found standardAlgorithm, ok bool) {
 		return found, false
 	}
 	for _, a := range standardAlgorithms {
-		if a.name == name && (!ok || version != "3.0") {
+		if a.name == name && a.profileID == "" && (!ok || version != "3.0") {
 			found, ok = a, true
 		}
 	}
@@ -85,8 +105,8 @@ func (p *parser) algorithm(e *element, policy *ir.Policy) {
 		policy.Algorithm = a.forPolicy
 	}
 	switch right := a.id(policy.IsSet); {
-	case policy.Algorithm == impl.OnlyOneApplicable && !policy.IsSet:
-		p.errorf(e.valueAt(attribute).Pos, "unknown-algorithm", "only-one-applicable combines policies, not rules")
+	case !policy.IsSet && !a.combinesRules():
+		p.errorf(e.valueAt(attribute).Pos, "unknown-algorithm", "%s combines policies, not rules", a.name)
 	case id != right:
 		p.departure(e.valueAt(attribute).Pos, "algorithm-id", "%s is not a %s of the standard; it is read as %q", diag.Quote(id), attribute, right)
 	}
@@ -103,7 +123,7 @@ func (l *loader) customAlgorithm(id string, policy *ir.Policy) bool {
 func (l *loader) algorithmIDs(forSet bool) []string {
 	var ids []string
 	for _, a := range standardAlgorithms {
-		if forSet || a.forRule != impl.OnlyOneApplicable {
+		if forSet || a.combinesRules() {
 			ids = append(ids, a.id(forSet))
 		}
 	}

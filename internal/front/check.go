@@ -16,6 +16,8 @@ type scope struct {
 	variables map[string]*variable
 	defined   []string
 	constants map[*ir.Literal]constant
+	// iterators holds the variables of the quantified expressions around what is being read.
+	iterators []*ir.Iterator
 	// path holds the variables being typed, each of which uses the next.
 	path    []string
 	tooDeep bool
@@ -65,6 +67,9 @@ func (p *parser) variableReference(e *element) ir.Expr {
 	if !ok {
 		return invalid{at(e)}
 	}
+	if iterator := p.scope.iterator(id); iterator != nil {
+		return &ir.IteratorRef{At: at(e), Iterator: iterator}
+	}
 	return &ir.Ref{At: at(e), Variable: &p.scope.variable(id).Variable}
 }
 
@@ -107,6 +112,8 @@ func (p *parser) check(e ir.Expr, depth int) (height int) {
 			p.checkCall(e)
 		case *ir.Ref:
 			height = p.checkReference(e, depth)
+		case *ir.Quantified:
+			height = p.checkQuantified(e, depth)
 		}
 	}
 	p.withinDepth(e, height+1)

@@ -64,6 +64,8 @@ func (p *parser) expression(e *element, how reading) ir.Expr {
 		return p.selector(e)
 	case "VariableReference":
 		return p.variableReference(e)
+	case "ForAny", "ForAll", "Map", "Select":
+		return p.quantified(e)
 	case "Function":
 		p.errorf(e.at.Pos, "misplaced-element", "<Function> can only be the first argument of a higher-order function such as any-of")
 		return invalid{at(e)}

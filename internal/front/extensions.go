@@ -6,6 +6,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -29,13 +30,16 @@ func (l *loader) declareExtensions() {
 	for _, t := range l.options.DataTypes {
 		declare(l, l.dataTypes, "data type", t.ID, t, xacml.KindOf(t.ID) != xacml.KindCustom)
 	}
+	if _, replaced := l.dataTypes[xacml.TypeDayOfWeek]; !replaced {
+		l.dataTypes[xacml.TypeDayOfWeek] = DataType{Extension: ir.Extension{ID: xacml.TypeDayOfWeek}, Normalize: impl.NormalizeDayOfWeek}
+	}
 	for _, a := range l.options.Algorithms {
-		_, standard := findAlgorithm(a.ID)
-		declare(l, l.algorithms, "combining algorithm", a.ID, a, standard)
+		builtIn, found := findAlgorithm(a.ID)
+		declare(l, l.algorithms, "combining algorithm", a.ID, a, found && builtIn.profileID == "")
 	}
 	for _, f := range l.options.Functions {
 		builtIn, found := function.Lookup(f.ID)
-		declare(l, l.functions, "function", f.ID, f, found && builtIn.Host == nil)
+		declare(l, l.functions, "function", f.ID, f, found && builtIn.Host == nil && !builtIn.Replaceable)
 		for _, t := range append([]function.Type{f.Result}, f.Params...) {
 			if _, declared := l.dataTypes[t.DataType]; t.DataType != "" && t.Kind() == xacml.KindCustom && !declared {
 				l.list.Errorf(diag.Pos{}, "extension", "function %s uses the undeclared data type %s%s",
@@ -80,7 +84,7 @@ func (l *loader) functionIDs() []string {
 }
 
 func (l *loader) dataTypeIDs() []string {
-	var ids []string
+	ids := []string{xacml.TypeDayOfWeek}
 	for kind := range xacml.KindCustom {
 		ids = append(ids, kind.DataType())
 	}

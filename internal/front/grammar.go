@@ -89,7 +89,7 @@ var (
 		"AttributeDesignator", "AttributeSelector", "SubjectAttributeDesignator",
 		"ResourceAttributeDesignator", "ActionAttributeDesignator", "EnvironmentAttributeDesignator",
 	}
-	expressionElements = append([]string{"Apply", "AttributeValue", "VariableReference", "Function"}, sourceElements...)
+	expressionElements = append([]string{"Apply", "AttributeValue", "VariableReference", "Function", "ForAny", "ForAll", "Map", "Select"}, sourceElements...)
 
 	grammar = newGrammar()
 )
@@ -171,6 +171,9 @@ func newGrammar() map[string]*shape {
 		g[section] = &shape{in: in, slots: []slot{many(section + "Match")}}
 		g[section+"Match"] = &shape{in: in, attributes: attributes("MatchId"), slots: match}
 		g[section+"AttributeDesignator"] = &shape{in: legacy, attributes: attributes(designator...)}
+	}
+	for name := range quantifiers {
+		g[name] = &shape{in: xacml3, attributes: attributes("VariableId"), slots: expressions}
 	}
 	g["SubjectAttributeDesignator"].attributes = attributes(append(designator, "SubjectCategory")...)
 	return g

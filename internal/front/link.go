@@ -206,7 +206,7 @@ func (k *linker) root() *ir.Policy {
 	case impl.CustomAlgorithm:
 		set.Custom.ChildParameters = make([][]xacml.CombinerParameter, len(set.Children))
 		return set
-	case impl.DenyUnlessPermit, impl.PermitUnlessDeny, impl.LegacyPolicyDenyOverrides:
+	case impl.DenyUnlessPermit, impl.PermitUnlessDeny, impl.LegacyPolicyDenyOverrides, impl.OnPermitApplySecond:
 		return set // these change the decision even of a single root
 	case impl.OnlyOneApplicable:
 		// The order does not bear on the decision, so the fingerprint need not depend on file names.

@@ -145,6 +145,12 @@ func (s *sealer) expression(e ir.Expr) {
 		s.flags(e.MustBePresent)
 	case *ir.Ref:
 		s.texts("variable", e.Variable.ID)
+	case *ir.IteratorRef:
+		s.texts("iterator", e.Iterator.ID)
+	case *ir.Quantified:
+		s.texts(e.Quantifier.String(), e.Iterator.ID)
+		s.expression(e.Domain)
+		s.expression(e.Body)
 	case *ir.Apply:
 		s.texts("apply")
 		s.function(e.Func)

@@ -7,9 +7,9 @@ import (
 
 // The functions on bags are generic, so the interpreter applies them to Values as they are.
 
-func (t *table) addBags(kind xacml.Kind, versions ...string) {
-	one, bag := Type{DataType: kind.DataType()}, Type{DataType: kind.DataType(), Bag: true}
-	add := func(suffix string, f *Function) { t.add(kind.String()+suffix, f, versions...) }
+func (t *table) addBags(typeName, dataType string, versions ...string) {
+	one, bag := Type{DataType: dataType}, Type{DataType: dataType, Bag: true}
+	add := func(suffix string, f *Function) { t.add(typeName+suffix, f, versions...) }
 
 	only := impl.OneAndOnly[xacml.Value]
 	add("-one-and-only", entryC(only, one, []Type{bag}, func(c *impl.Context, args []Datum) Datum {
@@ -21,7 +21,7 @@ func (t *table) addBags(kind xacml.Kind, versions ...string) {
 	}))
 	add("-bag", bagOf(one, bag))
 
-	equal := t.equality[kind]
+	equal := t.equality[xacml.KindOf(dataType)]
 	if equal == nil {
 		return
 	}

@@ -93,6 +93,8 @@ type Function struct {
 	Relation Relation
 	Eval     Eval
 	Go       Go
+	// Replaceable is set for a function of an optional profile. A host may have its own of that ID.
+	Replaceable bool
 	// Prepare is set if a constant argument can be compiled ahead of the decision.
 	Prepare *Preparation
 	// Host is set for a function that the host supplies. Eval then calls the function that the

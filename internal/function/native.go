@@ -33,9 +33,9 @@ var natives [xacml.KindCustom]NativeType
 
 // native ties a data type to the Go type T.
 type native[T any] struct {
-	kind   xacml.Kind
-	wrap   func(T) xacml.Value
-	unwrap func(xacml.Value) T
+	dataType string
+	wrap     func(T) xacml.Value
+	unwrap   func(xacml.Value) T
 }
 
 var (
@@ -66,10 +66,10 @@ func declare[T any](kind xacml.Kind, wrap func(T) xacml.Value, unwrap func(xacml
 		described.WrapMethod = methodName(wrap)
 	}
 	natives[kind] = described
-	return native[T]{kind, wrap, unwrap}
+	return native[T]{kind.DataType(), wrap, unwrap}
 }
 
-func (n native[T]) single() Type { return Type{DataType: n.kind.DataType()} }
+func (n native[T]) single() Type { return Type{DataType: n.dataType} }
 
 func (n native[T]) get(d Datum) T { return n.unwrap(valueOf(d)) }
 

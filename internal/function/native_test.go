@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 const program = `package main
@@ -78,6 +79,9 @@ func TestGoMeansWhatEvalDoes(t *testing.T) {
 		if native.WrapMethod != "" {
 			wrap = qualified(native.Type) + "." + native.WrapMethod
 		}
+		if c.f.Result.Kind() == xacml.KindCustom {
+			wrap = "impl.Identity"
+		}
 		for _, expression := range c.expressions() {
 			shown := fmt.Sprintf("%s(%s)", wrap, expression)
 			if c.f.Result.Bag {
@@ -112,7 +116,11 @@ func (c call) expressions() []string {
 		native := function.Native(c.param(i).Kind())
 		var values []string
 		for _, text := range c.texts(i) {
-			values = append(values, fmt.Sprintf("parse(%q, %q).%s()", c.param(i).DataType, text, native.Unwrap))
+			value := fmt.Sprintf("parse(%q, %q)", c.param(i).DataType, text)
+			if native.Unwrap != "" {
+				value += "." + native.Unwrap + "()"
+			}
+			values = append(values, value)
 		}
 		if args[i] = strings.Join(values, ", "); c.param(i).Bag {
 			args[i] = fmt.Sprintf("xacml.BagOf[%s](%s)", qualified(native.Type), args[i])

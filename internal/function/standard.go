@@ -19,13 +19,14 @@ func (t *table) addStandard() {
 	for kind := range xacml.KindXPathExpression {
 		switch kind {
 		case xacml.KindDayTimeDuration, xacml.KindYearMonthDuration:
-			t.addBags(kind, v3, v1)
+			t.addBags(kind.String(), kind.DataType(), v3, v1)
 		case xacml.KindIPAddress, xacml.KindDNSName:
-			t.addBags(kind, v2)
+			t.addBags(kind.String(), kind.DataType(), v2)
 		default:
-			t.addBags(kind, v1)
+			t.addBags(kind.String(), kind.DataType(), v1)
 		}
 	}
+	t.addTimeExtensions()
 }
 
 func (t *table) addEquality() {
@@ -111,9 +112,9 @@ func (t *table) addStrings() {
 	for _, text := range []native[string]{stringType, anyURIType} {
 		startsWith := binary(impl.StartsWith, stringType, text, booleanType)
 		startsWith.Relation = PrefixOf
-		t.add(text.kind.String()+"-starts-with", startsWith, v3)
-		t.add(text.kind.String()+"-ends-with", binary(impl.EndsWith, stringType, text, booleanType), v3)
-		t.add(text.kind.String()+"-contains", binary(impl.Contains, stringType, text, booleanType), v3)
+		t.add(xacml.KindOf(text.dataType).String()+"-starts-with", startsWith, v3)
+		t.add(xacml.KindOf(text.dataType).String()+"-ends-with", binary(impl.EndsWith, stringType, text, booleanType), v3)
+		t.add(xacml.KindOf(text.dataType).String()+"-contains", binary(impl.Contains, stringType, text, booleanType), v3)
 	}
 }
 

@@ -82,6 +82,7 @@ func behaviours() map[string][]string {
 			x.Apply("integer-bag", all(300, x.Integer), x.Apply("integer-one-and-only", level)),
 			x.Apply("integer-union", times(200, func(int) string { return level })...))))},
 		"doubling": doubling(),
+		"looping":  {looping()},
 		"reading":  {rowsThatRead()},
 		"long":     {long()},
 		"hostile":  hostile(),
@@ -101,6 +102,21 @@ func doubling() []string {
 	}) + x.Define(fmt.Sprint("v", depth), x.Apply("string-is-in", x.String("admin"), role))
 	return append(documents, x.PolicySet(fmt.Sprint("s", depth), "deny-overrides", x.Target(),
 		x.Policy("p", "deny-overrides", x.Target(), variables, x.Rule("r", xacml.Permit, x.Condition(x.Variable("v0"))))))
+}
+
+// looping has loops whose bodies are too long for one function, and whose variables have names that Go uses.
+func looping() string {
+	loop := func(element, id, domain, body string) string {
+		return x.Element(element, []string{"VariableId", id}, domain, body)
+	}
+	tests := times(200, func(i int) string {
+		return x.Apply("and", x.Apply("integer-equal", x.Variable("func"), x.Integer(i)), x.Apply("string-equal", x.Variable("c"), x.String(fmt.Sprint("role", i))))
+	})
+	positive := loop("Select", "in", level, x.Apply("integer-greater-than", x.Variable("in"), x.Integer(0)))
+	return x.Policy("looping", "first-applicable", x.Target(),
+		x.Rule("or", xacml.Deny, x.Condition(loop("ForAll", "c", role, loop("ForAny", "func", level, x.Apply("or", tests...))))),
+		x.Rule("n-of", xacml.Permit, x.Condition(loop("ForAny", "c", role, loop("ForAny", "func", positive,
+			x.Apply("n-of", append([]string{x.Integer(1)}, tests...)...))))))
 }
 
 // rowsThatRead has rows that differ in their queries, selectors and cached bags.

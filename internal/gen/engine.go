@@ -29,7 +29,7 @@ func (g *generator) engineFile(root string) []jen.Code {
 	}
 	return []jen.Code{
 		comment("This fails to compile if the runtime is older than the generator: upgrade the xacmlc module.").
-			Const().Id("_").Op("=").Add(impl("SupportsGeneratedCode1")),
+			Const().Id("_").Op("=").Add(impl("SupportsGeneratedCode2")),
 		comment("Fingerprint identifies the meaning of the policies that this package was generated from.").
 			Const().Id("Fingerprint").Op("=").Lit(g.program.Fingerprint),
 		comment("Engine decides requests. Make one with New. It is safe for concurrent use.").Type().Id("Engine").Struct(engine...),
@@ -78,7 +78,8 @@ func (g *generator) needs() jen.Code {
 	}
 	return impl("Needs").Add(lines(fields{}.list("Uses", jen.String(), uses).list("Functions", xacmlQual("Function"), functions).
 		list("DataTypes", xacmlQual("DataType"), g.extensions(g.usage.DataTypes, "Normalize")).
-		list("Algorithms", xacmlQual("Algorithm"), g.extensions(g.usage.Algorithms, "Combine"))...))
+		list("Algorithms", xacmlQual("Algorithm"), g.extensions(g.usage.Algorithms, "Combine")).
+		with("Attributes", jen.Id(attributeList))...))
 }
 
 func (g *generator) extensions(all []ir.Extension, field string) (items []jen.Code) {

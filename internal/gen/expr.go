@@ -28,6 +28,10 @@ func (s *scope) expr(e ir.Expr) code {
 		return primary(jen.Id("d").Dot(s.variable(e.Variable)).Call(jen.Id("in")))
 	case *ir.In:
 		return s.in(e)
+	case *ir.Quantified:
+		return s.quantified(e)
+	case *ir.IteratorRef:
+		return s.iteratorRef(e)
 	}
 	return s.apply(e.(*ir.Apply))
 }
@@ -140,7 +144,7 @@ func (s *scope) nth(args []ir.Expr, first int) []jen.Code {
 }
 
 func (s *scope) laterArguments(args []ir.Expr, first int) *jen.Statement {
-	inner := s.within(s.name, s.shape)
+	inner := s.continuation()
 	method := s.members.unique(unexported(s.name, "policy") + "Argument")
 	statements := inner.nth(args, first)
 	s.code = append(s.code, comment(method+" returns one of the later arguments of an n-of.").Add(receiver()).Id(method).

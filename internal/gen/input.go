@@ -9,6 +9,9 @@ import (
 	"github.com/xacmlc/xacmlc/internal/ir"
 )
 
+// attributeList names the variable that lists every attribute.
+const attributeList = "attributes"
+
 // attributesPerFunction bounds the function that makes a request.
 const attributesPerFunction = 128
 
@@ -21,13 +24,15 @@ func (g *generator) inputFile() []jen.Code {
 	}
 	declarations := []jen.Code{g.declareInput()}
 	declarations = append(declarations, g.declareRequest()...)
-	var readers []jen.Code
+	var readers, addresses []jen.Code
 	for _, a := range g.attributes.all {
-		declarations = append(declarations, a.declare())
+		declarations, addresses = append(declarations, a.declare()), append(addresses, a.address())
 		if a.isRead {
 			readers = append(readers, g.reader(a), g.loader(a, len(readers)/2))
 		}
 	}
+	declarations = append(declarations, comment(attributeList+" is all that the policy reads, for xacml.WithStrictAttributes.").
+		Var().Id(attributeList).Op("=").Index().Op("*").Add(impl("Attribute"), lines(addresses...)))
 	if len(readers) > 0 {
 		declarations = append(declarations, declareFind())
 		g.fields = append(g.fields, comment("loaded marks the attributes that have been looked for in the request.").

@@ -102,7 +102,7 @@ func (l *layout) isLarge(p *ir.Policy) bool {
 			hidden++
 		}
 	}
-	return p.Custom == nil && (len(p.Children) > l.inline || hidden > fewChildren)
+	return !p.Positional() && (len(p.Children) > l.inline || hidden > fewChildren)
 }
 
 // chooseRemembered reports whether evaluating p twice could cost more than twice its size, or

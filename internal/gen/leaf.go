@@ -191,6 +191,10 @@ func (d *dissector) expr(e ir.Expr) {
 		}
 	case *ir.In:
 		d.mark('i')
+	case *ir.Quantified:
+		d.mark('q', int(e.Quantifier), d.number(e.Iterator.ID))
+	case *ir.IteratorRef:
+		d.mark('e', d.number(e.Iterator.ID))
 	case *ir.Literal:
 		d.mark('l', d.number(e.Type()))
 		d.leaf(e)

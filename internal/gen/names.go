@@ -18,7 +18,7 @@ func isOurs(path string) bool { return ourPackages[path] != "" }
 
 // reservedGlobals lists the fixed declarations, the imports and the local names of generated code.
 var reservedGlobals = strings.Fields(`
-	Engine Input New Fingerprint decision describers listedRule init main
+	Engine Input New Fingerprint decision attributes describers listedRule init main
 	impl xacml xpath itql context math slices
 	a b c d e i m o v ok in rule row rows ctx err env bag kind from to all list bits value result request
 	todo done options policy choice combined cursor probe attribute literals describe`)

@@ -19,6 +19,8 @@ var algorithmNames = [...]string{
 	runtime.LegacyRulePermitOverrides:   "LegacyRulePermitOverrides",
 	runtime.LegacyPolicyDenyOverrides:   "LegacyPolicyDenyOverrides",
 	runtime.LegacyPolicyPermitOverrides: "LegacyPolicyPermitOverrides",
+	runtime.CombinedDenyOverrides:       "CombinedDenyOverrides",
+	runtime.CombinedPermitOverrides:     "CombinedPermitOverrides",
 }
 
 func notApplicable() *jen.Statement { return impl("NotApplicable").Call() }
@@ -145,6 +147,8 @@ func (s *scope) policy(p *ir.Policy) []jen.Code {
 	switch {
 	case p.Custom != nil:
 		return append(statements, leave(s.custom(p)))
+	case p.Algorithm == runtime.OnPermitApplySecond:
+		return append(statements, leave(s.conditional(p)))
 	case s.layout.large[p] != nil:
 		return append(statements, s.large(p, leave)...)
 	case s.layout.listed[p] != nil:
@@ -242,6 +246,17 @@ func (s *scope) combined(p *ir.Policy, leave leaver) []jen.Code {
 		cases = append(cases, jen.Case(st.and(jen.Id("combined").Dot("Add").Call(st.outcome))).Block(s.remarks(child)...))
 	}
 	return []jen.Code{newCombiner(p), jen.Switch().Block(cases...), leave(jen.Id("combined").Dot("Outcome").Call())}
+}
+
+// conditional returns the outcome of on-permit-apply-second, which asks for children by number.
+func (s *scope) conditional(p *ir.Policy) jen.Code {
+	var cases []jen.Code
+	for i := 0; i < len(p.Children) && !p.Miscounted(); i++ {
+		st := s.step(p.Children[i], p)
+		cases = append(cases, jen.Case(jen.Lit(i)).Block(s.introduce(p.Children[i]).Add(st.when(jen.Return(st.outcome)))))
+	}
+	return impl("Conditional").Call(jen.Lit(len(p.Children)),
+		jen.Func().Params(jen.Id("i").Int()).Add(impl("Outcome")).Block(jen.Switch(jen.Id("i")).Block(cases...), jen.Return(notApplicable())))
 }
 
 func spoiled(s *scope, kind, row jen.Code) *jen.Statement {

@@ -16,7 +16,7 @@ import (
 
 var (
 	firstSeed = flag.Uint64("first", 0, "seed of the first random policy")
-	seeds     = flag.Uint64("seeds", 21, "number of random policies")
+	seeds     = flag.Uint64("seeds", 36, "number of random policies")
 )
 
 const driver = `package main

@@ -14,7 +14,9 @@ type scope struct {
 	// name is what the function decides, as part of an identifier.
 	name string
 	// shape is set if the function serves the rows of a table, one of which is in a variable row.
-	shape       *shape
+	shape *shape
+	// iterators holds the variables of the quantified expressions around the code being emitted.
+	iterators   []iterator
 	usesContext bool
 	// weight counts the operations emitted so far.
 	weight int
@@ -39,14 +41,26 @@ func (s *scope) parameters() []jen.Code {
 	if s.shape != nil {
 		parameters = append(parameters, jen.Id("row").Op("*").Id(s.shape.rowType))
 	}
+	for _, it := range s.iterators {
+		parameters = append(parameters, jen.Id(it.name).Add(s.valueType(it.DataType)))
+	}
 	return parameters
 }
 
 func (s *scope) arguments() []jen.Code {
+	arguments := []jen.Code{jen.Id("in")}
 	if s.shape != nil {
-		return []jen.Code{jen.Id("in"), jen.Id("row")}
+		arguments = append(arguments, jen.Id("row"))
 	}
-	return []jen.Code{jen.Id("in")}
+	for _, it := range s.iterators {
+		arguments = append(arguments, jen.Id(it.name))
+	}
+	return arguments
+}
+
+// continuation returns the scope of another function that sees the same row and iterators.
+func (s *scope) continuation() *scope {
+	return &scope{generator: s.generator, name: s.name, shape: s.shape, iterators: s.iterators}
 }
 
 // invoke calls a method that was declared in a scope like this one.
@@ -56,7 +70,7 @@ func (s *scope) invoke(method string) *jen.Statement {
 
 // declare emits a method of decision. It takes its place in the output before what it calls.
 func (s *scope) declare(method string, doc *jen.Statement, result jen.Code, build func(*scope) []jen.Code) {
-	inner := &scope{generator: s.generator, name: s.name, shape: s.shape}
+	inner := s.continuation()
 	declaration := jen.Add(doc)
 	s.code = append(s.code, declaration)
 	statements := build(inner)

@@ -127,7 +127,7 @@ func (f *finder) claim(d *directive) bool {
 		f.list.Errorf(pos, code, "%s is also declared at %s", diag.Quote(d.id), first)
 		return false
 	}
-	if d.verb == "function" && isBuiltIn && builtIn.Host == nil || d.verb == "datatype" && xacml.KindOf(d.id) != xacml.KindCustom {
+	if d.verb == "function" && isBuiltIn && builtIn.Host == nil && !builtIn.Replaceable || d.verb == "datatype" && xacml.KindOf(d.id) != xacml.KindCustom {
 		f.list.Errorf(pos, code, "%s is built in and cannot be replaced", diag.Quote(d.id))
 		return false
 	}

@@ -140,6 +140,9 @@ func (f *finder) dataType(name string) (string, error) {
 		}
 		known = append(known, kind.String())
 	}
+	if name == "dayOfWeek" || name == xacml.TypeDayOfWeek {
+		return xacml.TypeDayOfWeek, nil
+	}
 	for _, custom := range f.DataTypes {
 		if name == custom.ID {
 			return name, nil

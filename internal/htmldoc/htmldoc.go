@@ -219,6 +219,9 @@ var meanings = map[impl.Algorithm]string{
 	impl.LegacyRulePermitOverrides:   "Any Permit wins.",
 	impl.LegacyPolicyDenyOverrides:   "Any Deny wins, and a failure counts as one.",
 	impl.LegacyPolicyPermitOverrides: "Any Permit wins.",
+	impl.OnPermitApplySecond:         "If the first permits, the second decides. Otherwise the third does, if there is one.",
+	impl.CombinedDenyOverrides:       "Any Deny wins. All are evaluated, for their obligations and advice.",
+	impl.CombinedPermitOverrides:     "Any Permit wins. All are evaluated, for their obligations and advice.",
 	impl.CustomAlgorithm:             "The application supplies this algorithm.",
 }
 

@@ -161,6 +161,11 @@ func (w *writer) expr(e ir.Expr, outer level) {
 		w.required(e.MustBePresent)
 	case *ir.Ref:
 		w.write("$", Word(e.Variable.ID))
+	case *ir.IteratorRef:
+		w.write("$", Word(e.Iterator.ID))
+	case *ir.Quantified:
+		w.list(e.Quantifier.String()+"($"+Word(w.clip(e.Iterator.ID))+" in ", []ir.Expr{e.Domain}, ": ")
+		w.list("", []ir.Expr{e.Body}, ")")
 	case *ir.Apply:
 		w.apply(e, outer)
 	default:

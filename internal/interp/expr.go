@@ -46,6 +46,10 @@ func (d *decision) evaluate(e ir.Expr) function.Datum {
 			memo.Keep(&d.c, d.expr(e.Variable.Value))
 		}
 		return memo.Value(&d.c)
+	case *ir.Quantified:
+		return d.quantified(e)
+	case *ir.IteratorRef:
+		return xacml.One(d.iterators[e.Iterator])
 	case *ir.Set:
 		return xacml.BagFrom(&e.Values)
 	case *ir.In:

@@ -53,6 +53,7 @@ type decision struct {
 	stack     []function.Datum
 	variables map[*ir.Variable]*impl.Memo[function.Datum]
 	shared    map[*ir.Policy]*impl.Shared
+	iterators map[*ir.Iterator]xacml.Value
 }
 
 type given struct {
@@ -91,6 +92,7 @@ func (d *decision) reset() {
 	clear(d.stack[:cap(d.stack)])
 	clear(d.variables)
 	clear(d.shared)
+	clear(d.iterators)
 	d.c, d.tracer, d.read, d.values = impl.Context{}, nil, d.read[:0], d.values[:0]
 }
 

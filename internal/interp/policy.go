@@ -62,6 +62,8 @@ func (d *decision) body(p *ir.Policy, prepared *policy) impl.Outcome {
 	switch p.Algorithm {
 	case impl.CustomAlgorithm:
 		outcome = d.c.Combine(prepared.custom, func(i int) impl.Outcome { return d.child(p, prepared, i) })
+	case impl.OnPermitApplySecond:
+		outcome = impl.Conditional(len(p.Children), func(i int) impl.Outcome { return d.child(p, prepared, i) })
 	case impl.OnlyOneApplicable:
 		outcome = d.onlyOne(p, prepared)
 	default:

@@ -16,6 +16,8 @@ type Tracer interface {
 	Target(node ir.Node, matched bool, failure xacml.Status)
 	// Match reports a match and the bag that it saw.
 	Match(match *ir.Match, bag function.Datum, matched bool, failure xacml.Status)
+	// Iterate reports that the body of a quantified expression is about to be evaluated for a value.
+	Iterate(e *ir.Quantified, value xacml.Value)
 	// Expr reports an expression after its operands. The context is the decision's own.
 	Expr(c *impl.Context, e ir.Expr, value function.Datum, failure xacml.Status)
 }

@@ -40,6 +40,10 @@ func (known Digests) Of(e Expr) Digest {
 		text = appendFields(text, "apply", e.Func.ID, e.Called().ID)
 	case *In:
 		text = appendFields(text, "in")
+	case *Quantified:
+		text = appendFields(text, e.Quantifier.String(), e.Iterator.ID)
+	case *IteratorRef:
+		text = appendFields(text, "iterator", e.Iterator.ID, e.Iterator.DataType)
 	}
 	operands := Operands(e)
 	for _, operand := range operands {

@@ -121,6 +121,9 @@ func (p *Policy) AlgorithmName() string {
 		impl.LegacyRulePermitOverrides:   "legacy permit-overrides",
 		impl.LegacyPolicyDenyOverrides:   "legacy deny-overrides",
 		impl.LegacyPolicyPermitOverrides: "legacy permit-overrides",
+		impl.OnPermitApplySecond:         "on-permit-apply-second",
+		impl.CombinedDenyOverrides:       "combined-deny-overrides",
+		impl.CombinedPermitOverrides:     "combined-permit-overrides",
 	}[p.Algorithm]
 }
 
@@ -173,6 +176,10 @@ func Format(e Expr) string {
 		return fmt.Sprintf("select(%s, %q)%s", word(CategoryName(e.Path.Category)), e.Path.Path, mustBePresent(e.MustBePresent))
 	case *Ref:
 		return "$" + word(e.Variable.ID)
+	case *IteratorRef:
+		return "$" + word(e.Iterator.ID)
+	case *Quantified:
+		return fmt.Sprintf("%s($%s in %s: %s)", e.Quantifier, word(e.Iterator.ID), Format(e.Domain), Format(e.Body))
 	case *In:
 		return Format(e.Value) + " in " + Format(e.Set)
 	case *Apply:

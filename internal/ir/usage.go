@@ -80,7 +80,10 @@ func (u *Usage) noteConnection(call *Apply) {
 // Needs returns what an engine's options must supply. With direct set, it leaves out the
 // functions that generated code calls by their Go names.
 func (u Usage) Needs(direct bool) impl.Needs {
-	var needs impl.Needs
+	needs := impl.Needs{Attributes: make([]*impl.Attribute, len(u.Attributes))}
+	for i, d := range u.Attributes {
+		needs.Attributes[i] = &impl.Attribute{Category: d.Name.Category, ID: d.Name.ID, DataType: d.Name.DataType, Issuer: d.Name.Issuer}
+	}
 	for _, f := range u.Functions {
 		switch {
 		case f.Host == nil && f.Purity >= function.ReadsStore:

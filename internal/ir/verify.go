@@ -3,6 +3,7 @@ package ir
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/function"
@@ -12,12 +13,15 @@ import (
 
 // Verify checks the invariants that the front end and every pass must keep.
 func Verify(program *Program) error {
-	var v verifier
+	v := verifier{variables: map[*Variable]bool{}}
 	Walk(program.Root, Visitor{Node: v.node, Match: v.match, Expr: v.expr})
 	return errors.Join(v.faults...)
 }
 
-type verifier struct{ faults []error }
+type verifier struct {
+	faults    []error
+	variables map[*Variable]bool
+}
 
 var boolean = function.Type{DataType: xacml.TypeBoolean}
 
@@ -34,6 +38,7 @@ func (v *verifier) node(node Node) {
 	for _, duty := range node.Head().Duties {
 		v.require(isEffect(duty.On), duty.Pos, "a duty is for neither Permit nor Deny")
 	}
+	Expressions(node, func(e Expr) { v.closed(e, nil) })
 	switch node := node.(type) {
 	case *Rule:
 		v.require(isEffect(node.Effect), pos, "a rule's effect is neither Permit nor Deny")
@@ -43,6 +48,7 @@ func (v *verifier) node(node Node) {
 		v.require(node.Custom == nil || len(node.Custom.ChildParameters) == len(node.Children), pos, "not every child has parameters")
 		v.require(node.Guards == nil || len(node.Guards) == len(node.Children), pos, "not every child has guards")
 		v.require(node.IsSet || node.Algorithm != impl.OnlyOneApplicable, pos, "only-one-applicable combines rules")
+		v.require(node.Guards == nil || !node.Positional(), pos, "an index could skip a child whose place matters")
 		for _, child := range node.Children {
 			_, isPolicy := child.(*Policy)
 			v.require(isPolicy == node.IsSet, child.Head().Pos, "a child is of the wrong kind")
@@ -79,11 +85,34 @@ func (v *verifier) expr(e Expr) {
 		v.require(e.Bound == nil || e.Called().Prepare != nil, pos, "a call is bound without a preparation")
 	case *Ref:
 		v.require(e.Result == e.Variable.Value.Type(), pos, "a reference has not its variable's type")
+		if !v.variables[e.Variable] {
+			v.variables[e.Variable] = true
+			v.closed(e.Variable.Value, nil)
+		}
+	case *Quantified:
+		domain, body := e.Domain.Type(), e.Body.Type()
+		v.require(domain == function.Type{DataType: e.Iterator.DataType, Bag: true} && !body.Bag && (e.Quantifier == Map || body == boolean) &&
+			e.Result == e.Quantifier.ResultOf(domain, body), pos, "a "+e.Quantifier.String()+" is ill-typed")
 	case *In:
 		v.require(e.Value.Type().DataType == e.Set.DataType, pos, "a value is tested against a set of another type")
 	case *Set:
 		for _, value := range e.Values {
 			v.require(value.DataType() == e.DataType, pos, "a set holds a value of another type")
+		}
+	}
+}
+
+// closed requires that e refers to no iterators but its own and the enclosing ones.
+func (v *verifier) closed(e Expr, enclosing []*Iterator) {
+	switch e := e.(type) {
+	case *IteratorRef:
+		v.require(slices.Contains(enclosing, e.Iterator), e.Pos, "an iterator is used outside its quantified expression")
+	case *Quantified:
+		v.closed(e.Domain, enclosing)
+		v.closed(e.Body, append(slices.Clip(enclosing), e.Iterator))
+	default:
+		for _, operand := range Operands(e) {
+			v.closed(operand, enclosing)
 		}
 	}
 }

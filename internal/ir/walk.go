@@ -9,6 +9,8 @@ func Operands(e Expr) []Expr {
 		return e.Args
 	case *In:
 		return []Expr{e.Value, e.Set}
+	case *Quantified:
+		return []Expr{e.Domain, e.Body}
 	}
 	return nil
 }

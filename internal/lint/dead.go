@@ -57,7 +57,32 @@ type analysis struct {
 func deadChildren(root *ir.Policy) []claim {
 	a := analysis{translator: newTranslator(), summaries: map[*ir.Policy]summary{}}
 	a.summarise(root)
+	branching := branchConditions(root)
+	for i, c := range a.claims {
+		a.claims[i].removable = c.removable && !branching[c.parent]
+	}
 	return a.claims
+}
+
+// branchConditions returns the policies within the first child of an on-permit-apply-second. A
+// fault there counts even if an algorithm passes over it.
+func branchConditions(root *ir.Policy) map[*ir.Policy]bool {
+	within := map[*ir.Policy]bool{}
+	var mark func(ir.Node)
+	mark = func(node ir.Node) {
+		if p, ok := node.(*ir.Policy); ok && !within[p] {
+			within[p] = true
+			for _, child := range p.Children {
+				mark(child)
+			}
+		}
+	}
+	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
+		if p, ok := node.(*ir.Policy); ok && p.Algorithm == impl.OnPermitApplySecond && !p.Miscounted() {
+			mark(p.Children[0])
+		}
+	}})
+	return within
 }
 
 func (a *analysis) summarise(node ir.Node) (s summary) {
@@ -112,7 +137,7 @@ func conditionOf(node ir.Node) ir.Expr {
 // combined summarises a policy from its children.
 func combined(p *ir.Policy, children []*child) summary {
 	s := summary{always: xacml.NotApplicable}
-	if p.Algorithm == impl.CustomAlgorithm {
+	if p.Positional() {
 		s.gives[xacml.Permit], s.gives[xacml.Deny], s.impure = true, true, true
 		return s
 	}
@@ -137,8 +162,9 @@ func combined(p *ir.Policy, children []*child) summary {
 
 // siblings makes the claims about the children of one policy.
 func (a *analysis) siblings(p *ir.Policy, children []*child) {
-	// Roots that apply together have a warning of their own.
-	if p.Algorithm == impl.CustomAlgorithm || p.Synthetic && p.Algorithm == impl.OnlyOneApplicable {
+	// Roots that apply together have a warning of their own. Under an exhaustive algorithm a child
+	// that is covered still adds its obligations.
+	if p.Positional() || p.Exhaustive() || p.Synthetic && p.Algorithm == impl.OnlyOneApplicable {
 		return
 	}
 	overriding, overrides := p.Overriding()

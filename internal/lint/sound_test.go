@@ -133,6 +133,7 @@ var unreliable = xacml.FinderFunc(func(_ context.Context, name xacml.AttributeNa
 type lastOutcome struct{ impl.Outcome }
 
 func (o *lastOutcome) Leave(_ ir.Node, outcome impl.Outcome)                   { o.Outcome = outcome }
+func (*lastOutcome) Iterate(*ir.Quantified, xacml.Value)                       {}
 func (*lastOutcome) Enter(ir.Node)                                             {}
 func (*lastOutcome) Target(ir.Node, bool, xacml.Status)                        {}
 func (*lastOutcome) Match(*ir.Match, function.Datum, bool, xacml.Status)       {}

@@ -110,6 +110,8 @@ func (s *swallowing) add(risks []risk, e ir.Expr) []risk {
 			s.variables[e.Variable] = known
 		}
 		risks = append(risks, known...)
+	case *ir.Quantified:
+		risks = s.add(s.add(risks, e.Domain), e.Body)
 	case *ir.Apply:
 		var single []xacml.AttributeName
 		for _, arg := range e.Args {

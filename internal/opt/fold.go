@@ -1,6 +1,7 @@
 package opt
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -24,11 +25,20 @@ type folder struct {
 
 func fold(root *ir.Policy) *ir.Policy { return new(folder).run(root) }
 
-// Warnings reports the constant expressions that are Indeterminate whenever they are evaluated.
+// Warnings reports the constant expressions, and the policy sets, that are Indeterminate whenever they are evaluated.
 func Warnings(program *ir.Program) []diag.Diagnostic {
 	var f folder
 	f.run(program.Root)
+	ir.Walk(program.Root, ir.Visitor{Node: func(node ir.Node) {
+		if p, ok := node.(*ir.Policy); ok && p.Miscounted() {
+			f.warn(p.Pos, fmt.Sprintf("%s takes two or three children, not %d, so this policy set is always Indeterminate", p.AlgorithmName(), len(p.Children)))
+		}
+	}})
 	return f.warnings
+}
+
+func (f *folder) warn(pos diag.Pos, message string) {
+	f.warnings = append(f.warnings, diag.Diagnostic{Pos: pos, Severity: diag.Warning, Code: "constant-fails", Message: message})
 }
 
 func (f *folder) run(root *ir.Policy) *ir.Policy {
@@ -112,10 +122,7 @@ func foldable(call *ir.Apply) bool {
 func (f *folder) compute(call *ir.Apply) ir.Expr {
 	result, failure := interp.Constant(call)
 	if !failure.OK() {
-		f.warnings = append(f.warnings, diag.Diagnostic{
-			Pos: call.Pos, Severity: diag.Warning, Code: "constant-fails",
-			Message: "this expression is always Indeterminate: " + failure.Message(),
-		})
+		f.warn(call.Pos, "this expression is always Indeterminate: "+failure.Message())
 		return call
 	}
 	values := result.Slice()

@@ -42,7 +42,7 @@ func (x *indexer) finish(p *ir.Policy) {
 			guarded++
 		}
 	}
-	if guarded >= worthIndexing && p.Custom == nil {
+	if guarded >= worthIndexing && !p.Positional() {
 		p.Guards = children
 	}
 

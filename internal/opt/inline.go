@@ -16,8 +16,11 @@ const (
 func inline(root *ir.Policy) *ir.Policy {
 	uses := map[*ir.Variable]int{}
 	ir.Walk(root, ir.Visitor{Expr: func(e ir.Expr) {
-		if ref, ok := e.(*ir.Ref); ok {
-			uses[ref.Variable]++
+		switch e := e.(type) {
+		case *ir.Ref:
+			uses[e.Variable]++
+		case *ir.Quantified:
+			countAgain(e.Body, uses)
 		}
 	}})
 	effects := ir.EffectsOf{}
@@ -35,6 +38,20 @@ func inline(root *ir.Policy) *ir.Policy {
 		}
 		return e
 	}}).run(root)
+}
+
+// countAgain counts a second use of the variables in the body of a loop, which may run many times.
+func countAgain(body ir.Expr, uses map[*ir.Variable]int) {
+	switch e := body.(type) {
+	case *ir.Ref:
+		uses[e.Variable]++
+	case *ir.Quantified:
+		countAgain(e.Domain, uses) // The walk comes to this loop's body too.
+	default:
+		for _, operand := range ir.Operands(e) {
+			countAgain(operand, uses)
+		}
+	}
 }
 
 // costs estimates the time to evaluate expressions, in simple operations. It remembers the larger
@@ -57,7 +74,7 @@ func (known costs) of(e ir.Expr) int {
 
 func ownCost(e ir.Expr) int {
 	switch e := e.(type) {
-	case *ir.Selector:
+	case *ir.Selector, *ir.Quantified:
 		return worthKeeping
 	case *ir.Apply:
 		switch f := e.Func; {

@@ -14,7 +14,7 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-var seeds = flag.Uint64("seeds", 150, "number of random policies")
+var seeds = flag.Uint64("seeds", 300, "number of random policies")
 
 func printed(t *testing.T, program *ir.Program) string {
 	t.Helper()
@@ -31,6 +31,7 @@ func TestPassesKeepTheMeaning(t *testing.T) {
 		original := printed(t, plain)
 
 		optimised, before := *plain, original
+		optimised.Plain = plain
 		for _, pass := range opt.Passes {
 			optimised.Root = pass.Run(optimised.Root)
 			require.NoError(t, ir.Verify(&optimised), "seed %d after %s", seed, pass.Name)

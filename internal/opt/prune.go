@@ -18,8 +18,8 @@ func prune(root *ir.Policy) *ir.Policy {
 		return alwaysApplies[node.(*ir.Policy)]
 	}
 	return (&rewriter{finish: func(p *ir.Policy) {
-		// These two look at more than the outcomes of their children.
-		if p.Algorithm == impl.CustomAlgorithm || p.Algorithm == impl.OnlyOneApplicable {
+		// These look at more than the outcomes of their children.
+		if p.Positional() || p.Algorithm == impl.OnlyOneApplicable {
 			return
 		}
 		kept := p.Children[:0]
@@ -43,7 +43,7 @@ func prune(root *ir.Policy) *ir.Policy {
 
 // hasDefault reports whether a policy may apply although none of its children does.
 func hasDefault(p *ir.Policy) bool {
-	return p.Algorithm == impl.DenyUnlessPermit || p.Algorithm == impl.PermitUnlessDeny || p.Algorithm == impl.CustomAlgorithm
+	return p.Algorithm == impl.DenyUnlessPermit || p.Algorithm == impl.PermitUnlessDeny || p.Algorithm == impl.CustomAlgorithm || p.Miscounted()
 }
 
 func neverApplies(node ir.Node) bool {

@@ -108,6 +108,10 @@ func (r *rewriter) operands(e ir.Expr) ir.Expr {
 		return &call
 	case *ir.In:
 		return &ir.In{At: e.At, Value: r.expr(e.Value), Set: e.Set}
+	case *ir.Quantified:
+		loop := *e
+		loop.Domain, loop.Body = r.expr(e.Domain), r.expr(e.Body)
+		return &loop
 	case *ir.Ref:
 		variable := r.variables[e.Variable]
 		if variable == nil {

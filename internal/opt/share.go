@@ -64,7 +64,7 @@ func (r *repeat) saving() int { return (r.count - 1) * r.cost }
 // digest returns the zero digest for what is never shared.
 func (s *sharer) digest(e ir.Expr) ir.Digest {
 	switch e.(type) {
-	case *ir.Apply, *ir.In, *ir.Selector:
+	case *ir.Apply, *ir.In, *ir.Selector, *ir.Quantified:
 		return s.digests.Of(e)
 	}
 	return ir.Digest{}
@@ -88,6 +88,11 @@ func (s *sharer) count(e ir.Expr, mayCallHost bool) {
 		}
 		s.repeats[digest] = &repeat{count: 1, cost: price}
 		s.inOrder = append(s.inOrder, s.repeats[digest])
+	}
+	if loop, ok := e.(*ir.Quantified); ok {
+		// The body has another value each time round, so no part of it can be remembered.
+		s.count(loop.Domain, callsHost)
+		return
 	}
 	for _, operand := range ir.Operands(e) {
 		s.count(operand, callsHost)

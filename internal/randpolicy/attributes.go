@@ -3,6 +3,9 @@ package randpolicy
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -27,14 +30,63 @@ var (
 	flag  = &attribute{"Action", "flag", xacml.TypeBoolean, "boolean", []string{"true", "false", "1"}}
 	when  = &attribute{"Action", "when", xacml.TypeDateTime, "dateTime", []string{
 		"2020-01-01T12:00:00Z", "2020-01-01T13:00:00+01:00", "2020-01-01T12:00:00", "2020-01-01T14:00:00", "2021-06-30T23:59:59.5Z",
+		"2026-03-29T02:30:00", "2026-03-29T01:30:00Z", "2026-10-25T02:30:00", "2026-10-25T00:30:00Z",
 	}}
 
-	attributes = []*attribute{role, role, role, level, level, mail, path, path, uri, size, size, score, verb, verb, flag, when}
-	distinct   = []*attribute{role, level, mail, path, uri, size, score, verb, flag, when}
+	// Times without a zone are among the others' equals in some season of some zone of [Zones].
+	slot = &attribute{"Resource", "slot", xacml.TypeTime, "time", []string{
+		"12:00:00", "02:30:00", "24:00:00", "10:00:00Z", "11:00:00Z", "12:00:00+01:00", "12:00:00+02:00", "12:00:00+11:00", "12:00:00-04:00",
+	}}
+	day = &attribute{"Resource", "day", xacml.TypeDate, "date", []string{
+		"2026-03-29", "2026-03-30", "2026-03-29+01:00", "2026-03-30+02:00", "2026-03-29Z", "2026-10-25",
+	}}
+	weekday   = &attribute{"Action", "weekday", xacml.TypeDayOfWeek, "dayOfWeek", []string{"1", "3", "7", "7+10:00", "2+00:00"}}
+	node      = &attribute{"Resource", "node", xacml.TypeXPathExpression, "xpathExpression", []string{"//a", "/r/a[1]", "//b", "//c"}}
+	address   = &attribute{"Subject", "address", xacml.TypeIPAddress, "ipAddress", []string{"10.0.0.1", "10.0.0.2:80", "[::1]"}}
+	host      = &attribute{"Subject", "host", xacml.TypeDNSName, "dnsName", []string{"a.org", "A.org", "*.b.org:443"}}
+	clockTime = &attribute{"Environment", xacml.CurrentTime, xacml.TypeTime, "time", slot.values}
+	clockDate = &attribute{"Environment", xacml.CurrentDate, xacml.TypeDate, "date", day.values}
+	clock     = &attribute{"Environment", xacml.CurrentDateTime, xacml.TypeDateTime, "dateTime", when.values}
+
+	// Every policy draws on the usual attributes, and on two of the unusual ones.
+	usual   = []*attribute{role, role, role, level, level, mail, path, path, uri, size, size, score, verb, verb, flag, when, slot, slot}
+	unusual = []*attribute{
+		day, weekday, node, address, host, clockTime, clockDate, clock,
+		{"Resource", "age", xacml.TypeDayTimeDuration, "dayTimeDuration", []string{"P1D", "PT24H", "-PT0.5S", "PT0S"}},
+		{"Resource", "term", xacml.TypeYearMonthDuration, "yearMonthDuration", []string{"P1Y", "P12M", "-P1M"}},
+		{"Subject", "key", xacml.TypeHexBinary, "hexBinary", []string{"0A", "0a", "", "0B0C"}},
+		{"Subject", "token", xacml.TypeBase64Binary, "base64Binary", []string{"YQ==", "Yg==", ""}},
+		{"Subject", "name", xacml.TypeX500Name, "x500Name", []string{"cn=a,c=US", "CN=A, C=us", "cn=b,c=US", "c=US"}},
+	}
+	distinct = slices.Concat(slices.Compact(slices.Clone(usual)), unusual)
 )
 
+// function returns the identifier of a function of the attribute's type, such as "-bag".
+func (a *attribute) function(suffix string) string {
+	switch {
+	case a == weekday || strings.HasSuffix(a.typeName, "Duration"):
+		return function("3.0", a.typeName+suffix)
+	case a == address || a == host:
+		return function("2.0", a.typeName+suffix)
+	}
+	return function("1.0", a.typeName+suffix)
+}
+
+func (a *attribute) hasEquality() bool { return a != weekday && a != node && a != address && a != host }
+
+// Zones names locations whose clocks change in different months and by different amounts.
+var Zones = []string{"Europe/Berlin", "Australia/Lord_Howe", "America/New_York"}
+
+// Moment returns a reading of the clock: around a change of the clocks, or one that a literal equals.
+func Moment(r *rand.Rand) time.Time {
+	start := pick(r, time.Date(2026, 3, 28, 0, 0, 0, 0, time.UTC), time.Date(2026, 10, 24, 0, 0, 0, 0, time.UTC), time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC))
+	return start.AddDate(0, 0, r.IntN(3)).Add(time.Duration(pick(r, 0, 1, 10, 11, 12, 16, 23)) * time.Hour)
+}
+
 func (a *attribute) category() string {
-	return map[string]string{"Subject": xacml.CategorySubject, "Resource": xacml.CategoryResource, "Action": xacml.CategoryAction}[a.section]
+	return map[string]string{
+		"Subject": xacml.CategorySubject, "Resource": xacml.CategoryResource, "Action": xacml.CategoryAction, "Environment": xacml.CategoryEnvironment,
+	}[a.section]
 }
 
 func (a *attribute) some(r *rand.Rand, count int) []xacml.Value {
@@ -44,7 +96,9 @@ func (a *attribute) some(r *rand.Rand, count int) []xacml.Value {
 		if err != nil {
 			panic(err) // The values above are constants.
 		}
-		values[i] = value
+		if values[i] = value; a == node {
+			values[i] = xacml.XPathExpression{Path: value.String(), Category: xacml.CategoryResource}.Value()
+		}
 	}
 	return values
 }
@@ -53,11 +107,15 @@ func (a *attribute) some(r *rand.Rand, count int) []xacml.Value {
 // of the wrong type.
 func Request(r *rand.Rand) *xacml.Request {
 	request := &xacml.Request{ReturnPolicyIDList: r.IntN(3) == 0}
+	request.Contents = []xacml.Content{{Category: xacml.CategoryResource, XML: "<r><a/><b><a/></b></r>"}}
 	odd := pick(r, 0, 5, 30)
 	for _, a := range distinct {
 		occurrences := 1
 		if r.IntN(100) < odd {
 			occurrences = pick(r, 0, 0, 2)
+		}
+		if a.section == "Environment" && r.IntN(5) > 0 {
+			occurrences = 0
 		}
 		for range occurrences {
 			given := xacml.Attribute{Category: a.category(), ID: a.id, Values: a.some(r, 1)}
@@ -77,7 +135,11 @@ func Request(r *rand.Rand) *xacml.Request {
 }
 
 func (g *generator) literal(a *attribute) string {
-	return value(a.dataType, pick(g.values, a.values...))
+	literal := value(a.dataType, pick(g.values, a.values...))
+	if a == node {
+		return strings.Replace(literal, " ", ` XPathCategory="`+xacml.CategoryResource+`" `, 1)
+	}
+	return literal
 }
 
 func value(dataType, text string) string {

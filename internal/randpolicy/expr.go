@@ -21,7 +21,7 @@ func apply(id string, args ...string) string {
 func named(id string) string { return `<Function FunctionId="` + id + `"/>` }
 
 func typed(a *attribute, suffix string, args ...string) string {
-	return apply(function("1.0", a.typeName+suffix), args...)
+	return apply(a.function(suffix), args...)
 }
 
 func (g *generator) definitions() (text string) {
@@ -70,13 +70,25 @@ func (g *generator) boolean(depth int) string {
 	if ref := g.variable(flag, false); ref != "" {
 		return ref
 	}
-	a := pick(g.shape, attributes...)
+	a := pick(g.shape, g.attributes...)
 	operands := func() []string {
 		return g.several(pick(g.shape, 0, 1, 2, 2, 2, 3), func() string { return g.boolean(depth - 1) })
 	}
 	form := g.shape.IntN(20)
 	if depth <= 0 {
 		form = 7 + g.shape.IntN(13)
+	}
+	switch {
+	case g.version == 3 && depth > 0 && g.chance(12):
+		return g.quantified(pick(g.shape, "ForAny", "ForAll"), a, depth, func() string { return g.boolean(depth - 1) })
+	case a == weekday:
+		return apply(function("3.0", "dateTime-in-dayOfWeek-range"), g.single(pick(g.shape, when, clock), depth-1), g.single(a, 0), g.literal(a))
+	case a.dataType == xacml.TypeTime && g.chance(20):
+		id := pick(g.shape, function("2.0", "time-in-range"), function("3.0", "time-in-recurring-range"))
+		return apply(id, g.single(a, depth-1), g.literal(a), g.literal(a))
+	case !a.hasEquality() && form >= 8:
+		id, literal := g.predicate(a)
+		return apply(function("3.0", pick(g.shape, "any-of", "all-of")), named(id), literal, g.bag(a, depth-1))
 	}
 	switch form {
 	case 0, 1, 2:
@@ -106,6 +118,16 @@ func (g *generator) boolean(depth int) string {
 	return apply(id, literal, g.single(a, depth-1))
 }
 
+// quantified returns a quantified expression over values of the attribute, which its body may use.
+func (g *generator) quantified(element string, a *attribute, depth int, body func() string) string {
+	domain, outer := g.bag(a, depth-1), g.variables
+	// The name says only how deep the variable is, so that like rules stay alike.
+	v := variable{id: fmt.Sprint("each", len(outer)), like: a}
+	defer func(attributes []*attribute) { g.variables, g.attributes = outer, attributes }(g.attributes)
+	g.variables, g.attributes = append([]variable{v}, outer...), []*attribute{a, a, pick(g.shape, g.attributes...)}
+	return "<" + element + ` VariableId="` + v.id + `">` + domain + body() + "</" + element + ">"
+}
+
 func (g *generator) higherOrder(a *attribute, depth int) string {
 	id, literal := g.predicate(a)
 	if !strings.Contains(literal, a.dataType) || g.chance(40) {
@@ -128,7 +150,7 @@ func (g *generator) single(a *attribute, depth int) string {
 		return ref
 	}
 	switch {
-	case g.chance(20):
+	case a == node || g.chance(20):
 		return g.literal(a)
 	case depth <= 0 || g.chance(50):
 	case a == flag:
@@ -143,8 +165,10 @@ func (g *generator) single(a *attribute, depth int) string {
 		return typed(a, pick(g.shape, "-add", "-multiply", "-divide"), g.single(a, depth-1), g.single(a, depth-1))
 	case a.dataType == xacml.TypeString:
 		return apply(function("2.0", "string-concatenate"), g.single(a, depth-1), g.single(a, depth-1))
-	case a == when:
-		return apply(function("3.0", "dateTime-add-dayTimeDuration"), g.single(a, depth-1),
+	case a == slot && g.chance(30):
+		return apply(function("3.0", "time-from-string"), value(xacml.TypeString, pick(g.values, a.values...)))
+	case a == when || a == slot || a == day:
+		return apply(function("3.0", a.typeName+"-add-dayTimeDuration"), g.single(a, depth-1),
 			value(xacml.TypeDayTimeDuration, fmt.Sprintf("PT%dH", g.values.IntN(3))))
 	}
 	if g.chance(90) {
@@ -158,11 +182,17 @@ func (g *generator) bag(a *attribute, depth int) string {
 		return ref
 	}
 	switch {
+	case a == node:
+		return g.designator(a)
+	case g.version == 3 && depth > 0 && g.chance(10):
+		return g.quantified("Select", a, depth, func() string { return g.boolean(depth - 1) })
+	case g.version == 3 && depth > 0 && g.chance(10):
+		return g.quantified("Map", pick(g.shape, a, role), depth, func() string { return g.single(a, depth) })
 	case g.chance(30):
 		return typed(a, "-bag", g.several(pick(g.shape, 0, 1, 2, 3, 10), func() string { return g.literal(a) })...)
 	case depth <= 0 || g.chance(50):
 		return g.designator(a)
-	case g.chance(35):
+	case !a.hasEquality() || g.chance(35):
 		return typed(a, "-bag", g.several(2, func() string { return g.single(a, depth-1) })...)
 	case a.dataType == xacml.TypeString && g.chance(50):
 		return apply(function("3.0", "map"), named(function("1.0", "string-normalize-to-lower-case")), g.bag(a, depth-1))

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
+	"time"
 
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -75,9 +76,9 @@ var Majority = xacml.Algorithm{
 	},
 }
 
-// Options registers the extensions.
+// Options registers the extensions, and stops the clock.
 func Options() []xacml.Option {
-	return []xacml.Option{xacml.WithFunction(Divides), xacml.WithAlgorithm(Majority)}
+	return []xacml.Option{xacml.WithFunction(Divides), xacml.WithAlgorithm(Majority), xacml.WithClock(func() time.Time { return time.Unix(0, 0) })}
 }
 
 // Finder supplies an attribute, or nothing, or fails or panics, as the context's trial has it.

@@ -5,6 +5,7 @@ package randpolicy
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 )
 
@@ -12,6 +13,13 @@ import (
 // the extensions that [Options] registers.
 func Documents(seed uint64) []string {
 	g := &generator{shape: rand.New(rand.NewPCG(seed, 1)), values: rand.New(rand.NewPCG(seed, 2)), ids: new(int)}
+	// Consecutive seeds take turns over the unusual attributes, so that a few seeds cover them all.
+	first, second := unusual[seed%uint64(len(unusual))], pick(g.shape, unusual...)
+	g.attributes = append(slices.Clone(usual), first, first, first, second, second)
+	if seed%7 == 2 {
+		// Times of day come up most, since an index on them could go stale when the clocks change.
+		return []string{g.table([]*attribute{slot, first}[seed%2])}
+	}
 	var documents []string
 	for range g.shape.IntN(4) {
 		g.version = pick(g.shape, 1, 2, 3, 3)
@@ -37,6 +45,7 @@ type generator struct {
 	version       int
 	rootID        string
 	references    []string
+	attributes    []*attribute
 	variables     []variable
 	// wide is set within a policy of many children, where more literals make an index worth having.
 	wide bool
@@ -76,10 +85,13 @@ func (g *generator) algorithm(of string) string {
 	if g.chance(4) {
 		return MajorityAlgorithm
 	}
+	if of == "policy" && g.chance(12) {
+		return "urn:com:att:xacml:3.0:policy-combining-algorithm:" + pick(g.shape, "combined-deny-overrides", "combined-permit-overrides")
+	}
 	names := []string{"1.0 first-applicable", "1.0 first-applicable", "1.0 deny-overrides", "1.0 permit-overrides",
 		"1.1 ordered-deny-overrides", "1.1 ordered-permit-overrides"}
 	if of == "policy" {
-		names = append(names, "1.0 only-one-applicable")
+		names = append(names, "1.0 only-one-applicable", "3.0 on-permit-apply-second", "3.0 on-permit-apply-second")
 	}
 	if g.version == 3 {
 		names = append(names, "3.0 deny-overrides", "3.0 deny-overrides", "3.0 permit-overrides", "3.0 permit-overrides",
@@ -125,13 +137,34 @@ func (g *generator) children(child func(*generator) string) string {
 		}
 		return text.String()
 	}
-	forms := g.shape.Uint64()
+	forms, attributes := g.shape.Uint64(), g.attributes
+	if g.chance(40) {
+		// Children that all test one attribute get an index on it, whatever its type.
+		attributes = []*attribute{pick(g.shape, slot, pick(g.shape, g.attributes...))}
+	}
 	for range pick(g.shape, 6, 12, 34, 50) {
 		like := *g
+		like.attributes = attributes
 		like.wide, like.shape = true, rand.New(rand.NewPCG(forms, pick[uint64](g.shape, 0, 0, 0, 1, 1, 2, g.shape.Uint64())))
 		text.WriteString(child(&like))
 	}
 	return text.String()
+}
+
+// table returns a root whose rules each match one value of the attribute, so that an index decides.
+func (g *generator) table(a *attribute) string {
+	g.version = 3
+	if a == weekday {
+		a = slot
+	}
+	var rules string
+	for range pick(g.shape, 34, 50) {
+		id, literal := g.predicate(a)
+		rules += fmt.Sprintf(`<Rule RuleId="%s" Effect="%s"><Target><AnyOf><AllOf><Match MatchId="%s">%s%s</Match></AllOf></AnyOf></Target></Rule>`,
+			g.id("r"), pick(g.values, "Permit", "Deny"), id, literal, g.designator(a))
+	}
+	return fmt.Sprintf(`<Policy xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicyId="%s" Version="1.0" RuleCombiningAlgId="%s"><Target/>%s</Policy>`,
+		RootID, g.algorithm("rule"), rules)
 }
 
 func (g *generator) rule() string {
@@ -150,7 +183,7 @@ func (g *generator) duties() string {
 	case !g.chance(30):
 		return ""
 	case g.version < 3:
-		assignment := strings.Replace(g.literal(pick(g.shape, attributes...)), "<AttributeValue", `<AttributeAssignment AttributeId="a"`, 1)
+		assignment := strings.Replace(g.literal(pick(g.shape, usual...)), "<AttributeValue", `<AttributeAssignment AttributeId="a"`, 1)
 		return fmt.Sprintf(`<Obligations><Obligation ObligationId="%s" FulfillOn="%s">%s</Obligation></Obligations>`,
 			g.id("o"), pick(g.shape, "Permit", "Deny"), strings.Replace(assignment, "</AttributeValue", "</AttributeAssignment", 1))
 	}
@@ -160,7 +193,7 @@ func (g *generator) duties() string {
 
 func (g *generator) dutyList(format, element string) (text string) {
 	for range g.shape.IntN(3) {
-		a := pick(g.shape, attributes...)
+		a := pick(g.shape, g.attributes...)
 		value := g.literal(a)
 		if g.chance(15) {
 			value = g.bag(a, 1)

@@ -26,7 +26,10 @@ func (g *generator) target(percent int) string {
 }
 
 func (g *generator) alternatives(section, allOf, element string) (text string) {
-	usable := slices.DeleteFunc(slices.Clone(attributes), func(a *attribute) bool { return g.version < 3 && a.section != section })
+	usable := slices.DeleteFunc(slices.Clone(g.attributes), func(a *attribute) bool { return a == weekday || g.version < 3 && a.section != section })
+	if len(usable) == 0 {
+		usable = slices.DeleteFunc(slices.Clone(usual), func(a *attribute) bool { return a.section != section })
+	}
 	a := pick(g.shape, usable...)
 	for range pick(g.shape, 1, 1, 1, 2, 3) {
 		text += "<" + allOf + ">"
@@ -51,7 +54,14 @@ func (g *generator) predicate(a *attribute) (id, literal string) {
 	switch {
 	case a.dataType == xacml.TypeInteger && g.chance(8):
 		return DividesFunction, g.literal(a)
-	case slices.Contains([]*attribute{level, size, score, when}, a) && g.chance(65), a == role && g.chance(4):
+	case a == node:
+		return function("3.0", pick(g.shape, "xpath-node-equal", "xpath-node-match")), g.literal(a)
+	case a == address || a == host:
+		return a.function("-regexp-match"), value(xacml.TypeString, pick(g.values, "^10", "org$", "1"))
+	case a.dataType == xacml.TypeTime && g.chance(10):
+		return function("3.0", "recurring-time-equal"), g.literal(a)
+	case slices.Contains([]*attribute{level, size, score, when, clock}, a) && g.chance(65),
+		slices.Contains([]*attribute{slot, day, clockTime, clockDate}, a) && g.chance(25), a == role && g.chance(4):
 		order := pick(g.shape, "-less-than", "-less-than-or-equal", "-greater-than", "-greater-than-or-equal")
 		return function("1.0", a.typeName+order), g.literal(a)
 	case (a == path || a == role) && g.chance(20):
@@ -65,5 +75,5 @@ func (g *generator) predicate(a *attribute) (id, literal string) {
 	case a == mail && g.chance(30):
 		return function("1.0", "rfc822Name-match"), value(xacml.TypeString, pick(g.values, "x.org", ".org", "a@X.org"))
 	}
-	return function("1.0", a.typeName+"-equal"), g.literal(a)
+	return a.function("-equal"), g.literal(a)
 }

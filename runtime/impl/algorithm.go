@@ -17,4 +17,11 @@ const (
 	LegacyPolicyDenyOverrides
 	LegacyPolicyPermitOverrides
 	CustomAlgorithm
+	// OnPermitApplySecond is of the Additional Combining Algorithms profile. See [Conditional].
+	OnPermitApplySecond
+	// CombinedDenyOverrides and CombinedPermitOverrides are AT&T's. They decide as DenyOverrides and
+	// PermitOverrides do, but evaluate every child, and so gather the duties of all that agree.
+	CombinedDenyOverrides
+	CombinedPermitOverrides
+	algorithmCount
 )

@@ -17,7 +17,7 @@ func First(o Outcome) Outcome {
 }
 
 // Combiner combines the outcomes of children, given one at a time in document order, under any
-// standard algorithm but only-one-applicable.
+// built-in algorithm but only-one-applicable and on-permit-apply-second.
 type Combiner struct {
 	Algorithm Algorithm
 	seen      verdict
@@ -27,7 +27,7 @@ type Combiner struct {
 }
 
 // decisive lists, for each algorithm, the verdicts that end the combination.
-var decisive = [CustomAlgorithm]verdict{
+var decisive = [algorithmCount]verdict{
 	DenyOverrides:               deny,
 	PermitOverrides:             permit,
 	DenyUnlessPermit:            permit,
@@ -38,6 +38,9 @@ var decisive = [CustomAlgorithm]verdict{
 	LegacyPolicyDenyOverrides:   deny | undecided,
 	LegacyPolicyPermitOverrides: permit,
 }
+
+// gathered lists, for each algorithm that never ends early, the effect that overrides the other.
+var gathered = [algorithmCount]verdict{CombinedDenyOverrides: deny, CombinedPermitOverrides: permit}
 
 // Add takes the outcome of the next child and reports whether the combination is over.
 func (m *Combiner) Add(o Outcome) bool { return o.verdict != 0 && m.add(o) }
@@ -58,7 +61,12 @@ func (m *Combiner) add(o Outcome) bool {
 		}
 	case m.effect.verdict == 0:
 		m.effect = o
+	case m.effect.verdict != o.verdict:
+		if o.verdict == gathered[m.Algorithm] {
+			m.effect = o
+		}
 	default:
+		m.effect.status = Graver(m.effect.status, o.status)
 		if m.effect.duties = m.effect.duties.Join(o.duties); m.effect.duties.Len() > maxDuties {
 			m.Algorithm = FirstApplicable
 			return m.add(Outcome{verdict: undecided, status: tooManyDuties})
@@ -78,11 +86,22 @@ func (m *Combiner) Outcome() Outcome {
 	if m.seen&undecided == 0 && m.seen != 0 {
 		return m.effect
 	}
-	return m.resolve()
+	return m.resolve().despite(m.failure.status)
+}
+
+// despite notes in a Deny that it was reached in spite of a failure, if that is a fault.
+func (o Outcome) despite(failure xacml.Status) Outcome {
+	if o.verdict == deny && isFault(failure) {
+		o.status = Graver(o.status, failure)
+	}
+	return o
 }
 
 // resolve combines when no child had an effect, or some child was Indeterminate.
 func (m *Combiner) resolve() Outcome {
+	if m.effect.verdict&gathered[m.Algorithm] != 0 {
+		return m.effect
+	}
 	switch m.Algorithm {
 	case DenyUnlessPermit:
 		return m.effectOr(deny)
@@ -93,9 +112,9 @@ func (m *Combiner) resolve() Outcome {
 		return m.effectOr(permit)
 	case FirstApplicable:
 		return First(m.effect)
-	case DenyOverrides:
+	case DenyOverrides, CombinedDenyOverrides:
 		return m.overrides(maybeDeny)
-	case PermitOverrides:
+	case PermitOverrides, CombinedPermitOverrides:
 		return m.overrides(maybePermit)
 	case LegacyRuleDenyOverrides:
 		return First(m.overrides(maybeDeny))
@@ -103,7 +122,7 @@ func (m *Combiner) resolve() Outcome {
 		return First(m.overrides(maybePermit))
 	case LegacyPolicyDenyOverrides:
 		if m.seen != 0 {
-			return Outcome{verdict: deny}
+			return Outcome{verdict: deny}.despite(m.effect.status)
 		}
 	case LegacyPolicyPermitOverrides:
 		return First(m.overrides(0))
@@ -128,6 +147,33 @@ func (m *Combiner) effectOr(v verdict) Outcome {
 		return m.effect
 	}
 	return Outcome{verdict: v}
+}
+
+var needsTwoOrThree = xacml.NewStatus(xacml.StatusProcessingError, errors.New("on-permit-apply-second needs two or three children"))
+
+// Conditional is on-permit-apply-second over count children: the second decides if the first
+// permits, and otherwise the third, if there is one. It evaluates no other child.
+func Conditional(count int, child func(i int) Outcome) Outcome {
+	if count != 2 && count != 3 {
+		return Outcome{verdict: undecided, status: needsTwoOrThree}
+	}
+	condition := child(0)
+	var chosen Outcome
+	switch {
+	case condition.verdict == permit:
+		chosen = child(1)
+	case condition.verdict&maybePermit != 0 || isFault(condition.status):
+		// A fault must not choose the third child, which may permit what the second denies.
+		return Outcome{verdict: undecided, by: condition.by, status: condition.status}
+	case count == 3:
+		chosen = child(2)
+	}
+	if chosen.verdict&effects&condition.verdict != 0 {
+		if chosen.duties = condition.duties.Join(chosen.duties); chosen.duties.Len() > maxDuties {
+			return Outcome{verdict: undecided, status: tooManyDuties}
+		}
+	}
+	return chosen
 }
 
 // Choice finds the one child whose target matches, for only-one-applicable.

@@ -19,6 +19,8 @@ type Context struct {
 	ctx     context.Context
 	request *xacml.Request
 	flags   flags
+	// iterations counts the values that quantified expressions have been evaluated for.
+	iterations uint32
 	// status is the pending failure. It means nothing unless the failed flag is set.
 	status  xacml.Status
 	doubts  doubts
@@ -37,11 +39,15 @@ const (
 	finding
 	// listing is set if the request asks for the applicable policies.
 	listing
+	// strict is set if near misses of attributes are refused.
+	strict
 )
 
 // rareState is what most decisions never need.
 type rareState struct {
-	now        time.Time
+	now time.Time
+	// refusal is why the request is not decided at all, and aborted why the decision is given up.
+	refusal    xacml.Status
 	aborted    xacml.Status
 	documents  any
 	found      map[xacml.AttributeName]found
@@ -54,15 +60,21 @@ type rareState struct {
 func (c *Context) Begin(ctx context.Context, env *Env, request *xacml.Request) {
 	c.ctx, c.env, c.request, c.flags = ctx, env, request, env.flags
 	c.store.begin(&env.store)
-	if request != nil && request.ReturnPolicyIDList {
+	if request == nil {
+		return
+	}
+	if request.ReturnPolicyIDList {
 		c.flags |= listing
+	}
+	if c.flags&strict != 0 || request.StrictAttributes {
+		c.refuseNearMisses()
 	}
 }
 
 // End finishes a decision with the outcome of the root policy. The result must be zero. It is filled
 // in place, since copying it costs as much as a rule does.
 func (c *Context) End(result *xacml.Result, o Outcome) {
-	result.Decision, result.Status, result.Duties = o.Decision(), o.status, o.duties
+	result.Decision, result.Status, result.Duties = o.Decision(), o.Status(), o.duties
 	if o.by != nil {
 		result.PolicyID, result.RuleID = o.by.Policy, o.by.Rule
 	}
@@ -70,6 +82,9 @@ func (c *Context) End(result *xacml.Result, o Outcome) {
 		result.Applicable = rare.applicable
 		if !rare.aborted.OK() {
 			result.Decision, result.Status, result.Duties = xacml.Indeterminate, rare.aborted, xacml.Duties{}
+		}
+		if !rare.refusal.OK() {
+			*result = xacml.Result{Status: rare.refusal}
 		}
 	}
 	c.store.end()

@@ -90,7 +90,7 @@ func (c *Context) settle(algorithm string, decision xacml.Decision, children []O
 		return agreed
 	case decision == xacml.Deny:
 		agreed.verdict = deny
-		return agreed
+		return agreed.despite(failure.status)
 	case failure.status.OK():
 		failure.status = xacml.NewStatus(xacml.StatusProcessingError, fmt.Errorf("%s gave %s", algorithm, decision))
 	}

@@ -3,6 +3,9 @@
 // only by addition, so that code already generated keeps building.
 package impl
 
-// SupportsGeneratedCode1 is named by every generated package. A generator that needs more of this
-// package names a new constant, so that too old a runtime is a compile error and never a wrong decision.
-const SupportsGeneratedCode1 = true
+// Every generated package names one of these. A generator that needs more of this package names a
+// new one, so that too old a runtime is a compile error and never a wrong decision.
+const (
+	SupportsGeneratedCode1 = true
+	SupportsGeneratedCode2 = true
+)

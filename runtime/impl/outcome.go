@@ -7,8 +7,10 @@ import "github.com/xacmlc/xacmlc/runtime/xacml"
 type Outcome struct {
 	verdict verdict
 	by      *Source
-	status  xacml.Status
-	duties  xacml.Duties
+	// status is the cause of an Indeterminate. In a Deny it is a fault without which the outcome
+	// might have been another, as when deny-unless-permit passes over a finder that failed.
+	status xacml.Status
+	duties xacml.Duties
 }
 
 // verdict is a decision with the extended Indeterminate, as bits so that verdicts can be gathered.
@@ -48,7 +50,12 @@ func (o Outcome) Decision() xacml.Decision { return decisions[o.verdict%16] }
 var decisions = [16]xacml.Decision{0: xacml.NotApplicable, permit: xacml.Permit, deny: xacml.Deny}
 
 // Status returns the cause of an Indeterminate.
-func (o Outcome) Status() xacml.Status { return o.status }
+func (o Outcome) Status() xacml.Status {
+	if o.verdict == deny {
+		return xacml.Status{}
+	}
+	return o.status
+}
 
 // String returns the decision, an Indeterminate with its extension.
 func (o Outcome) String() string {

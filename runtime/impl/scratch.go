@@ -35,6 +35,10 @@ func (c *Context) scratchSpace() *scratch {
 
 // borrow returns n zero values that last until the decision ends.
 func borrow[T any](c *Context, n int) (values *[]T) {
+	// Scratch space is never given back during a decision, so a loop must not keep taking from it.
+	if s := c.scratch; s != nil && len(s.texts)+len(s.integers)+n > maxScratch {
+		return new(make([]T, n))
+	}
 	switch typed := any(&values).(type) {
 	case **[]string:
 		s := c.scratchSpace()

@@ -23,6 +23,10 @@ const (
 	TypeXPathExpression   = "urn:oasis:names:tc:xacml:3.0:data-type:xpathExpression"
 )
 
+// TypeDayOfWeek is the data type of the Time Extensions profile: a day from 1, Monday, to 7, with or
+// without a zone, as in "3+10:00". Its kind is [KindCustom], so make a value with [ParseValue].
+const TypeDayOfWeek = "urn:oasis:names:tc:xacml:3.0:data-type:dayOfWeek"
+
 // Kind tells the standard data types apart more cheaply than their identifiers do.
 type Kind uint8
 

@@ -21,6 +21,8 @@ type Config struct {
 	Location   *time.Location
 	Databases  map[string]*sql.DB
 	BagCache   *BagCache
+
+	StrictAttributes bool
 }
 
 // WithStore supplies the permission store that is-granted, is-revoked and query:itql read.
@@ -59,4 +61,11 @@ func WithClock(now func() time.Time) Option {
 // a zone. The default is UTC.
 func WithLocation(location *time.Location) Option {
 	return func(c *Config) { c.Location = location }
+}
+
+// WithStrictAttributes makes a decision Indeterminate if the request lacks an attribute that the
+// policy reads and has a near miss of it: Locked for locked, or the string "true" for a boolean.
+// Without it such an attribute is simply absent, and a Deny that tests it does not apply.
+func WithStrictAttributes() Option {
+	return func(c *Config) { c.StrictAttributes = true }
 }

@@ -30,6 +30,8 @@ type Request struct {
 	Contents []Content
 	// ReturnPolicyIDList asks for [Result.Applicable].
 	ReturnPolicyIDList bool
+	// StrictAttributes decides this request as if the engine had [WithStrictAttributes].
+	StrictAttributes bool
 }
 
 // Attribute is one attribute of a request. Its values may have different data types.

@@ -10,7 +10,7 @@ import (
 )
 
 // This fails to compile if the runtime is older than the generator: upgrade the xacmlc module.
-const _ = impl.SupportsGeneratedCode1
+const _ = impl.SupportsGeneratedCode2
 
 // Fingerprint identifies the meaning of the policies that this package was generated from.
 const Fingerprint = "5d96aec152155717c01acccab511ac4250411c647f0cf0496611c653659219a8"
@@ -25,10 +25,13 @@ var _ xacml.PDP = (*Engine)(nil)
 // New returns an engine, or an error if the options lack a store, function, data type or algorithm
 // that the policy needs.
 func New(options ...xacml.Option) (*Engine, error) {
-	env, err := impl.NewEnv(impl.Needs{Uses: []string{
-		"urn:topazproject:names:tc:xacml:1.0:function:is-revoked",
-		"urn:topazproject:names:tc:xacml:1.0:function:is-granted",
-	}}, options...)
+	env, err := impl.NewEnv(impl.Needs{
+		Uses: []string{
+			"urn:topazproject:names:tc:xacml:1.0:function:is-revoked",
+			"urn:topazproject:names:tc:xacml:1.0:function:is-granted",
+		},
+		Attributes: attributes,
+	}, options...)
 	if err != nil {
 		return nil, err
 	}

@@ -42,6 +42,14 @@ var attributeSubjectID = impl.Attribute{Category: xacml.CategorySubject, ID: xac
 
 var attributeEnvironmentSubmissions = impl.Attribute{Category: xacml.CategoryEnvironment, ID: "journal.submissions", DataType: xacml.TypeString}
 
+// attributes is all that the policy reads, for xacml.WithStrictAttributes.
+var attributes = []*impl.Attribute{
+	&attributeResourceID,
+	&attributeActionID,
+	&attributeSubjectID,
+	&attributeEnvironmentSubmissions,
+}
+
 // find returns the decision's context, with the request that finders are shown.
 func (d *decision) find(in *Input) *impl.Context {
 	c := &d.context

@@ -26,6 +26,7 @@ import (
 	"github.com/xacmlc/xacmlc/scratch/issued"
 	"github.com/xacmlc/xacmlc/scratch/large"
 	"github.com/xacmlc/xacmlc/scratch/long"
+	"github.com/xacmlc/xacmlc/scratch/looping"
 	"github.com/xacmlc/xacmlc/scratch/reading"
 	"github.com/xacmlc/xacmlc/scratch/selecting"
 	"github.com/xacmlc/xacmlc/scratch/small"
@@ -238,6 +239,7 @@ var samples = map[xacml.Kind][]string{
 	xacml.KindAnyURI: {"urn:12", "urn:b"}, xacml.KindHexBinary: {"0A", "0a", "FF"}, xacml.KindBase64Binary: {"YQ==", "Yg=="},
 	xacml.KindRFC822Name: {"a@b.org", "a@B.org"}, xacml.KindX500Name: {"O=b", "cn=a, o=B"},
 	xacml.KindIPAddress: {"10.0.0.12", "[::1]:80"}, xacml.KindDNSName: {"a12.example.org", "*.example.org:80"},
+	xacml.KindCustom: {"1", "5+10:00"},
 }
 
 func TestEveryFunctionCompilesToWhatTheInterpreterDoes(t *testing.T) {
@@ -265,4 +267,28 @@ func TestEveryFunctionCompilesToWhatTheInterpreterDoes(t *testing.T) {
 	}
 	// The few others read a string that no sample spells.
 	assert.Greater(t, len(computed), functions-10)
+}
+
+func TestLoopsSeeTheirVariablesInEveryPart(t *testing.T) {
+	engine := must(looping.New())
+	evaluate := checked(t, "looping", engine)
+	for want, in := range map[xacml.Decision]*looping.Input{
+		xacml.Deny:          {SubjectRole: xacml.BagOf("role0", "role199"), SubjectLevel: xacml.BagOf[int64](199, 0)},
+		xacml.Permit:        {SubjectRole: xacml.BagOf("role0", "role199"), SubjectLevel: xacml.BagOf[int64](199, 1)},
+		xacml.NotApplicable: {SubjectRole: xacml.BagOf("role0", "role199"), SubjectLevel: xacml.BagOf[int64](198, 0)},
+	} {
+		assert.Equal(t, want, evaluate(in.Request()).Decision)
+		assert.Zero(t, testing.AllocsPerRun(20, func() { engine.Decide(t.Context(), in) }))
+	}
+}
+
+func TestStrictAttributes(t *testing.T) {
+	request := new(xacml.Request).Add(xacml.CategoryResource, xacml.ResourceID, xacml.StringValue("vault")).
+		Add(xacml.CategorySubject, "Role", xacml.StringValue("guest"))
+	assert.Equal(t, xacml.Permit, must(small.New()).Evaluate(t.Context(), request).Decision)
+	strict := must(small.New(xacml.WithStrictAttributes()))
+	assert.Contains(t, strict.Evaluate(t.Context(), request).Status.Message(), `the request has "Role", not "role"`)
+	exact := vault("guest").Request()
+	assert.Equal(t, xacml.Deny, strict.Evaluate(t.Context(), exact).Decision)
+	assert.Zero(t, testing.AllocsPerRun(20, func() { strict.Evaluate(t.Context(), exact) }))
 }
