@@ -67,8 +67,10 @@ func (s *Scanner[T]) Outer(e *Element) string {
 	return s.declaring(e, source, prefixes)
 }
 
+var escapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", `"`, "&quot;", "\t", "&#9;", "\n", "&#10;", "\r", "&#13;")
+
 // Escape returns a text as it must be written between double quotes.
-var Escape = strings.NewReplacer("&", "&amp;", "<", "&lt;", `"`, "&quot;", "\t", "&#9;", "\n", "&#10;", "\r", "&#13;").Replace
+func Escape(text string) string { return escapes.Replace(text) }
 
 // String returns the declaration as a start tag has it, after a space.
 func (n Namespace) String() string {
@@ -95,7 +97,7 @@ func (s *Scanner[T]) declaring(e *Element, source string, prefixes map[string]bo
 	var declarations strings.Builder
 	for _, prefix := range slices.Sorted(maps.Keys(prefixes)) {
 		if n := (Namespace{prefix, s.resolve(prefix)}); prefixes[prefix] && prefix != "xml" && s.err == nil {
-			s.Charge(e.Offset, len(n.Prefix)+len(n.URI))
+			s.Charge(e.Offset, len(n.Prefix)+len(Escape(n.URI)))
 			declarations.WriteString(n.String())
 		}
 	}

@@ -113,7 +113,7 @@ func TestInner(t *testing.T) {
 }
 
 func TestInheritedNamespacesAreBounded(t *testing.T) {
-	s := xmlscan.New(`<v xmlns:m="`+strings.Repeat("u", 1<<16)+`">`+strings.Repeat("<m:a/>", 17)+`</v>`, limits)
+	s := xmlscan.New(`<v xmlns:m="`+strings.Repeat("&quot;", 1<<14)+`">`+strings.Repeat("<m:a/>", 17)+`</v>`, limits)
 	s.Inner(s.Next().Element, xmlscan.Comparable)
 	assert.ErrorContains(t, s.Err(), "limit of 1 MiB")
 }

@@ -119,7 +119,7 @@ func (s *scope) resolve(prefix string) string {
 // latest token must be the start or the end of e.
 func (s *Scanner[T]) InScope(e *Element) (visible []Namespace) {
 	for i, b := range s.bindings {
-		s.Charge(e.Offset, len(b.Prefix)+len(b.URI)+len(s.bindings))
+		s.Charge(e.Offset, len(b.Prefix)+len(Escape(b.URI))+len(s.bindings))
 		if s.find(b.Prefix) == i+1 && !slices.ContainsFunc(e.Namespaces, func(own Namespace) bool { return own.Prefix == b.Prefix }) {
 			visible = append(visible, b.Namespace)
 		}

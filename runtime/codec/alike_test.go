@@ -169,7 +169,7 @@ func TestAPathWithoutAMeaningIsIndeterminate(t *testing.T) {
 	legacy, modern := inEveryForm("secret")
 	policies := []string{policy2(`<Rule RuleId="r" Effect="Deny">` + x.Condition(x.Apply("integer-equal", x.Integer(1),
 		`<Apply FunctionId="urn:oasis:names:tc:xacml:1.0:function:xpath-node-count">`+x.String("//m:class")+`</Apply>`)) + `</Rule>`)}
-	for _, path := range []string{"c:Subject/c:Attribute/c:AttributeValue", "//*[@AttributeId='class']/*", "//*[local-name()='AttributeValue']", "*[1]/*/*"} {
+	for _, path := range []string{"c:Subject/c:Attribute/c:AttributeValue", "//*[@AttributeId='class']/*", "//*[local-name()='AttributeValue']", "*[1]/*/*", "//text()", "*[local-name()='Subject']"} {
 		policies = append(policies, selecting2(namespace2, path))
 	}
 	for _, policy := range policies {

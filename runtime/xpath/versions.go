@@ -61,6 +61,9 @@ func unwrap(request string) (*xmlpath.Document, error) {
 	return parse(element)
 }
 
+// wrappedContent is how far <ResourceContent> comes after <Request> among the nodes that wrap gives.
+const wrappedContent = 3
+
 // wrap returns a request of 2.0 that has only the resource's content, which is well formed.
 func wrap(content string) (*xmlpath.Document, error) {
 	var element string
@@ -75,25 +78,29 @@ func wrap(content string) (*xmlpath.Document, error) {
 }
 
 // requestNames are the other names in a request of 1.x or 2.0.
-var requestNames = strings.Fields("Subject Action Environment Attribute AttributeValue AttributeId SubjectCategory")
+var requestNames = strings.Fields("Subject Action Environment Attribute AttributeValue AttributeId SubjectCategory DataType Issuer")
 
 // selectAcross evaluates a selector of 1.x or 2.0 on a request of another form. The path reads
 // the resource's content where a request of 2.0 would have it, or else from the content's element.
 func (s *Selector) selectAcross(c *impl.Context) (*xmlpath.Document, []xmlpath.Node) {
-	// A name in the request's namespace surely means a part of it. One without a namespace may
-	// be the content's, and a path without names may mean anything.
-	sure, doubtful := false, len(s.path.Names) == 0
+	// A name in the request's namespace surely means a part of it, and a path without names takes
+	// in any part. A name without a namespace may be the content's.
+	sure, doubtful := len(s.path.Names) == 0, false
 	for _, name := range s.path.Names {
 		inFrame := slices.Contains(frame, name.Local)
 		sure = sure || xmlpath.IsContext(name.Space) && !inFrame
 		doubtful = doubtful || name.Space == "" && (inFrame || slices.Contains(requestNames, name.Local))
 	}
 	if bare := contentOf(c, xacml.CategoryResource); bare.doc != nil && !sure {
-		bare.start = bare.doc.Element
-		for _, in := range []content{load(c, wrapped, "", func() (*xmlpath.Document, error) { return wrap(bare.doc.Source) }), bare} {
-			if nodes := in.selectFrom(c, in.start, s.path, s.Path); len(nodes) > 0 {
-				return in.doc, nodes
-			}
+		whole := load(c, wrapped, "", func() (*xmlpath.Document, error) { return wrap(bare.doc.Source) })
+		nodes := whole.selectFrom(c, whole.start, s.path, s.Path)
+		if slices.ContainsFunc(nodes, func(n xmlpath.Node) bool { return !whole.doc.Within(n, whole.doc.Element+wrappedContent) }) {
+			doubtful = true
+		} else if len(nodes) > 0 {
+			return whole.doc, nodes
+		}
+		if nodes = bare.selectFrom(c, bare.doc.Element, s.path, s.Path); len(nodes) > 0 {
+			return bare.doc, nodes
 		}
 	}
 	if sure || doubtful {
