@@ -70,7 +70,7 @@ func TestWhatIsShown(t *testing.T) {
 			want: `missing (the request has "rol", not "role")`,
 		},
 		"another category": {
-			policy: x.Policy("p", "deny-overrides", x.Permit("r", admin)), request: []string{"action.role=admin"}, want: "has it in category",
+			policy: x.Policy("p", "deny-overrides", x.Permit("r", admin)), request: []string{"action.role=admin"}, want: `has "role" in category`,
 		},
 		"another type": {
 			policy:  x.Policy("p", "deny-overrides", x.Permit("r", x.Target(x.Match("integer-equal", x.Integer(1), x.Attribute("subject.n", "integer"))))),
@@ -78,7 +78,7 @@ func TestWhatIsShown(t *testing.T) {
 		},
 		"another issuer": {
 			policy:  x.Policy("p", "deny-overrides", x.Permit("r", x.Target(x.Is("subject.role@hr", "admin")))),
-			request: []string{"subject.role=admin"}, want: "not from this issuer",
+			request: []string{"subject.role=admin"}, want: `without the issuer "hr"`,
 		},
 		"an overridden Permit, but no Permit that could not have won": {
 			policy: x.Policy("p", "deny-overrides", x.Permit("lost", admin), x.Permit("idle", x.Target(x.Is("subject.role", "admin"), x.Is("subject.a", "b"))),

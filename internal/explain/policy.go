@@ -35,8 +35,9 @@ type builder struct {
 	variables map[*ir.Variable]bool
 	// saidBriefly holds the values that the conditions of near misses have given.
 	saidBriefly map[subject]bool
-	// given indexes the request for hints. It is made on first use.
-	given map[string][]*xacml.Attribute
+	// nearMisses and given, by category and identifier, serve hints. They are made on first use.
+	nearMisses map[xacml.AttributeName]string
+	given      map[[2]string]*xacml.Attribute
 }
 
 func newBuilder(t *Trace, view View) *builder {

@@ -21,9 +21,10 @@ type Explainer struct {
 	// Screen, if set, returns the request to decide in place of the given one.
 	Screen func(*xacml.Request) *xacml.Request
 
-	engine *interp.Engine
-	root   *ir.Policy
-	names  *infix.Names
+	engine         *interp.Engine
+	root           *ir.Policy
+	names          *infix.Names
+	readAttributes *impl.NearMisses
 }
 
 // New returns an explainer. It never uses a cached bag, which would hide the triples behind it.
@@ -32,7 +33,8 @@ func New(program *driver.Program, options ...xacml.Option) (*Explainer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Explainer{engine: engine, root: program.Plain().Root, names: infix.NewNames(program.Plain())}, nil
+	plain := program.Plain()
+	return &Explainer{engine: engine, root: plain.Root, names: infix.NewNames(plain), readAttributes: impl.NewNearMisses(plain.Usage().Needs(false).Attributes)}, nil
 }
 
 // WithoutCache makes cached-bag evaluate its bag every time.
@@ -46,12 +48,13 @@ func WithoutCache() xacml.Option { return xacml.WithBagCache(xacml.NewBagCache(-
 type Trace struct {
 	Result xacml.Result
 
-	root    *ir.Policy
-	names   *infix.Names
-	request xacml.Request
-	nodes   map[ir.Node]*visit
-	matches map[*ir.Match]truth
-	exprs   map[ir.Expr]observation
+	root           *ir.Policy
+	names          *infix.Names
+	readAttributes *impl.NearMisses
+	request        xacml.Request
+	nodes          map[ir.Node]*visit
+	matches        map[*ir.Match]truth
+	exprs          map[ir.Expr]observation
 	// bags holds the values of each attribute once, however many designators read it.
 	bags   map[xacml.AttributeName][]xacml.Value
 	proofs map[*ir.Apply]proofs
@@ -93,7 +96,7 @@ type proofs struct {
 // Trace decides a request and records how.
 func (e *Explainer) Trace(ctx context.Context, request *xacml.Request) *Trace {
 	t := &Trace{
-		root: e.root, names: e.names,
+		root: e.root, names: e.names, readAttributes: e.readAttributes,
 		nodes: map[ir.Node]*visit{}, matches: map[*ir.Match]truth{}, exprs: map[ir.Expr]observation{},
 		bags: map[xacml.AttributeName][]xacml.Value{}, proofs: map[*ir.Apply]proofs{}, iterators: map[*ir.Iterator]xacml.Value{},
 	}

@@ -33,6 +33,9 @@ func (p *parser) quantified(e *element) ir.Expr {
 		case q.Body == nil:
 			p.scope.iterators = append(p.scope.iterators, q.Iterator)
 			q.Body = p.expression(child, asWritten)
+			if q.Quantifier != ir.Map {
+				p.noteUse(q.Body, use{})
+			}
 			p.scope.iterators = p.scope.iterators[:len(p.scope.iterators)-1]
 		default:
 			p.errorf(child.at.Pos, "repeated-element", "<%s> takes a bag and one expression, and this is a third", e.name)
@@ -66,12 +69,13 @@ func (p *parser) checkQuantified(q *ir.Quantified, depth int) (height int) {
 		p.errorf(q.Domain.Position(), "type", "the first expression of <%s> must be a bag, not %s", q.Quantifier, domain)
 	}
 	height = max(height, p.check(q.Body, depth+1))
+	boolean := function.Type{DataType: xacml.TypeBoolean}
 	switch body := q.Body.Type(); {
 	case !typed(q.Body):
 	case q.Quantifier == ir.Map && body.Bag:
 		p.errorf(q.Body.Position(), "type", "the second expression of <Map> must be a single value, not %s", body)
-	case q.Quantifier != ir.Map && body != function.Type{DataType: xacml.TypeBoolean}:
-		p.errorf(q.Body.Position(), "type", "the second expression of <%s> must be a boolean, not %s", q.Quantifier, body)
+	case q.Quantifier != ir.Map && body != boolean:
+		p.errorf(q.Body.Position(), "type", "the second expression of <%s> must be a boolean, not %s%s", q.Quantifier, body, p.suggestType(q.Body, boolean))
 	case domain.Bag:
 		q.Result = q.Quantifier.ResultOf(domain, body)
 	}

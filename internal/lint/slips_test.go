@@ -112,6 +112,7 @@ func TestEndOfDay(t *testing.T) {
 	warned := []string{
 		within(at("00:00:00"), end), within(at("18:00:00"), commented), within(at("09:00:00"), x.Apply("time-from-string", x.String("24:00:00"))),
 		x.When(x.Apply("any-of", x.Function("time-less-than"), now, x.Apply("time-bag", at("12:00:00"), end))),
+		x.When(x.Apply("time-in-recurring-range", now, at("09:00:00"), end)),
 	}
 	for _, name := range []string{"time-less-than", "time-less-than-or-equal", "time-greater-than", "time-greater-than-or-equal"} {
 		warned = append(warned, x.When(x.Apply(name, now, end)), x.When(x.Apply(name, end, now)), x.Target(x.Match(name, end, times)))

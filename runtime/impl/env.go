@@ -78,13 +78,7 @@ func checkFinders(finders []xacml.AttributeFinder) error {
 
 func (e *Env) bindAttributes(read []*Attribute) error {
 	if read != nil {
-		e.nearMisses = sync.OnceValue(func() *NearMisses {
-			names := make([]xacml.AttributeName, len(read))
-			for i, a := range read {
-				names[i] = a.name()
-			}
-			return NewNearMisses(names)
-		})
+		e.nearMisses = sync.OnceValue(func() *NearMisses { return NewNearMisses(read) })
 	}
 	if e.config.StrictAttributes {
 		if e.flags |= strict; read == nil {

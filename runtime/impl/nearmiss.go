@@ -32,11 +32,11 @@ func spell(name xacml.AttributeName) spelledName {
 }
 
 // NewNearMisses takes all the attributes that a policy reads.
-func NewNearMisses(read []xacml.AttributeName) *NearMisses {
+func NewNearMisses(read []*Attribute) *NearMisses {
 	n := &NearMisses{byID: map[[2]string][]int{}}
-	for i, name := range read {
-		key := [2]string{name.Category, name.ID}
-		n.read, n.byID[key] = append(n.read, spell(name)), append(n.byID[key], i)
+	for i, a := range read {
+		key := [2]string{a.Category, a.ID}
+		n.read, n.byID[key] = append(n.read, spell(a.name())), append(n.byID[key], i)
 	}
 	return n
 }
