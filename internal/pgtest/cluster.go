@@ -2,21 +2,15 @@ package pgtest
 
 import (
 	"cmp"
-	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
-	"net"
 	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"syscall"
-	"time"
 )
-
-const startTimeout = time.Minute
 
 // cluster is a data directory and the server process that runs on it.
 type cluster struct {
@@ -24,8 +18,7 @@ type cluster struct {
 	dir              string
 	url              *url.URL
 	attr             *syscall.SysProcAttr
-	server           *os.Process
-	exited           chan struct{}
+	process
 }
 
 // debianFolders matches where Debian installs each version's programs.
@@ -75,17 +68,11 @@ func (c *cluster) create() error {
 	if out, err := initdb.CombinedOutput(); err != nil {
 		return fmt.Errorf("initdb: %w\n%s", err, out)
 	}
-	free, err := net.Listen("tcp", "127.0.0.1:0")
+	host, err := freeAddress()
 	if err != nil {
 		return err
 	}
-	c.url = &url.URL{
-		Scheme: "postgres", User: url.UserPassword("tester", password),
-		Host: free.Addr().String(), Path: "/postgres", RawQuery: "sslmode=disable",
-	}
-	if err := free.Close(); err != nil {
-		return err
-	}
+	c.url = &url.URL{Scheme: "postgres", User: url.UserPassword("tester", password), Host: host, Path: "/postgres", RawQuery: "sslmode=disable"}
 	return c.start()
 }
 
@@ -96,49 +83,7 @@ func (c *cluster) command(program string, args ...string) *exec.Cmd {
 }
 
 func (c *cluster) start() error {
-	log, err := os.Create(filepath.Join(c.dir, "log"))
-	if err != nil {
-		return err
-	}
-	cmd := c.command(c.postgres, "-h", c.url.Hostname(), "-p", c.url.Port(), "-c", "unix_socket_directories=")
-	cmd.Stderr = log
-	if err := errors.Join(cmd.Start(), log.Close()); err != nil {
-		return err
-	}
-	exited := make(chan struct{})
-	c.server, c.exited = cmd.Process, exited
-	go func() {
-		_ = cmd.Wait() // the log says why
-		close(exited)
-	}()
-
-	ctx, cancel := context.WithTimeout(context.Background(), startTimeout)
-	defer cancel()
-	for {
-		if err = Exec(ctx, c.url.String(), "SELECT 1"); err == nil {
-			return nil
-		}
-		select {
-		case <-time.After(20 * time.Millisecond):
-			continue
-		case <-exited:
-		case <-ctx.Done():
-		}
-		out, _ := os.ReadFile(log.Name())
-		return fmt.Errorf("postgres did not start: %w\n%s", err, out)
-	}
-}
-
-func (c *cluster) crash() {
-	if c.server == nil {
-		return
-	}
-	// SIGQUIT is the "immediate" shutdown, which also ends every backend.
-	if c.server.Signal(syscall.SIGQUIT) != nil {
-		_ = c.server.Kill() // it has exited, or the system has no such signal
-	}
-	<-c.exited
-	c.server = nil
+	return c.run(c.command(c.postgres, "-h", c.url.Hostname(), "-p", c.url.Port(), "-c", "unix_socket_directories="), c.url)
 }
 
 func (c *cluster) remove() {

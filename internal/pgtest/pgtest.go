@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net/url"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -78,6 +79,14 @@ func (s *Server) Crash() { s.cluster.crash() }
 
 // Restart starts the server again after Crash and waits until it accepts connections.
 func (s *Server) Restart() error { return s.cluster.start() }
+
+// RestartAsStandby is Restart for a server that then waits for a primary which never comes.
+func (s *Server) RestartAsStandby() error {
+	if err := os.WriteFile(filepath.Join(s.cluster.dir, "data", "standby.signal"), nil, 0o666); err != nil {
+		return err
+	}
+	return s.Restart()
+}
 
 // CreateDatabase creates an empty database and returns its URL and a function that drops it.
 func (s *Server) CreateDatabase(ctx context.Context) (address string, drop func() error, err error) {

@@ -17,6 +17,7 @@ type Proxy struct {
 
 	dropRequests, dropReplies, refuse atomic.Bool
 	ended                             <-chan struct{} // closed when the test ends
+	replied                           atomic.Int64
 
 	mu    sync.Mutex
 	conns []net.Conn
@@ -53,6 +54,9 @@ func (p *Proxy) BlackHole() {
 
 // DropReplies lets requests through and discards the answers.
 func (p *Proxy) DropReplies() { p.dropReplies.Store(true) }
+
+// Replied returns how many bytes clients have been sent.
+func (p *Proxy) Replied() int64 { return p.replied.Load() }
 
 // Stall is one connection's requests, held up on their way to the server.
 type Stall struct {
@@ -138,7 +142,10 @@ func (p *Proxy) relay(client net.Conn, server *net.TCPConn) {
 	hungUp := make(chan struct{})
 	go func() {
 		defer close(hungUp)
-		if pump(server, &p.dropReplies, func(packet []byte) { _, _ = client.Write(packet) }) {
+		if pump(server, &p.dropReplies, func(packet []byte) {
+			n, _ := client.Write(packet)
+			p.replied.Add(int64(n))
+		}) {
 			_ = client.Close()
 		}
 	}()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"time"
 
@@ -28,6 +29,8 @@ const (
 // database implements durable.Database.
 type database struct {
 	pool *pgxpool.Pool
+	// searchPath is a statement that gives one transaction the URL's search_path.
+	searchPath string
 
 	// The follower listens and polls on one connection, so every poll shows that it can still be woken.
 	follower *pgx.Conn
@@ -44,9 +47,13 @@ func openDatabase(url string) (*database, error) {
 	conn.RuntimeParams["application_name"] = cmp.Or(conn.RuntimeParams["application_name"], "xacmlc")
 	// A standby answers even when it is cut off, and so would keep an instance fresh on old data.
 	conn.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsPrimary
+	// A prepared statement would outlive its transaction. pgx needs these two parameters to quote arguments itself.
+	conn.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol
+	conn.RuntimeParams["client_encoding"], conn.RuntimeParams["standard_conforming_strings"] = "UTF8", "on"
+	searchPath := takeSearchPath(conn.RuntimeParams)
 	config.PingTimeout = cmp.Or(config.PingTimeout, pingTimeout)
 	pool, err := pgxpool.NewWithConfig(context.Background(), config)
-	return &database{pool: pool}, err
+	return &database{pool: pool, searchPath: searchPath}, err
 }
 
 // parseURL keeps the password out of errors. pgx masks it only where it recognises it, and would quote the pieces
@@ -71,20 +78,27 @@ func parseURL(url string) (*pgxpool.Config, error) {
 	return nil, fmt.Errorf("cannot read the PostgreSQL URL: %s", cause)
 }
 
+// transact commits what work does, unless it fails. No transaction of the store's is held to the statement_timeout
+// that the server sets for the application: a load, a backup or a restore may take longer.
+func (d *database) transact(ctx context.Context, begin string, work func(*pgx.Conn) error) error {
+	options := pgx.TxOptions{BeginQuery: begin + "; SET LOCAL statement_timeout = 0; " + d.searchPath}
+	return pgx.BeginTxFunc(ctx, d.pool, options, func(tx pgx.Tx) error { return work(tx.Conn()) })
+}
+
 func (d *database) snapshot(ctx context.Context, read func(*pgx.Conn) error) error {
-	// A load or a backup may take longer than the server lets the application's statements run.
-	options := pgx.TxOptions{BeginQuery: "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL statement_timeout = 0"}
-	tx, err := d.pool.BeginTx(ctx, options)
-	if err != nil {
-		return classify(err)
-	}
-	defer func() { _ = tx.Rollback(ctx) }() // nothing was written
-	return classify(read(tx.Conn()))
+	return classify(d.transact(ctx, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", read))
 }
 
 func (d *database) Read(ctx context.Context, read func(durable.Query) error) error {
 	return d.snapshot(ctx, func(conn *pgx.Conn) error { return read(queryOn(ctx, conn)) })
 }
+
+// pollSettings keep the planner to the log's primary key, whatever its statistics say.
+const pollSettings = `SELECT set_config('enable_seqscan', 'off', true), set_config('enable_sort', 'off', true),
+set_config('jit', 'off', true), set_config('statement_timeout', '0', true)`
+
+// errStandby is for a pooler, which can move a connection to a standby after the connection was checked.
+var errStandby = errors.New("the server is a standby")
 
 func (d *database) Poll(ctx context.Context, read func(durable.Query) error) error {
 	if d.follower != nil && d.follower.IsClosed() {
@@ -97,11 +111,47 @@ func (d *database) Poll(ctx context.Context, read func(durable.Query) error) err
 		}
 	}
 	d.notified = false
-	err := read(queryOn(ctx, d.follower))
-	if _, refused := errors.AsType[*pgconn.PgError](err); refused {
-		d.hangUp() // a new session may fare better, and prepares its statement afresh
+	return classify(read(func(statement string, read func(durable.Rows) error, args ...any) error {
+		return d.pollQuery(ctx, statement, read, args)
+	}))
+}
+
+// pollQuery runs a statement in a transaction of its own, in one round trip.
+func (d *database) pollQuery(ctx context.Context, statement string, read func(durable.Rows) error, args []any) error {
+	var b pgconn.Batch
+	preamble := []string{begin + " READ ONLY", d.searchPath, pollSettings, "SELECT WHERE pg_is_in_recovery()"}
+	for _, s := range preamble {
+		b.ExecParams(s, nil, nil, nil, nil)
 	}
-	return classify(err)
+	b.ExecParams(statement, spellArgs(args), nil, nil, binaryRows)
+	b.ExecParams("COMMIT", nil, nil, nil, nil)
+	conn := d.follower
+	results := conn.PgConn().ExecBatch(ctx, &b)
+
+	var err error
+	var last *pgconn.Result
+	for range preamble {
+		if results.NextResult() {
+			last = results.ResultReader().Read()
+		}
+	}
+	switch {
+	case !results.NextResult():
+		err = cmp.Or(results.Close(), io.ErrUnexpectedEOF)
+	case last.CommandTag.RowsAffected() > 0:
+		err = errStandby
+	default:
+		if err = read(pgx.RowsFromResultReader(conn.TypeMap(), results.ResultReader())); err == nil {
+			err = results.Close()
+		}
+	}
+	if err != nil && !conn.IsClosed() {
+		// The rest of the answer may be the whole backlog, and the transaction may have failed.
+		_ = conn.PgConn().Conn().Close()
+		_ = results.Close()
+		d.hangUp()
+	}
+	return err
 }
 
 func (d *database) listen(ctx context.Context) error {
@@ -112,8 +162,10 @@ func (d *database) listen(ctx context.Context) error {
 		return err
 	}
 	d.follower = conn
-	// A plan made while the log was short would scan all of it, on every poll, once it is long.
-	_, err = conn.Exec(ctx, "LISTEN "+channel+"; SET enable_seqscan = off; SET jit = off; SET plan_cache_mode = force_generic_plan")
+	direct, err := isDirect(ctx, conn)
+	if direct {
+		_, err = conn.Exec(ctx, "LISTEN "+channel)
+	}
 	if err != nil {
 		d.hangUp()
 	}
@@ -139,12 +191,21 @@ func (d *database) Close() error {
 	return nil
 }
 
+// binaryRows asks for every column in binary, in which bytea is half as long.
+var binaryRows = []int16{pgx.BinaryFormatCode}
+
+// spellArgs returns the texts of a query's arguments, which are all integers.
+func spellArgs(args []any) (texts [][]byte) {
+	for _, arg := range args {
+		texts = append(texts, fmt.Append(nil, arg))
+	}
+	return texts
+}
+
+// queryOn runs queries in the connection's open transaction.
 func queryOn(ctx context.Context, conn *pgx.Conn) durable.Query {
 	return func(statement string, read func(durable.Rows) error, args ...any) error {
-		rows, err := conn.Query(ctx, statement, args...)
-		if err != nil {
-			return err
-		}
+		rows := pgx.RowsFromResultReader(conn.TypeMap(), conn.PgConn().ExecParams(ctx, statement, spellArgs(args), nil, nil, binaryRows))
 		defer rows.Close()
 		return read(rows)
 	}
@@ -152,20 +213,27 @@ func queryOn(ctx context.Context, conn *pgx.Conn) durable.Query {
 
 // The SQLSTATE codes that have a meaning for the store.
 const (
-	notNullViolation = "23502"
-	undefinedTable   = "42P01"
-	unknownDatabase  = "3D000"
+	notNullViolation     = "23502"
+	idleTimeout          = "25P03"
+	unknownDatabase      = "3D000"
+	serializationFailure = "40001"
+	undefinedTable       = "42P01"
 )
 
-func classify(err error) error {
+// sqlState returns the code of a server's error, from any driver, or "".
+func sqlState(err error) string {
 	e, ok := errors.AsType[interface {
 		error
 		SQLState() string
 	}](err)
 	if !ok {
-		return err
+		return ""
 	}
-	switch e.SQLState() {
+	return e.SQLState()
+}
+
+func classify(err error) error {
+	switch sqlState(err) {
 	case undefinedTable:
 		return fmt.Errorf("%w: the database lacks the store's tables, or they are not on the search_path", permstore.ErrNoStore)
 	case unknownDatabase:

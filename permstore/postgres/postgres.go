@@ -2,7 +2,8 @@
 //
 // An instance loads a snapshot, then follows the store's log, woken by NOTIFY and also polling. It fails closed when
 // it has not heard from the database for too long, and recovers by itself. The store's three tables live in the first
-// schema of the connection's search_path, beside any of the application's.
+// schema of the connection's search_path, beside any of the application's. Behind a pooler such as PgBouncer, in
+// session or transaction mode, an instance only polls.
 //
 // A url is a postgres:// URL as pgx reads it, so the PG environment variables and the password file apply, and so do
 // several hosts, of which the primary is chosen. Errors and logs never hold its password.
@@ -12,6 +13,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/hex"
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -20,7 +22,8 @@ import (
 	"github.com/xacmlc/xacmlc/permstore/internal/durable"
 )
 
-const defaultPollInterval = time.Second
+// The default poll intervals, with notifications and without.
+const directPollInterval, pooledPollInterval = time.Second, 100 * time.Millisecond
 
 // Init makes an empty store in a database that exists. It leaves a store that is there as it is, and reports whether
 // it made one. Any number of instances may call it at once.
@@ -40,7 +43,12 @@ func Open(ctx context.Context, url string, options permstore.Options) (*permstor
 	if err != nil {
 		return nil, err
 	}
-	return durable.Open(ctx, d, options, defaultPollInterval)
+	poll, err := d.pollInterval(ctx)
+	if err != nil {
+		d.pool.Close()
+		return nil, classify(err)
+	}
+	return durable.Open(ctx, d, options, poll)
 }
 
 // Join makes the batch's changes in tx, a transaction on the store's database, to be committed or rolled back with it.
@@ -88,6 +96,9 @@ func join(ctx context.Context, store *permstore.Store, batch *permstore.Batch,
 			}
 			return w.Check(link)
 		})
+		if w.Conditional() && sqlState(err) == serializationFailure {
+			return link, fmt.Errorf("%w: %w", permstore.ErrConflict, err)
+		}
 		return link, classify(err)
 	})
 }

@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -42,13 +41,9 @@ var kind = storetest.Kind{
 	Poison:  "ALTER TABLE xacml_quads ADD CONSTRAINT poisoned CHECK (object <> 'poison')",
 }
 
-// restore runs the command that docs/operations.md gives.
 func restore(t *testing.T, address, backup string) {
-	psql, err := pgtest.Binary("psql")
-	pgtest.Require(t, err)
-	out, err := exec.Command(psql, "--no-psqlrc", "--single-transaction",
-		"--command", "DROP TABLE IF EXISTS xacml_store, xacml_log, xacml_quads", "--file", backup, address).CombinedOutput()
-	require.NoError(t, err, "%s", out)
+	_, err := postgres.Restore(t.Context(), address, backup, postgres.RestoreOptions{Force: true})
+	require.NoError(t, err)
 }
 
 func TestMain(m *testing.M) {
@@ -109,6 +104,10 @@ func TestJoinPgx(t *testing.T) {
 	storetest.Grant(t, store, "bob")
 	_, err = join(tx, "carol")
 	require.ErrorContains(t, err, "SQLSTATE 40001", "an old snapshot must not write")
+	var conditional permstore.Batch
+	conditional.IfRevision(1)
+	_, err = postgres.Join(ctx, store, tx, &conditional)
+	require.ErrorIs(t, err, permstore.ErrConflict)
 	require.NoError(t, tx.Commit(ctx))
 	storetest.RequireReaders(t, f.Store(storetest.Idle), 0, "alice", "bob")
 }
@@ -142,22 +141,14 @@ func TestSchemasHoldSeparateStores(t *testing.T) {
 	f := kind.NewFixture(t).Create()
 	f.Exec("CREATE SCHEMA tenant")
 	storetest.Grant(t, f.Store(storetest.Idle), "alice")
-	onPath := func(path string) *storetest.Fixture {
-		other := *f
-		other.Address = editURL(t, f.Address, func(u *url.URL) {
-			u.RawQuery = strings.TrimPrefix(u.RawQuery+"&search_path="+path, "&")
-		})
-		return &other
-	}
-	storetest.RequireReaders(t, onPath("tenant,public").Create().Store(storetest.Idle), 0, "alice")
-	storetest.RequireReaders(t, onPath("tenant").Create().Store(storetest.Idle), 0)
+	storetest.RequireReaders(t, onPath(f, "tenant,public").Create().Store(storetest.Idle), 0, "alice")
+	storetest.RequireReaders(t, onPath(f, "tenant").Create().Store(storetest.Idle), 0)
 }
 
-func editURL(t *testing.T, address string, edit func(*url.URL)) string {
-	u, err := url.Parse(address)
-	require.NoError(t, err)
-	edit(u)
-	return u.String()
+func onPath(f *storetest.Fixture, searchPath string) *storetest.Fixture {
+	other := *f
+	other.Address = withParameter(f.Address, "search_path", searchPath)
+	return &other
 }
 
 func TestErrorsHoldNoPassword(t *testing.T) {
@@ -229,7 +220,7 @@ func TestLostAnswerIsAnUnknownOutcome(t *testing.T) {
 	witness, store := f.Store(storetest.Idle), far.Store(storetest.Idle)
 	storetest.Grant(t, store, "alice")
 
-	commit := proxy.StallBefore("COMMIT\x00")
+	commit := proxy.StallBefore(commitMessage)
 	outcome := make(chan error)
 	go func() {
 		_, err := store.Grant(t.Context(), "doc", "read", "bob")

@@ -1,5 +1,15 @@
 package postgres
 
+// A write takes two round trips, so that one that was given up cannot commit behind a later one:
+//
+//	BEGIN; lock the head; change the tables   →   ← the revision
+//	COMMIT                                    →
+//
+// If the first message is held up in the network and the caller gives up, no COMMIT ever follows it. If the COMMIT is
+// held up, the write has the head's lock, and later writes wait until it has committed or the server has ended it.
+// The first is a single message of the simple protocol, which the server reads whole before it takes the lock. The
+// server therefore holds the lock only while it works or waits for the COMMIT, and maxIdle bounds that wait.
+
 import (
 	"context"
 	"crypto/sha256"
@@ -39,15 +49,17 @@ var (
 	addFromImport = fmt.Sprintf(addQuads, "SELECT * FROM pg_temp.xacml_import ORDER BY key")
 
 	// settings make an acknowledged write durable whatever the server's default, and bound its wait for the lock.
-	// They also keep a plan made while the tables were small from scanning them once they are large.
-	settings = fmt.Sprintf(`SELECT set_config('lock_timeout', '%d', true),
+	// They also keep statistics from when the tables were small from causing a scan once they are large.
+	settings = fmt.Sprintf(`SELECT set_config('lock_timeout', '%d', true), set_config('idle_in_transaction_session_timeout', '%d', true),
 set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true),
 CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END`,
-		durable.LockTimeout.Milliseconds())
+		durable.LockTimeout.Milliseconds(), maxIdle.Milliseconds())
 )
 
 const (
 	begin = "BEGIN ISOLATION LEVEL READ COMMITTED"
+	// maxIdle is how long the server keeps other writers waiting for a COMMIT that does not come.
+	maxIdle = 5 * time.Second
 	// A write gives up on a silent server after writeTimeout, and a further timePerChange for each of its changes.
 	writeTimeout  = durable.LockTimeout + 15*time.Second
 	timePerChange = time.Millisecond
@@ -115,6 +127,7 @@ func (d *database) Append(ctx context.Context, w *durable.Write) (durable.Link, 
 	defer conn.Release()
 	var b pgx.Batch
 	b.Queue(begin)
+	b.Queue(d.searchPath)
 	return commit(ctx, conn.Conn(), &b, w, statementsOf(w))
 }
 
@@ -138,10 +151,10 @@ func commit(ctx context.Context, conn *pgx.Conn, b *pgx.Batch, w *durable.Write,
 	return link, classify(err)
 }
 
-// mayHaveCommitted is false only if the write was never sent or the server refused it. A session can be ended,
+// mayHaveCommitted is false only if the COMMIT was never sent, came too late or was refused. A session can be ended,
 // with a FATAL, after its commit.
 func mayHaveCommitted(err error) bool {
-	if pgconn.SafeToRetry(err) {
+	if pgconn.SafeToRetry(err) || sqlState(err) == idleTimeout {
 		return false
 	}
 	e, ok := errors.AsType[*pgconn.PgError](err)
@@ -155,7 +168,7 @@ func (d *database) Import(ctx context.Context, w *durable.Write, next durable.So
 		return link, classify(err)
 	}
 	defer conn.Release()
-	const stage = begin + "; SET LOCAL statement_timeout = 0; CREATE TEMP TABLE xacml_import (LIKE xacml_quads) ON COMMIT DROP"
+	stage := begin + "; " + d.searchPath + "; SET LOCAL statement_timeout = 0; CREATE TEMP TABLE xacml_import (LIKE xacml_quads) ON COMMIT DROP"
 	if _, err := conn.Exec(ctx, stage); err != nil {
 		return link, classify(err)
 	}

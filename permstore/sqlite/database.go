@@ -1,6 +1,7 @@
 package sqlite
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -22,16 +23,19 @@ import (
 // maxIdleWALBytes is what SQLite shrinks the write-ahead log to after a large import.
 const maxIdleWALBytes = 64 << 20
 
-var errNotSQLite = fmt.Errorf("%w: it is not a SQLite database", permstore.ErrNoStore)
+var (
+	errNoName    = errors.New("no file is named")
+	errNotSQLite = fmt.Errorf("%w: it is not a SQLite database", permstore.ErrNoStore)
+)
 
 // database implements durable.Database.
 type database struct {
 	*watchedFile
 	readers *sql.DB // as many connections as are needed
-	writer  *sql.DB // one connection, so that this process's writers queue instead of polling for the lock
+	writer  *sql.DB // one connection, so that this process's writers queue instead of polling for the lock; nil if read-only
 }
 
-// connect opens a file for writing. mode is "rw", or "rwc" to create it.
+// connect opens a file that exists. mode is "rw" or "ro".
 func connect(path, mode string) (*sql.DB, error) {
 	return openURI(path, url.Values{
 		"mode":          {mode},
@@ -47,7 +51,7 @@ func connect(path, mode string) (*sql.DB, error) {
 // openURI takes path as a file name, whatever characters it holds.
 func openURI(path string, parameters url.Values) (*sql.DB, error) {
 	if path == "" {
-		return nil, errors.New("no file is named")
+		return nil, errNoName
 	}
 	path, err := filepath.Abs(path)
 	if err != nil {
@@ -57,10 +61,14 @@ func openURI(path string, parameters url.Values) (*sql.DB, error) {
 	return sql.Open("sqlite", uri.String())
 }
 
-func openDatabase(ctx context.Context, path string) (d *database, err error) {
+func openDatabase(ctx context.Context, path string, readOnly bool) (d *database, err error) {
 	d = new(database)
 	if d.watchedFile, err = watch(path); err != nil {
 		return nil, err
+	}
+	if readOnly {
+		d.readers, err = d.connectToRead()
+		return d, err
 	}
 	if d.readers, err = connect(d.path, "rw"); err != nil {
 		return nil, err
@@ -112,7 +120,9 @@ func (d *database) Poll(ctx context.Context, read func(durable.Query) error) err
 	if err := d.noticeOverwrite(ctx, func() error { return d.Read(ctx, read) }); err != nil {
 		return err
 	}
-	d.checkpointIfIdle(ctx, d.readers)
+	if d.writer != nil {
+		d.checkpointIfIdle(ctx, d.readers)
+	}
 	return nil
 }
 
@@ -135,11 +145,17 @@ func (d *database) Backup(ctx context.Context, path string) error {
 	}
 	return atomicfile.Create(path, func(f *os.File) error {
 		_, err := d.readers.ExecContext(ctx, "VACUUM INTO ?", f.Name())
-		return err
+		return cmp.Or(err, d.checkFile())
 	})
 }
 
-func (d *database) Close() error { return errors.Join(d.readers.Close(), d.writer.Close()) }
+func (d *database) Close() error {
+	err := d.readers.Close()
+	if d.writer != nil {
+		err = errors.Join(err, d.writer.Close())
+	}
+	return err
+}
 
 func queryOn(ctx context.Context, tx *sql.Tx) durable.Query {
 	return func(statement string, read func(durable.Rows) error, args ...any) error {

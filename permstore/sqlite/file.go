@@ -24,6 +24,7 @@ type watchedFile struct {
 	path        string
 	opened      fs.FileInfo
 	overwritten atomic.Bool
+	unlocked    bool // the file is read without SQLite's locks, so it must not change
 
 	// The rest is the follower's.
 	peeked       fs.FileInfo // the file when inFile was read
@@ -56,6 +57,8 @@ func (f *watchedFile) checkFile() error {
 		return fmt.Errorf("%w: %s was deleted or replaced while it was open", durable.ErrUnusable, f.path)
 	case f.overwritten.Load() || err == nil && now.Size() == 0 && f.opened.Size() > 0:
 		return fmt.Errorf("%w: %s was overwritten while it was open", durable.ErrUnusable, f.path)
+	case err == nil && f.unlocked && (f.hasJournal() || !now.ModTime().Equal(f.opened.ModTime())):
+		return fmt.Errorf("%w: a writer opened %s while it was read without the right to write it; open it again", durable.ErrUnusable, f.path)
 	}
 	return err
 }

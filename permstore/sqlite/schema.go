@@ -46,18 +46,16 @@ func createTables(ctx context.Context, db *sql.DB) (created bool, err error) {
 	if err := tx.QueryRowContext(ctx, absent).Scan(&created); err != nil {
 		return false, err
 	}
-	if created {
-		_, err = tx.ExecContext(ctx, schema)
-	} else {
-		err = durable.Check(queryOn(ctx, tx))
+	if !created {
+		return false, durable.Check(queryOn(ctx, tx))
 	}
-	if err != nil {
+	if _, err := tx.ExecContext(ctx, schema); err != nil {
 		return false, err
 	}
 	if err := tx.Commit(); err != nil {
 		return false, err
 	}
-	return created, useWAL(ctx, db)
+	return true, useWAL(ctx, db)
 }
 
 // useWAL lets readers and a writer work at once. The mode stays with the file, but a backup comes without it.

@@ -9,23 +9,29 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
+	"path/filepath"
 	"time"
 
+	"github.com/xacmlc/xacmlc/internal/atomicfile"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/internal/durable"
 )
 
 const defaultPollInterval = 100 * time.Millisecond
 
-// Init makes an empty store in the file, which it creates if need be and puts in WAL mode.
+// Init makes an empty store in the file and puts it in WAL mode. A file that it creates is private to its owner.
 // It leaves a store that is there as it is, and reports whether it made one.
 func Init(ctx context.Context, path string) (created bool, err error) {
 	// SQLite would take a file of one byte for an empty database.
 	if info, err := os.Stat(path); err == nil && info.Size() == 1 {
 		return false, describe(path, errNotSQLite)
 	}
-	db, err := connect(path, "rwc")
+	if err := createPrivate(path); err != nil {
+		return false, err
+	}
+	db, err := connect(path, "rw")
 	if err == nil {
 		created, err = createTables(ctx, db)
 		err = errors.Join(err, db.Close())
@@ -33,10 +39,34 @@ func Init(ctx context.Context, path string) (created bool, err error) {
 	return created, describe(path, err)
 }
 
+// createPrivate makes an empty file unless there is one. SQLite would make it readable by all, and gives the files
+// beside it the same permissions.
+func createPrivate(path string) error {
+	const maxLinks = 40
+	for range maxLinks { // a link may lead to a file that is yet to be made
+		target, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if folder, _ := filepath.Split(path); !filepath.IsAbs(target) {
+			target = folder + target
+		}
+		path = target
+	}
+	if path == "" {
+		return errNoName
+	}
+	// The file is closed before it has its name: closing it later would release this process's locks on it.
+	if err := atomicfile.Create(path, func(*os.File) error { return nil }); !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	return nil
+}
+
 // Open loads the store in the file and follows it until Close. It never creates one: a file that is missing or holds
 // no store is a [permstore.ErrNoStore]. ctx bounds the loading only.
 func Open(ctx context.Context, path string, options permstore.Options) (*permstore.Store, error) {
-	db, err := openDatabase(ctx, path)
+	db, err := openDatabase(ctx, path, options.ReadOnly)
 	if err != nil {
 		return nil, describe(path, err)
 	}

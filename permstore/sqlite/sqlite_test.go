@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/internal/durable"
 	"github.com/xacmlc/xacmlc/permstore/internal/storetest"
 	"github.com/xacmlc/xacmlc/permstore/sqlite"
 )
@@ -199,4 +200,20 @@ func TestFullDiskChangesNothing(t *testing.T) {
 func BenchmarkMillionTriples(b *testing.B) {
 	const size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
 	storetest.Benchmark(b, kind, filepath.Join(b.TempDir(), "store.db"), size)
+}
+
+// A sort would read the whole backlog before the first row, and an instance far behind would give up each time.
+func TestBacklogIsNotSorted(t *testing.T) {
+	t.Parallel()
+	rows, err := kind.NewFixture(t).Create().DB().Query("EXPLAIN QUERY PLAN "+durable.SelectLog, 0, 150)
+	require.NoError(t, err)
+	defer func() { assert.NoError(t, rows.Close()) }()
+	var steps []string
+	for rows.Next() {
+		var step string
+		require.NoError(t, rows.Scan(new(int), new(int), new(int), &step))
+		steps = append(steps, step)
+	}
+	require.NoError(t, rows.Err())
+	assert.Equal(t, []string{"SEARCH xacml_log USING INTEGER PRIMARY KEY (rowid>? AND rowid<?)"}, steps)
 }

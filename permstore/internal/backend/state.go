@@ -79,6 +79,9 @@ func (s *Store) SetFault(cause error) {
 	}
 }
 
+// Faulted reports whether SetFault is making reads fail.
+func (s *Store) Faulted() bool { return s.load().fault != nil }
+
 // SetDoubt makes reads that demand a revision wait, whatever its number, until it is called with false. A database
 // that has been out of reach may come back restored, and give out again the numbers that the store holds.
 func (s *Store) SetDoubt(doubted bool) {

@@ -7,6 +7,7 @@
 package durable
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,12 +28,13 @@ const LockTimeout = 30 * time.Second
 type Database interface {
 	// Read runs queries that see one snapshot.
 	Read(ctx context.Context, read func(Query) error) error
-	// Poll runs a query on a connection that no writer can hold up. Wait returns when ctx ends, or sooner if there
-	// may have been a write since Poll began, or the connection is lost. One goroutine calls the
-	// two, and Wait only after a Poll that succeeded.
+	// Poll runs queries on a connection that no writer can hold up. A query that is left early costs no more than
+	// the rows that were read. Wait returns when ctx ends, or sooner if there may have been a write since Poll began,
+	// or the connection is lost. One goroutine calls the two, and Wait only after a Poll that succeeded.
 	Poll(ctx context.Context, read func(Query) error) error
 	Wait(ctx context.Context) (lost bool)
-	// Append commits a write.
+	// Append commits a write. Once it or Import has returned, the write can commit only while it still holds the
+	// head's lock, and so never behind a later write.
 	Append(ctx context.Context, w *Write) (Link, error)
 	// Import commits a write that adds the quads of next, or nothing if next fails.
 	Import(ctx context.Context, w *Write, next Source) (Link, error)
@@ -79,6 +81,9 @@ type Write struct {
 	held      *Position // what the instance held at the condition's revision, if it was there
 }
 
+// Conditional reports whether Check can fail.
+func (w *Write) Conditional() bool { return w.condition.Set }
+
 // Check returns a permstore.ErrConflict unless the write may take this place in the log. A Database calls it while it
 // holds the head's lock, and rolls back after an error.
 func (w *Write) Check(l Link) error {
@@ -109,16 +114,11 @@ func (q Query) row(statement string, args []any, dest ...any) error {
 		if rows.Next() {
 			return rows.Scan(dest...)
 		}
-		return noHead(rows)
+		return cmp.Or(rows.Err(), errNoHead)
 	}, args...)
 }
 
-func noHead(rows Rows) error {
-	if err := rows.Err(); err != nil {
-		return err
-	}
-	return fmt.Errorf("%w: the table xacml_store is empty, as after an unfinished restore", permstore.ErrNoStore)
-}
+var errNoHead = fmt.Errorf("%w: the table xacml_store is empty, as after an unfinished restore", permstore.ErrNoStore)
 
 // Check reports why the database does not hold a store that this release can use, if it does not.
 func Check(q Query) error {

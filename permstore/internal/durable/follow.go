@@ -109,21 +109,33 @@ func sleep(ctx context.Context, d time.Duration) {
 	}
 }
 
-// patiently runs work, and cancels it once a whole period has passed without a call of progress. A connection that
+// watchdog is how work tells patiently that it is not waiting on a silent database.
+type watchdog struct{ moved, paused atomic.Bool }
+
+func (w *watchdog) progress() { w.moved.Store(true) }
+func (w *watchdog) pause()    { w.paused.Store(true) }
+
+func (w *watchdog) resume() {
+	w.progress()
+	w.paused.Store(false)
+}
+
+// patiently runs work, and cancels it once a whole period has passed without progress. A connection that
 // swallows packets would otherwise hold it for as long as TCP keeps trying.
-func patiently(ctx context.Context, period time.Duration, work func(ctx context.Context, progress func()) error) error {
+func patiently(ctx context.Context, period time.Duration, work func(context.Context, *watchdog) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	var moved, gaveUp atomic.Bool
+	var dog watchdog
+	var gaveUp atomic.Bool
 	first := time.AfterFunc(period, func() {
-		for moved.Swap(false) {
+		for ctx.Err() == nil && (dog.paused.Load() || dog.moved.Swap(false)) {
 			sleep(ctx, period)
 		}
 		gaveUp.Store(ctx.Err() == nil)
 		cancel()
 	})
 	defer first.Stop()
-	err := work(ctx, func() { moved.Store(true) })
+	err := work(ctx, &dog)
 	if err != nil && gaveUp.Load() {
 		return fmt.Errorf("the database has not answered for %v", period)
 	}

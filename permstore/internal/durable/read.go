@@ -2,7 +2,6 @@ package durable
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"time"
@@ -63,7 +62,7 @@ func (r *replica) setPosition(held Position, loaded bool) {
 
 // load replaces what the store holds with a snapshot of the database.
 func (r *replica) load(ctx context.Context) error {
-	return patiently(ctx, readPatience, func(ctx context.Context, progress func()) error {
+	return patiently(ctx, readPatience, func(ctx context.Context, dog *watchdog) error {
 		return r.db.Read(ctx, func(q Query) error {
 			h, err := readHead(q)
 			if err != nil {
@@ -75,7 +74,7 @@ func (r *replica) load(ctx context.Context) error {
 			return q("SELECT graph, subject, predicate, object, form FROM xacml_quads", func(rows Rows) error {
 				err := r.store.Replace(uint64(h.Revision), func(yield func(rdf.Quad, error) bool) {
 					err := scanQuads(rows, h.quads, func(q rdf.Quad) bool {
-						progress()
+						dog.progress()
 						return yield(q, nil)
 					})
 					if err != nil {
@@ -131,9 +130,11 @@ func scanQuads(rows Rows, want int64, yield func(rdf.Quad) bool) error {
 	return rows.Err()
 }
 
-// One statement sees the head and the log in one snapshot, in one round trip.
-const selectLog = `SELECT s.version, s.id, s.revision, s.token, l.revision, l.previous, l.token, l.record
-FROM xacml_store s LEFT JOIN xacml_log l ON l.revision > $1 ORDER BY l.revision`
+const selectHead = "SELECT version, id, revision, token, (SELECT coalesce(max(revision), 0) FROM xacml_log) FROM xacml_store"
+
+// SelectLog walks the log's primary key, so its first row comes at once however long the backlog is. Joined to the
+// head, it would be sorted whole first. It needs no snapshot in common with selectHead: the tokens link the two.
+const SelectLog = "SELECT revision, previous, token, record FROM xacml_log WHERE revision > $1 AND revision <= $2 ORDER BY revision"
 
 // entry is a committed write.
 type entry struct {
@@ -144,33 +145,46 @@ type entry struct {
 // replay applies what the log has after from.
 func (r *replica) replay(ctx context.Context, from Position) error {
 	patience := max(r.options.MaxStaleness/4, minPollPatience)
-	return patiently(ctx, patience, func(ctx context.Context, progress func()) error {
+	return patiently(ctx, patience, func(ctx context.Context, dog *watchdog) error {
 		return r.db.Poll(ctx, func(q Query) error {
-			return q(selectLog, func(rows Rows) error { return r.replayRows(rows, from, progress) }, from.Revision)
+			var h head
+			var lastLogged int64
+			if err := q.row(selectHead, nil, &h.version, &h.id, &h.Revision, &h.Token, &lastLogged); err != nil {
+				return err
+			}
+			dog.progress()
+			switch err := h.check(r.id); {
+			case err != nil:
+				return err
+			case lastLogged > h.Revision:
+				return errDiverged
+			case h.Position == from:
+				return nil
+			}
+			return q(SelectLog, func(rows Rows) error { return r.replayRows(rows, from, h.Position, dog) }, from.Revision, h.Revision)
 		})
 	})
 }
 
-func (r *replica) replayRows(rows Rows, at Position, progress func()) error {
+// replayRows applies the log from at to head, in steps of about maxRecordBytes.
+func (r *replica) replayRows(rows Rows, at, head Position, dog *watchdog) error {
 	var (
-		h            head
 		pending      []entry
 		pendingBytes int
 	)
-	for rows.Next() {
-		progress()
-		var revision, previous, token sql.NullInt64
+	// The time spent on a row is not the database's silence.
+	next := func() bool {
+		dog.resume()
+		defer dog.pause()
+		return rows.Next()
+	}
+	defer dog.resume()
+	for next() {
+		var link Link
 		var record []byte
-		if err := rows.Scan(&h.version, &h.id, &h.Revision, &h.Token, &revision, &previous, &token, &record); err != nil {
+		if err := rows.Scan(&link.Revision, &link.Previous, &link.Token, &record); err != nil {
 			return err
 		}
-		if err := h.check(r.id); err != nil {
-			return err
-		}
-		if !revision.Valid {
-			continue
-		}
-		link := Link{Position{revision.Int64, token.Int64}, previous.Int64}
 		switch {
 		case link.Revision > at.Revision+1:
 			return errTrimmed
@@ -192,11 +206,11 @@ func (r *replica) replayRows(rows Rows, at Position, progress func()) error {
 		}
 	}
 	switch {
-	case rows.Err() != nil || h.version == 0:
-		return noHead(rows)
-	case h.Revision > at.Revision:
+	case rows.Err() != nil:
+		return rows.Err()
+	case head.Revision > at.Revision:
 		return errTrimmed
-	case h.Position != at:
+	case head != at:
 		return errDiverged
 	}
 	return r.advance(pending)

@@ -18,7 +18,10 @@ const (
 	defaultKeepRevisions = 100_000
 )
 
-var errClosed = fmt.Errorf("%w: it is closed", permstore.ErrUnavailable)
+var (
+	errClosed   = fmt.Errorf("%w: it is closed", permstore.ErrUnavailable)
+	errReadOnly = errors.New("the store was opened with ReadOnly")
+)
 
 // replica is the backend of a store that a Database holds.
 type replica struct {
@@ -64,7 +67,7 @@ func Open(ctx context.Context, db Database, options permstore.Options, poll time
 }
 
 func (r *replica) start(ctx context.Context) error {
-	err := patiently(ctx, readPatience, func(ctx context.Context, _ func()) error {
+	err := patiently(ctx, readPatience, func(ctx context.Context, _ *watchdog) error {
 		return r.db.Read(ctx, func(q Query) error {
 			h, err := readHead(q)
 			r.id = h.id

@@ -35,6 +35,9 @@ func (r *replica) newWrite(changes []rdf.Change, record []byte, condition backen
 }
 
 func (r *replica) Apply(ctx context.Context, changes []rdf.Change, condition backend.Condition) (uint64, error) {
+	if r.options.ReadOnly {
+		return 0, errReadOnly
+	}
 	ctx, cancel := r.bound(ctx)
 	defer cancel()
 	link, err := r.db.Append(ctx, r.newWrite(changes, encode(changes), condition))
@@ -61,6 +64,9 @@ func (r *replica) afterFailure(ctx context.Context, err error) {
 
 // Import makes an ordinary write of a small import, which spares every instance a reload.
 func (r *replica) Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) (uint64, error) {
+	if r.options.ReadOnly {
+		return 0, errReadOnly
+	}
 	pull, stop := iter.Pull2(quads)
 	defer stop()
 	var first []rdf.Change
@@ -98,7 +104,7 @@ func (r *replica) absorb(ctx context.Context, e entry) {
 	r.applying.Lock()
 	applied := r.held == e.Position || r.advanceLocked(e) == nil
 	r.applying.Unlock()
-	if !applied {
+	if !applied || r.store.Faulted() { // a reload lifts its fault only at the end of its round
 		r.settle(ctx)
 	}
 }
@@ -139,6 +145,8 @@ func Join[D Database](ctx context.Context, store *permstore.Store, batch *permst
 		return nil, errors.New("the store was not opened by the package whose Join was called")
 	case r.life.Err() != nil:
 		return nil, errClosed
+	case r.options.ReadOnly:
+		return nil, errReadOnly
 	}
 	changes, condition, err := (*backend.Batch)(batch).Changes()
 	if err := errors.Join(err, ctx.Err()); err != nil {
@@ -162,7 +170,7 @@ func Join[D Database](ctx context.Context, store *permstore.Store, batch *permst
 
 func (r *replica) findCommitted(ctx context.Context, p Position) error {
 	var oldest, token sql.NullInt64
-	err := patiently(ctx, readPatience, func(ctx context.Context, _ func()) error {
+	err := patiently(ctx, readPatience, func(ctx context.Context, _ *watchdog) error {
 		return r.db.Read(ctx, func(q Query) error {
 			const find = "SELECT (SELECT min(revision) FROM xacml_log), (SELECT token FROM xacml_log WHERE revision = $1)"
 			return q.row(find, []any{p.Revision}, &oldest, &token)

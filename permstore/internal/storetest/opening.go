@@ -2,6 +2,7 @@ package storetest
 
 import (
 	"path/filepath"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -122,4 +123,15 @@ func skipLoad(t *testing.T, f *Fixture) {
 	assert.EqualValues(t, 1, Grant(t, tool, "alice"))
 	AwaitFailure(t, tool, "SkipLoad")
 	RequireReaders(t, f.Store(Idle), 0, "alice")
+}
+
+func readOnly(t *testing.T, f *Fixture) {
+	ctx, reader := t.Context(), f.Create().Store(permstore.Options{ReadOnly: true})
+	RequireReaders(t, reader, Grant(t, f.Store(Idle), "alice"), "alice")
+	_, err := reader.Apply(ctx, grantBatch("bob"))
+	require.ErrorContains(t, err, "ReadOnly")
+	require.ErrorContains(t, reader.Import(ctx, strings.NewReader(Sample)), "ReadOnly")
+	_, err = f.Join(ctx, reader, f.begin(), grantBatch("bob"))
+	require.ErrorContains(t, err, "ReadOnly")
+	assert.Equal(t, 1, f.count("xacml_quads"))
 }

@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -104,4 +106,19 @@ func backupUnderLoad(t *testing.T, f *Fixture) {
 	assert.GreaterOrEqual(t, status.Revision, uint64(10))
 	assert.EqualValues(t, 2*status.Revision, status.Triples)
 	assert.EqualValues(t, status.Revision, spare.count("xacml_log"))
+}
+
+// longBacklog leaves an instance more of the log than it applies in one step.
+func longBacklog(t *testing.T, f *Fixture) {
+	var reloads strings.Builder
+	behind := f.Create().Store(permstore.Options{Logger: slog.New(slog.NewTextHandler(&reloads, nil))})
+	var subjects []string
+	for i := range 12 {
+		subjects = append(subjects, strings.Repeat(string(rune('a'+i)), 1<<20))
+	}
+	f.writeAtOnce(f.Store(permstore.Options{SkipLoad: true}), "SELECT 1", subjects...)
+	Eventually(t, func() bool { return behind.Status().Revision == 12 }, "the instance catches up")
+	AwaitReaders(t, behind, subjects...)
+	require.NoError(t, behind.Close())
+	assert.NotContains(t, reloads.String(), "reloads")
 }

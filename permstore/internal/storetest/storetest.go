@@ -44,6 +44,8 @@ func Run(t *testing.T, k Kind) {
 		"DamagedStore":            damagedStore,
 		"StoreMadeAnew":           storeMadeAnew,
 		"Closed":                  closed,
+		"ReadOnly":                readOnly,
+		"LongBacklog":             longBacklog,
 		"SkipLoad":                skipLoad,
 		"AgreesWithMemory":        agreesWithMemory,
 		"AwkwardTerms":            awkwardTerms,
