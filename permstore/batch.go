@@ -8,7 +8,8 @@ import (
 )
 
 // Batch is a list of writes that [Store.Apply] makes atomically. The zero Batch is empty.
-// Adding what is there and removing what is not are no errors. A bad name is, and Apply reports the first.
+// Adding what is there and removing what is not are no errors. A bad name is, and so is adding a triple that cannot
+// mean what it says, such as one with a short name for [All]. Apply reports the first.
 type Batch backend.Batch
 
 func (b *Batch) core() *backend.Batch { return (*backend.Batch)(b) }
@@ -84,7 +85,14 @@ type action bool
 
 const add, remove action = false, true
 
-func (b *Batch) record(a action, q rdf.Quad) { b.core().Add(rdf.Change{Quad: q, Remove: a == remove}) }
+func (b *Batch) record(a action, q rdf.Quad) {
+	if a == add {
+		if slip := q.FindSlip(); slip != nil {
+			b.core().Fail(fmt.Errorf("%w: %s", ErrInvalid, slip.Message))
+		}
+	}
+	b.core().Add(rdf.Change{Quad: q, Remove: a == remove})
+}
 
 func (b *Batch) entries(a action, graph, resource, permission string, subjects []string) {
 	b.checkNames("resource", resource)

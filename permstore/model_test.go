@@ -114,6 +114,8 @@ func (w world) write(b *permstore.Batch, t permstore.Triple, add bool) {
 		return onRemove
 	}
 	switch asFact := w.IntN(4) == 0; {
+	case add && t.Graph == permstore.PPGraph && (t.Subject == permstore.All || t.Object == permstore.All):
+		permstore.AddVerbatim(b, t) // a store may hold such an edge
 	case asFact && add:
 		b.AddFact(t.Graph, t.Subject, t.Predicate, t.Object)
 	case t.Graph == permstore.GrantsGraph && add:
@@ -238,7 +240,7 @@ func TestAgainstModel(t *testing.T) {
 func reopen(t *testing.T, s *permstore.Store) *permstore.Store {
 	text := export(t, s)
 	fresh := permstore.New()
-	require.NoError(t, fresh.Import(t.Context(), bytes.NewBufferString(text)))
+	require.NoError(t, fresh.ImportVerbatim(t.Context(), bytes.NewBufferString(text)))
 	require.Equal(t, text, export(t, fresh))
 	return fresh
 }

@@ -31,7 +31,8 @@ const (
 	PropagatesTo = rdf.PropagatesTo
 	MemberOf     = rdf.MemberOf
 
-	// All matches any resource, permission or subject when a grant or revoke has it in that place.
+	// All matches any resource, permission or subject when a grant or revoke has it in that place. It cannot be
+	// an end of a membership, an implication or a propagation.
 	All = rdf.All
 )
 
@@ -39,7 +40,8 @@ var (
 	// ErrUnavailable is in the chain of the error from a store that is nil, loading, closed, out of touch with its
 	// database, or short of a demanded revision.
 	ErrUnavailable = backend.ErrUnavailable
-	// ErrInvalid is in the chain of the error for a bad name in a write or a bad line in an import.
+	// ErrInvalid is in the chain of the error for a bad name in a write, a bad line in an import, or a new triple
+	// that cannot mean what it says.
 	ErrInvalid = rdf.ErrInvalid
 	// ErrConflict is in the chain of the error for a write whose [Batch.IfRevision] did not hold. Nothing was written.
 	ErrConflict = backend.ErrConflict
@@ -65,7 +67,14 @@ func (s *Store) Apply(ctx context.Context, b *Batch) (revision uint64, err error
 // Import adds the quads of an N-Quads document, in UTF-8 or UTF-16, as one write. A bad line is reported by its
 // number, and nothing is imported. Blank nodes keep their labels.
 func (s *Store) Import(ctx context.Context, nquads io.Reader) error {
-	_, err := s.core().Import(ctx, nquads)
+	_, err := s.core().Import(ctx, rdf.Read(ctx, nquads))
+	return err
+}
+
+// ImportVerbatim is Import for restoring an export. It also takes the triples that a new write is refused for because
+// they cannot mean what they say, such as the wildcard as a member of a group.
+func (s *Store) ImportVerbatim(ctx context.Context, nquads io.Reader) error {
+	_, err := s.core().Import(ctx, rdf.ReadVerbatim(ctx, nquads))
 	return err
 }
 

@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"sync"
 	"sync/atomic"
@@ -131,15 +130,15 @@ func (s *Store) Apply(ctx context.Context, b *Batch) (uint64, error) {
 	return s.writeInMemory(Stream(changes), condition)
 }
 
-// Import is a user's import of N-Quads: it goes to the backend if there is one.
-func (s *Store) Import(ctx context.Context, r io.Reader) (uint64, error) {
+// Import is a user's import: it goes to the backend if there is one.
+func (s *Store) Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) (uint64, error) {
 	if err := s.writable(ctx); err != nil {
 		return 0, err
 	}
 	if s.backend != nil {
-		return s.backend.Import(ctx, rdf.Read(ctx, r))
+		return s.backend.Import(ctx, quads)
 	}
-	return s.writeInMemory(Additions(rdf.Read(ctx, r)), Condition{})
+	return s.writeInMemory(Additions(quads), Condition{})
 }
 
 func (s *Store) writable(ctx context.Context) error {

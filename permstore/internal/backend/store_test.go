@@ -71,7 +71,7 @@ func TestLifeOfAStore(t *testing.T) {
 
 	_, err := s.Apply(ctx, &Batch{changes: cancel})
 	require.ErrorIs(t, err, errDisk)
-	_, err = s.Import(ctx, strings.NewReader(""))
+	_, err = s.Import(ctx, rdf.Read(ctx, strings.NewReader("")))
 	require.ErrorIs(t, err, errDisk)
 	require.NoError(t, s.Advance(7, Stream(cancel)))
 	requireGranted(ctx, t, s, true)

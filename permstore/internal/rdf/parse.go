@@ -26,6 +26,7 @@ type parser struct {
 	line   string
 	number int
 	pos    int
+	starts [4]int // where the term of each Place begins
 	err    *SyntaxError
 }
 
@@ -53,6 +54,12 @@ func (p *parser) at(prefix string) bool {
 
 func (p *parser) atEnd() bool { return p.at("#") || p.pos == len(p.line) }
 
+// mark notes that the next term is that of the place.
+func (p *parser) mark(place Place) {
+	p.at("")
+	p.starts[place] = p.pos
+}
+
 // statement reads the line, and reports false if it holds only white space or a comment.
 func (p *parser) statement() (q Quad, found bool) {
 	// Any line may start with a byte-order mark, since files are joined with cat.
@@ -61,14 +68,16 @@ func (p *parser) statement() (q Quad, found bool) {
 		return q, false
 	}
 	var graph, subject, object Form
+	p.mark(SubjectPlace)
 	q.Subject, subject = p.node("S", "a subject, as <IRI> or _:label")
+	p.mark(PredicatePlace)
 	q.Predicate = p.iri("a predicate, as <IRI>")
-	if p.at(`"`) {
+	if p.mark(ObjectPlace); p.at(`"`) {
 		q.Object, object = p.literal()
 	} else {
 		q.Object, object = p.node("O", `an object, as <IRI>, _:label or "literal"`)
 	}
-	if !p.at(".") {
+	if p.mark(GraphPlace); !p.at(".") {
 		q.Graph, graph = p.node("G", `a graph or the final "."`)
 	}
 	q.Form = graph + subject + object
@@ -115,12 +124,22 @@ func (p *parser) iri(what string) string {
 	start := p.pos
 	iri := p.delimited('>', &plainInIRI)
 	name, ok := iriToName(iri)
-	if !ok && strings.HasPrefix(iri, namePrefix) {
-		p.fail(start, "%.80q is not spelt as export spells names under %s", iri, namePrefix)
-	} else if !ok {
-		p.fail(start, "%.80q is not an absolute IRI; for a plain name, write <%.100s>", iri, nameToIRI(iri))
+	if !ok {
+		p.refuseIRI(start, iri)
 	}
 	return p.checked(start, name)
+}
+
+func (p *parser) refuseIRI(start int, iri string) {
+	for _, uri := range [...]string{All, Implies, PropagatesTo, MemberOf} {
+		if spells(iri, uri) {
+			p.fail(start, "%.80q is not an IRI that the store reads; for the name that checks give a meaning to, write <%s>", iri, uri)
+		}
+	}
+	if strings.HasPrefix(iri, namePrefix) {
+		p.fail(start, "%.80q is not spelt as export spells names under %s", iri, namePrefix)
+	}
+	p.fail(start, "%.80q is not an absolute IRI; for a plain name, write <%.100s>", iri, nameToIRI(iri))
 }
 
 var plainInLiteral = func() (plain [256]bool) {

@@ -13,7 +13,7 @@ import (
 // MaxLineBytes bounds a line. It holds five terms of the greatest size, with every byte escaped.
 const MaxLineBytes = 32 << 20
 
-// SyntaxError is a line that is not N-Quads. Column counts characters from 1.
+// SyntaxError is a line that is not N-Quads, or has a Slip. Column counts characters from 1.
 type SyntaxError struct {
 	Line, Column int
 	Message      string
@@ -27,15 +27,23 @@ func (e *SyntaxError) Error() string {
 func (e *SyntaxError) Unwrap() error { return ErrInvalid }
 
 // Read streams the quads of an N-Quads document in UTF-8 or UTF-16. An error is the last thing that it yields.
-func Read(ctx context.Context, r io.Reader) iter.Seq2[Quad, error] {
+// A quad with a Slip is an error.
+func Read(ctx context.Context, r io.Reader) iter.Seq2[Quad, error] { return stream(ctx, r, false) }
+
+// ReadVerbatim is Read for every well-formed quad.
+func ReadVerbatim(ctx context.Context, r io.Reader) iter.Seq2[Quad, error] {
+	return stream(ctx, r, true)
+}
+
+func stream(ctx context.Context, r io.Reader, verbatim bool) iter.Seq2[Quad, error] {
 	return func(yield func(Quad, error) bool) {
-		if err := read(ctx, r, func(q Quad) bool { return yield(q, nil) }); err != nil {
+		if err := read(ctx, r, verbatim, func(q Quad) bool { return yield(q, nil) }); err != nil {
 			yield(Quad{}, err)
 		}
 	}
 }
 
-func read(ctx context.Context, r io.Reader, yield func(Quad) bool) error {
+func read(ctx context.Context, r io.Reader, verbatim bool, yield func(Quad) bool) error {
 	text, err := asUTF8(r)
 	if err != nil {
 		return err
@@ -51,6 +59,11 @@ func read(ctx context.Context, r io.Reader, yield func(Quad) bool) error {
 		}
 		p := parser{line: lines.Text(), number: number}
 		q, found := p.statement()
+		if found && !verbatim {
+			if slip := q.FindSlip(); slip != nil {
+				p.fail(p.starts[slip.Place], "%s (to restore an export as it is, import it verbatim)", slip.Message)
+			}
+		}
 		if p.err != nil {
 			if lines.Err() != nil {
 				number-- // The reader failed within this line, which explains why it is cut short.

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -121,4 +122,34 @@ func longBacklog(t *testing.T, f *Fixture) {
 	AwaitReaders(t, behind, subjects...)
 	require.NoError(t, behind.Close())
 	assert.NotContains(t, reloads.String(), "reloads")
+}
+
+// heldSlips takes triples that a new write is refused for through the log, a load, a backup and their removal.
+func heldSlips(t *testing.T, f *Fixture) {
+	const export = `<doc:1> <p:edit> <topaz:permissions#all> <` + permstore.RevokesGraph + `> .
+<` + permstore.All + `> <` + permstore.MemberOf + `> <group:banned> <` + permstore.PPGraph + `> .
+`
+	ctx, writer, follower := t.Context(), f.Create().Store(Idle), f.Store(Idle)
+	require.ErrorIs(t, writer.Import(ctx, strings.NewReader(export)), permstore.ErrInvalid)
+	tx := f.begin()
+	_, err := f.Join(ctx, writer, tx, grantBatch("topaz:permissions#all"))
+	require.ErrorIs(t, err, permstore.ErrInvalid)
+	require.NoError(t, tx.Commit())
+	assert.Zero(t, f.count("xacml_log"))
+
+	require.NoError(t, writer.ImportVerbatim(ctx, strings.NewReader(export)))
+	backup, spare := filepath.Join(t.TempDir(), "backup"), f.NewFixture(t)
+	require.NoError(t, writer.Backup(ctx, backup))
+	spare.Restore(t, spare.Address, backup)
+	for _, store := range []*permstore.Store{writer, follower, f.Store(Idle), spare.Store(Idle)} {
+		assert.Equal(t, slices.Sorted(strings.Lines(export)), slices.Sorted(strings.Lines(Export(permstore.AtLeast(ctx, 1), t, store))))
+	}
+
+	var b permstore.Batch
+	b.CancelRevokes("doc:1", "p:edit", "topaz:permissions#all")
+	b.RemoveMembers("group:banned", permstore.All)
+	revision, err := writer.Apply(ctx, &b)
+	require.NoError(t, err)
+	assert.Empty(t, Export(permstore.AtLeast(ctx, revision), t, follower))
+	assert.Zero(t, f.count("xacml_quads"))
 }

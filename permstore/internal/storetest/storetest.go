@@ -54,6 +54,7 @@ func Run(t *testing.T, k Kind) {
 		"ConditionalJoin":         conditionalJoin,
 		"ConditionalAfterRestore": conditionalAfterRestore,
 		"FailedWrite":             failedWrite,
+		"HeldSlips":               heldSlips,
 		"SmallImport":             smallImport,
 		"LargeImport":             largeImport,
 		"JoinCommitted":           joinCommitted,
