@@ -25,6 +25,13 @@ func factCommands() []*cobra.Command {
 	remove := writeCommand("remove-fact GRAPH SUBJECT PREDICATE OBJECT", "Remove an application fact", example, func(b *permstore.Batch, args []string) {
 		t := tripleOf(args)
 		b.RemoveFact(t.Graph, t.Subject, t.Predicate, t.Object)
+		switch t.Graph {
+		case permstore.GrantsGraph, permstore.RevokesGraph, permstore.PPGraph:
+			// A store may hold a short name unexpanded, which nothing else could remove.
+			b.RemoveFact(t.Graph, t.Subject, args[2], t.Object)
+			b.RemoveFact(args[0], t.Subject, args[2], t.Object)
+			b.RemoveFact(args[0], t.Subject, t.Predicate, t.Object)
+		}
 	})
 
 	list := newCommand("list-facts [GRAPH] [SUBJECT] [PREDICATE] [OBJECT]", "List the triples that match; an empty argument matches anything", "users '' topaz:role admin",

@@ -41,11 +41,11 @@ func newRootCommand() *cobra.Command {
   xacmld grant --store perms.db doc:1 articles:edit user:alice
   xacmld is-granted --store perms.db doc:1 articles:edit user:alice`,
 	}
-	root.PersistentFlags().String(storeFlag, "", "SQLite `file` or postgres:// URL (default $"+storeVariable+")")
+	addStoreFlags(root)
 	cobra.EnableCommandSorting = false
 	addGroup(root, serverGroup, "Decisions:", serveCommand())
 	addGroup(root, storeGroup, "The store:",
-		initCommand(), statusCommand(), importCommand(), exportCommand(), backupCommand())
+		initCommand(), statusCommand(), importCommand(), exportCommand(), backupCommand(), restoreCommand())
 	addGroup(root, permissionGroup, "Permissions:", permissionCommands()...)
 	addGroup(root, factGroup, "Groups and facts:", append(groupCommands(), factCommands()...)...)
 	return root

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,27 +16,27 @@ import (
 func permissionCommands() []*cobra.Command {
 	const link = "articles:edit articles:read"
 	return []*cobra.Command{
-		entryCommand("grant", "Grant a permission on a resource", (*permstore.Batch).Grant),
-		entryCommand("cancel-grants", "Take back grants", (*permstore.Batch).CancelGrants),
+		entryCommand("grant", "Grant a permission on a resource", (*permstore.Batch).Grant, inFull),
+		entryCommand("cancel-grants", "Take back grants", (*permstore.Batch).CancelGrants, bothSpellings),
 		listEntriesCommand("list-grants", "granted", (*permstore.Store).ListGrants),
 		checkCommand("is-granted", "grant", (*permstore.View).ProveGranted),
 
-		entryCommand("revoke", "Bar subjects from a permission on a resource; grants stay", (*permstore.Batch).Revoke),
-		entryCommand("cancel-revokes", "Take back revokes", (*permstore.Batch).CancelRevokes),
+		entryCommand("revoke", "Bar subjects from a permission on a resource; grants stay", (*permstore.Batch).Revoke, inFull),
+		entryCommand("cancel-revokes", "Take back revokes", (*permstore.Batch).CancelRevokes, bothSpellings),
 		listEntriesCommand("list-revokes", "revoked", (*permstore.Store).ListRevokes),
 		checkCommand("is-revoked", "revoke", (*permstore.View).ProveRevoked),
 
 		linkCommand("imply-permissions PERMISSION IMPLIED...", "Make a permission imply others",
-			link, (*permstore.Batch).ImplyPermissions),
+			link, (*permstore.Batch).ImplyPermissions, inFull),
 		linkCommand("cancel-imply-permissions PERMISSION IMPLIED...", "Take back implications",
-			link, (*permstore.Batch).CancelImplyPermissions),
+			link, (*permstore.Batch).CancelImplyPermissions, bothSpellings),
 		listLinksCommand("list-implied-permissions PERMISSION", "List the permissions that one implies",
 			"articles:edit", (*permstore.Store).ListImpliedPermissions),
 
 		linkCommand("propagate-permissions RESOURCE TARGET...", "Make a resource's grants and revokes hold on others",
-			"doc:1 doc:1/figure", (*permstore.Batch).PropagatePermissions),
+			"doc:1 doc:1/figure", (*permstore.Batch).PropagatePermissions, inFull),
 		linkCommand("cancel-propagate-permissions RESOURCE TARGET...", "Take back propagations",
-			"doc:1 doc:1/figure", (*permstore.Batch).CancelPropagatePermissions),
+			"doc:1 doc:1/figure", (*permstore.Batch).CancelPropagatePermissions, bothSpellings),
 		listLinksCommand("list-permission-propagations RESOURCE", "List the resources that one propagates to",
 			"doc:1", (*permstore.Store).ListPermissionPropagations),
 	}
@@ -44,8 +45,8 @@ func permissionCommands() []*cobra.Command {
 func groupCommands() []*cobra.Command {
 	const example = "group:editors user:alice"
 	return []*cobra.Command{
-		linkCommand("add-members GROUP MEMBER...", "Add users or groups to a group", example, (*permstore.Batch).AddMembers),
-		linkCommand("remove-members GROUP MEMBER...", "Remove members from a group", example, (*permstore.Batch).RemoveMembers),
+		linkCommand("add-members GROUP MEMBER...", "Add users or groups to a group", example, (*permstore.Batch).AddMembers, inFull),
+		linkCommand("remove-members GROUP MEMBER...", "Remove members from a group", example, (*permstore.Batch).RemoveMembers, bothSpellings),
 		listLinksCommand("list-members GROUP", "List the members of a group", "group:editors", (*permstore.Store).ListMembers),
 		listLinksCommand("list-groups SUBJECT", "List the groups of a subject", "user:alice", (*permstore.Store).ListGroups),
 	}
@@ -76,10 +77,24 @@ func writeCommand(use, short, example string, fill func(b *permstore.Batch, args
 	}))
 }
 
-func entryCommand(name, short string, write func(*permstore.Batch, string, string, ...string)) *cobra.Command {
+// spelling returns the lists of names that a command's arguments stand for.
+type spelling func(args []string) [][]string
+
+func inFull(args []string) [][]string { return [][]string{expanded(args)} }
+
+// bothSpellings is for removals: a store may hold the wildcard's short name, which nothing else could remove.
+func bothSpellings(args []string) [][]string {
+	if full := expanded(args); !slices.Equal(full, args) {
+		return [][]string{full, args}
+	}
+	return [][]string{args}
+}
+
+func entryCommand(name, short string, write func(*permstore.Batch, string, string, ...string), spell spelling) *cobra.Command {
 	return writeCommand(name+" RESOURCE PERMISSION SUBJECT...", short, "doc:1 articles:edit user:alice", func(b *permstore.Batch, args []string) {
-		args = expanded(args)
-		write(b, args[0], args[1], args[2:]...)
+		for _, names := range spell(args) {
+			write(b, names[0], names[1], names[2:]...)
+		}
 	})
 }
 
@@ -91,8 +106,12 @@ func expanded(args []string) (names []string) {
 	return names
 }
 
-func linkCommand(use, short, example string, write func(*permstore.Batch, string, ...string)) *cobra.Command {
-	return writeCommand(use, short, example, func(b *permstore.Batch, args []string) { write(b, args[0], args[1:]...) })
+func linkCommand(use, short, example string, write func(*permstore.Batch, string, ...string), spell spelling) *cobra.Command {
+	return writeCommand(use, short, example, func(b *permstore.Batch, args []string) {
+		for _, names := range spell(args) {
+			write(b, names[0], names[1:]...)
+		}
+	})
 }
 
 // listCommand makes a command that prints names, one a line.

@@ -8,6 +8,7 @@ import (
 	"os"
 	"regexp"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -21,6 +22,38 @@ const (
 	storeFlag     = "store"
 	storeVariable = "XACMLD_STORE"
 )
+
+// The flags that set a store's options.
+const (
+	stalenessFlag = "max-staleness"
+	pollFlag      = "poll-interval"
+	keepFlag      = "keep-revisions"
+)
+
+// addStoreFlags gives every command the flags that name a store and set its options.
+func addStoreFlags(root *cobra.Command) {
+	flags := root.PersistentFlags()
+	flags.String(storeFlag, "", "SQLite `file` or postgres:// URL (default $"+storeVariable+")")
+	flags.Duration(stalenessFlag, 0, "how long reads go on without word from the database (default 10s)")
+	flags.Duration(pollFlag, 0, "how often to ask the database for changes (default 100ms; direct to PostgreSQL, 1s)")
+	flags.Int(keepFlag, 0, "how many revisions a write leaves in the change log (default 100000)")
+}
+
+// readOptions sets the options that have flags. It refuses a zero, which would mean the default and not "no limit".
+func readOptions(cmd *cobra.Command, o *permstore.Options) error {
+	flags := cmd.Flags()
+	return cmp.Or(
+		readPositive(cmd, stalenessFlag, flags.GetDuration, &o.MaxStaleness),
+		readPositive(cmd, pollFlag, flags.GetDuration, &o.PollInterval),
+		readPositive(cmd, keepFlag, flags.GetInt, &o.KeepRevisions))
+}
+
+func readPositive[T int | time.Duration](cmd *cobra.Command, name string, get func(string) (T, error), value *T) (err error) {
+	if *value, err = get(name); err == nil && *value <= 0 && cmd.Flag(name).Changed {
+		return cli.UsageError(fmt.Errorf("--%s must be above zero", name))
+	}
+	return err
+}
 
 // location is a store's address, and the functions for its kind.
 type location struct {
@@ -41,11 +74,15 @@ func storeAddress(cmd *cobra.Command) string {
 	return os.Getenv(storeVariable)
 }
 
+func isPostgres(address string) bool {
+	return strings.HasPrefix(address, "postgres://") || strings.HasPrefix(address, "postgresql://")
+}
+
 func locate(cmd *cobra.Command) (location, error) {
 	switch address := storeAddress(cmd); {
 	case address == "":
 		return location{}, cli.UsageError(fmt.Errorf("no store is named: give --%s or set %s", storeFlag, storeVariable))
-	case strings.HasPrefix(address, "postgres://"), strings.HasPrefix(address, "postgresql://"):
+	case isPostgres(address):
 		return location{address, postgres.Init, postgres.Open}, nil
 	case notAFile.MatchString(address):
 		return location{}, cli.UsageError(errors.New("the store must be the path of a SQLite file, or a URL that starts with postgres://"))
@@ -57,7 +94,7 @@ func locate(cmd *cobra.Command) (location, error) {
 // openStore opens the store that --store or the environment names.
 func openStore(cmd *cobra.Command, options permstore.Options) (*permstore.Store, error) {
 	at, err := locate(cmd)
-	if err != nil {
+	if err = cmp.Or(err, readOptions(cmd, &options)); err != nil {
 		return nil, err
 	}
 	store, err := at.open(cmd.Context(), at.address, options)
@@ -67,15 +104,19 @@ func openStore(cmd *cobra.Command, options permstore.Options) (*permstore.Store,
 	return store, err
 }
 
-// access says whether a command needs the triples in memory.
-type access bool
+// access says what a command does with the store.
+type access int
 
-const reading, writing access = true, false
+const (
+	reading access = iota // the triples, in memory
+	writing
+	copying // the database, without loading it
+)
 
 // withStore makes a cobra RunE of work on the store.
 func withStore(a access, work func(cmd *cobra.Command, store *permstore.Store, args []string) error) func(*cobra.Command, []string) error {
 	return cli.Action(func(cmd *cobra.Command, args []string) error {
-		store, err := openStore(cmd, permstore.Options{SkipLoad: a == writing})
+		store, err := openStore(cmd, permstore.Options{SkipLoad: a != reading, ReadOnly: a != writing})
 		if err != nil {
 			return err
 		}

@@ -12,13 +12,15 @@ import (
 	"github.com/xacmlc/xacmlc/internal/atomicfile"
 	"github.com/xacmlc/xacmlc/internal/cli"
 	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/permstore/postgres"
 )
 
 // standardStream names standard input or output in place of a file.
 const standardStream = "-"
 
 func importCommand() *cobra.Command {
-	return &cobra.Command{
+	var verbatim bool
+	cmd := &cobra.Command{
 		Use:     "import FILE.nq",
 		Short:   "Add the triples of an N-Quads file, all or none",
 		Long:    "Add the triples of an N-Quads file, or of standard input for -, as one write.\nA bad line is reported by its number, and nothing is imported.",
@@ -38,7 +40,11 @@ func importCommand() *cobra.Command {
 				name, in = args[0], f
 			}
 			meter := startProgress(cmd.ErrOrStderr(), "importing", size)
-			err := store.Import(cmd.Context(), io.TeeReader(in, meter))
+			add := store.Import
+			if verbatim {
+				add = store.ImportVerbatim
+			}
+			err := add(cmd.Context(), io.TeeReader(in, meter))
 			meter.stop()
 			if err != nil {
 				return fmt.Errorf("%s: %w", name, err)
@@ -49,6 +55,8 @@ func importCommand() *cobra.Command {
 			return nil
 		}),
 	}
+	cmd.Flags().BoolVar(&verbatim, "verbatim", false, "restore an export as it is, with any triples that cannot mean what they say")
+	return cmd
 }
 
 func exportCommand() *cobra.Command {
@@ -99,14 +107,45 @@ func backupCommand() *cobra.Command {
 		Use:   "backup FILE",
 		Short: "Write a consistent copy of the store to a new file",
 		Long: "Write a consistent copy of the store to a new file, while writers carry on. An existing file is an error.\n" +
-			"The copy of a SQLite store is the whole database, ready to open. That of a PostgreSQL store is a script for psql.",
+			"The copy of a SQLite store is the whole database, ready to open. That of a PostgreSQL store is for restore.",
 		Example: "  xacmld backup --store perms.db monday.db\n  xacmld backup --store postgres://app@db.example.com/app monday.sql",
 		Args:    operands,
-		RunE: withStore(writing, func(cmd *cobra.Command, store *permstore.Store, args []string) error {
+		RunE: withStore(copying, func(cmd *cobra.Command, store *permstore.Store, args []string) error {
 			if args[0] == standardStream {
 				return cli.UsageError(errors.New("a backup needs a file; export writes to standard output"))
 			}
 			return store.Backup(cmd.Context(), args[0])
 		}),
 	}
+}
+
+func restoreCommand() *cobra.Command {
+	var options postgres.RestoreOptions
+	cmd := &cobra.Command{
+		Use:   "restore FILE",
+		Short: "Put a PostgreSQL store back as a backup has it",
+		Long: "Put a PostgreSQL store back as a backup has it, in one transaction. This undoes every later write, revokes included.\n" +
+			"It replaces only the store that the backup was taken of, in the schema that it was taken from.",
+		Example: "  xacmld restore --store 'postgres://app@db.example.com/app?search_path=authz' monday.sql",
+		Args:    operands,
+		RunE: cli.Action(func(cmd *cobra.Command, args []string) error {
+			at, err := locate(cmd)
+			if err != nil {
+				return err
+			}
+			if !isPostgres(at.address) {
+				return cli.UsageError(errors.New("restore is for PostgreSQL; a SQLite backup is ready to open, so stop every process and put it in the store's place"))
+			}
+			schema, err := postgres.Restore(cmd.Context(), at.address, args[0], options)
+			switch {
+			case errors.Is(err, postgres.ErrOtherStore):
+				return fmt.Errorf("%w (check the URL's search_path; --force replaces that store)", err)
+			case err != nil:
+				return err
+			}
+			return printLines(cmd, "restored the store in the schema "+fields(schema))
+		}),
+	}
+	cmd.Flags().BoolVar(&options.Force, "force", false, "replace whichever store the URL reaches")
+	return cmd
 }
