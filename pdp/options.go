@@ -44,8 +44,8 @@ type Options struct {
 
 	// Store is the store that the policies read. [Load] adds the settings' implied permissions to it.
 	Store *permstore.Store
-	// Engine holds further options for every engine, such as [xacml.WithSQL]. A finder among them is
-	// asked after the configuration's.
+	// Engine holds further options for every engine, such as [xacml.WithSQL] and
+	// [xacml.WithStrictAttributes]. A finder among them is asked after the configuration's.
 	Engine []xacml.Option
 	// Classes holds what the host lets a configuration name.
 	Classes Classes

@@ -58,8 +58,11 @@ func printNextSteps(out io.Writer, manifest starter.Manifest, policies, pkg stri
 	}
 	fmt.Fprintf(out, `After each change to the policy:
 
-  go tool xacmlc test --cover --cases %s %s
+  go tool xacmlc test --strict-attributes --cover --cases %s %s
   go generate ./...
   go test ./...
+
+In your program, make the engine with authz.New(xacml.WithStrictAttributes()), so that a
+misspelt attribute in a request is refused.
 `, filepath.Join(policies, "tests"), policies)
 }

@@ -130,7 +130,7 @@ func TestServeAmbra(t *testing.T) {
 	}
 	administer("init")
 	p := serve(t, "", "--store", store, "--settings", filepath.Join(folder, "ambra.xml"), "--token-file", filepath.Join(folder, "token"),
-		"--decision-log", decisions, "--root", "standard-set", "../../policies/ambra")
+		"--decision-log", decisions, "--strict-attributes", "--root", "standard-set", "../../policies/ambra")
 	assert.Regexp(t, `(?s)running compiled policies.*NO ADMIN EXISTS.*listening`, p.log.String())
 	assert.Contains(t, p.call(http.MethodGet, "/readyz", "", ""), "200 ready")
 	assert.Contains(t, p.call(http.MethodGet, "/metrics", "", ""), "xacmlc_policy_compiled 1")
@@ -139,6 +139,8 @@ func TestServeAmbra(t *testing.T) {
 	administer("add-fact", "users", "user:root", "topaz:role", "admin")
 	p.await("no longer permits everything")
 	assert.Equal(t, "Deny", p.decide())
+
+	assert.Regexp(t, `"Indeterminate".*Account-State`, p.call(http.MethodPost, "/pdp", "", strings.Replace(annDeletes, "account-state", "Account-State", 1)))
 
 	require.NoError(t, os.Rename(decisions, decisions+".1"))
 	p.signal(syscall.SIGHUP)
@@ -230,6 +232,31 @@ func TestServeInATimeZone(t *testing.T) {
 		assert.Equal(t, want, p.decide())
 		p.stop()
 	}
+}
+
+func TestServeStrictAttributes(t *testing.T) {
+	const slip = `{"subject":{"type":"user","id":"ann"},"action":{"name":"read"},"resource":{"type":"file","id":"doc","properties":{"Locked":true}}}`
+	locked := x.Match("boolean-equal", x.Value("boolean", true), x.Attribute("resource.locked", "boolean"))
+	policy := func(id string) string { return x.Policy(id, "permit-unless-deny", x.Deny("locked", x.Target(locked))) }
+	folder := pt.Write(t, t.TempDir(), "p.xml", policy("p"))
+	p := serve(t, "", folder)
+	assert.Contains(t, p.call(http.MethodPost, "/access/v1/evaluation", "", slip), `200 {"decision":true}`)
+	p.stop()
+
+	p = serve(t, tokenVariable+"="+testToken, "--strict-attributes", folder)
+	for range 2 {
+		evaluate := func(replacements ...string) string {
+			return p.call(http.MethodPost, "/access/v1/evaluation", "", strings.NewReplacer(replacements...).Replace(slip))
+		}
+		assert.Regexp(t, `^200 {"decision":false,"context":{"error":{"status":400,.*Locked`, evaluate())
+		assert.Regexp(t, `"decision":false.*as string, not boolean`, evaluate(`"Locked":true`, `"locked":"true"`))
+		assert.Contains(t, evaluate(`"Locked":true`, `"locked":false`), `{"decision":true}`)
+		assert.Regexp(t, `"Indeterminate".*"StatusMessage":".*Locked`,
+			p.call(http.MethodPost, "/pdp", "", `{"Request":{"Resource":{"Attribute":{"AttributeId":"Locked","Value":true}}}}`))
+		pt.Write(t, folder, "p.xml", policy("reloaded"))
+		assert.Contains(t, p.call(http.MethodPost, "/reload", testToken, ""), "200 reloaded")
+	}
+	p.stop()
 }
 
 func TestServeTLS(t *testing.T) {

@@ -19,7 +19,7 @@ func main() {
 
 func run(ctx context.Context) error {
 	store := permstore.New()
-	engine, err := ambra.New(xacml.WithStore(store))
+	engine, err := ambra.New(xacml.WithStore(store), xacml.WithStrictAttributes())
 	if err != nil {
 		return err
 	}

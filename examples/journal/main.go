@@ -20,6 +20,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/examples/journal/authz"
 	"github.com/xacmlc/xacmlc/pdp"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 //go:generate go tool xacmlc gen --pkg authz --out authz --config resources/PDPConfig.xml
@@ -84,6 +85,7 @@ func serve(ctx context.Context, db *database, resources fs.FS) error {
 		Settings:   *settings,
 		Properties: properties,
 		Store:      db.store,
+		Engine:     []xacml.Option{xacml.WithStrictAttributes()},
 		Compiled:   []pdp.Package{pdp.Link(authz.Fingerprint, authz.New)},
 	})
 	if err != nil {

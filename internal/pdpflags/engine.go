@@ -18,13 +18,16 @@ import (
 
 // Engine is the flags that say how a command's engines decide.
 type Engine struct {
-	timezone timezone
+	timezone         timezone
+	strictAttributes bool
 }
 
 // Register adds the flags to a command that decides requests.
 func (e *Engine) Register(cmd *cobra.Command) {
 	e.timezone.location = time.UTC
 	cmd.Flags().Var(&e.timezone, "timezone", "`ZONE` of the clock, and of times written without one: Europe/Berlin, UTC, Local or +02:00")
+	cmd.Flags().BoolVar(&e.strictAttributes, "strict-attributes", false,
+		"make a request Indeterminate if it has a near miss of an attribute that it lacks, such as Locked for locked")
 	_ = cmd.RegisterFlagCompletionFunc("timezone", cobra.NoFileCompletions)
 }
 
@@ -33,7 +36,11 @@ func (e *Engine) Location() *time.Location { return e.timezone.location }
 
 // Options returns what the flags say as options of an engine.
 func (e *Engine) Options() []xacml.Option {
-	return []xacml.Option{xacml.WithLocation(e.Location())}
+	options := []xacml.Option{xacml.WithLocation(e.Location())}
+	if e.strictAttributes {
+		options = append(options, xacml.WithStrictAttributes())
+	}
+	return options
 }
 
 // timezone is the value of --timezone.

@@ -1,4 +1,4 @@
-# Run these with: go tool xacmlc test --cover --cases policies/tests policies
+# Run these with: go tool xacmlc test --strict-attributes --cover --cases policies/tests policies
 subjects:
   alice: {id: alice, role: staff}
   bob: {id: bob, role: guest}
