@@ -195,7 +195,8 @@ var closedQuote = regexp.MustCompile(`^[^"]*"(?:[^"\\]|\\.)*"`)
 
 // inQuotes reports whether a stray lies on the first line of a double-quoted scalar, before its end.
 func (d *document) inQuotes(n *yaml.Node, s stray) bool {
-	if int(s.pos.Line) != n.Line {
+	// No escape is longer than ten characters, so a stray beyond that reach needs no search.
+	if int(s.pos.Line) != n.Line || int(s.pos.Column)-n.Column > 10*len(n.Value) {
 		return false
 	}
 	start := s.offset
