@@ -180,6 +180,9 @@ func (s *sealer) dataType(id string) {
 }
 
 func (s *sealer) value(v *xacml.Value) {
+	if v.IsXML() {
+		s.texts("xml")
+	}
 	s.dataType(v.DataType())
 	s.texts(v.String())
 	switch v.Kind() {

@@ -21,11 +21,12 @@ func obliging(i int, dataType, content string) string {
 
 func TestObligationsKeepTheirXML(t *testing.T) {
 	const element = `<m:a xmlns:m="urn:m"/>`
+	require.NotEqual(t, load(t, obliging(0, xacml.TypeString, element)).Fingerprint, load(t, obliging(0, xacml.TypeString, x.Escape(element))).Fingerprint)
 	module, want := gentest.New(t), ""
 	// The children of the larger set are rows.
 	for _, count := range []int{3, 40} {
 		module.Generate(fmt.Sprint("of", count), load(t, x.PolicySet("s", "deny-overrides", x.Target(), all(count, func(i int) string {
-			dataType, isXML, content := []string{xacml.TypeString, xacml.TypeInteger, xacml.TypeString}[i%3], i%3 < 2, element+fmt.Sprint(i)
+			dataType, isXML, content := []string{xacml.TypeString, xacml.TypeInteger, xacml.TypeString}[i%3], i%3 < 2, element
 			if want += fmt.Sprintln(dataType, isXML, content); !isXML {
 				content = x.Escape(content)
 			}

@@ -60,6 +60,9 @@ func (known Digests) Of(e Expr) Digest {
 
 // AppendValueKey appends text that is the same for two values only if they are spelt alike.
 func AppendValueKey(key []byte, value xacml.Value) []byte {
+	if value.IsXML() {
+		key = appendFields(key, "xml")
+	}
 	path := value.XPathExpression()
 	return appendFields(key, value.DataType(), value.String(), path.Category, path.Namespaces)
 }

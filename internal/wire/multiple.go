@@ -268,7 +268,7 @@ func (v *variant) addAlias(request *xacml.Request) {
 }
 
 func (x *expansion) individual(p product, choice []int) Individual {
-	one := Individual{Request: &xacml.Request{ReturnPolicyIDList: x.all.ReturnPolicyIDList}}
+	one := Individual{Request: &xacml.Request{ReturnPolicyIDList: x.all.ReturnPolicyIDList, InputContextOnly: x.all.InputContextOnly}}
 	request, resource := one.Request, ""
 	for i, factor := range p {
 		v := &factor[choice[i]]

@@ -91,9 +91,7 @@ func (r *xmlReader) query(d *Document, query *element) {
 	for _, a := range query.Attributes {
 		switch {
 		case a.Name.Local == "InputContextOnly":
-			if r.parseBoolean(query, a.Name.Local, a.Value) {
-				r.Failf(a.Offset, `InputContextOnly="true" is not supported: an engine's finders cannot be turned off for one request`)
-			}
+			d.all.InputContextOnly = r.parseBoolean(query, a.Name.Local, a.Value) || d.all.InputContextOnly
 		case a.Name.Space == "" && !slices.Contains(queryAttributes, a.Name.Local):
 			r.Failf(a.Offset, "<%s> has the unknown attribute %.100s", queryName, a.Name)
 		}

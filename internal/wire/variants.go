@@ -125,6 +125,9 @@ func (x *expansion) inScope(ctx context.Context, g *group, whole variant, scope 
 
 // walk lists root and the resources below it, breadth first and each once.
 func (x *expansion) walk(ctx context.Context, root xacml.Value, deep bool) (found []xacml.Value, err error) {
+	if x.all.InputContextOnly {
+		return nil, errors.New("InputContextOnly forbids asking the resource finder")
+	}
 	if x.children == nil {
 		return nil, errors.New("there is no resource finder")
 	}

@@ -30,12 +30,12 @@ var (
 	}
 )
 
-func interpret(t *testing.T, policy string) xacml.PDP {
+func interpret(t *testing.T, policy string, more ...xacml.Option) xacml.PDP {
 	t.Helper()
 	options := compiler.Options{DataTypes: []xacml.DataType{customType}, Functions: []xacml.Function{sameText}}
 	program, err := compiler.LoadSources(options, compiler.Source{Path: "policy.xml", Content: []byte(policy)})
 	require.NoError(t, err)
-	engine, err := program.Interpreter(xacml.WithDataType(customType), xacml.WithFunction(sameText))
+	engine, err := program.Interpreter(append(more, xacml.WithDataType(customType), xacml.WithFunction(sameText))...)
 	require.NoError(t, err)
 	return engine
 }

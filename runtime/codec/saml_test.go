@@ -1,12 +1,14 @@
 package codec_test
 
 import (
+	"context"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	x "github.com/xacmlc/xacmlc/internal/policytext"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -73,8 +75,6 @@ func TestWhatAQueryMayNotBring(t *testing.T) {
 		query(profile3, "", `<q:AdditionalAttributes/>`+full3):                              "<AdditionalAttributes> is not supported",
 		query(profile3, "", full3+`<q:Extensions>`+policy+`</q:Extensions>`):                "<Policy> is not supported",
 		envelope(soap11, `<a>`+policy+`</a>`, query(profile3, "", full3)):                   "<Policy> is not supported",
-		query(profile2, `InputContextOnly="true"`, full2):                                   `InputContextOnly="true" is not supported`,
-		abstractQuery(`q:InputContextOnly=" 1"`, full2):                                     `InputContextOnly="true" is not supported`,
 		query(profile2, `InputContextOnly="yes"`, full2):                                    "true or false",
 		query(profile2, `InputContextOnyl="true"`, full2):                                   "unknown attribute InputContextOnyl",
 		query(profile2, "", full2+full2):                                                    "more than one <Request>",
@@ -87,4 +87,19 @@ func TestWhatAQueryMayNotBring(t *testing.T) {
 	} {
 		requireFailure(t, respond(t, permitAll, request), xacml.StatusSyntaxError, want)
 	}
+}
+
+func TestInputContextOnlyForbidsFinders(t *testing.T) {
+	policy := denying(x.Match("string-equal", x.String("banned"), x.Attribute(xacml.CategorySubject, "status", xacml.TypeString)))
+	finding := interpret(t, policy, xacml.WithFinder(xacml.FinderFunc(func(context.Context, xacml.AttributeName, *xacml.Request) ([]xacml.Value, error) {
+		return []xacml.Value{xacml.StringValue("banned")}, nil
+	})))
+	const only = `InputContextOnly="true"`
+	for _, request := range []string{query(profile2, only, full2), query(profile2, only, request2("<Subject/><Subject/>")), abstractQuery("q:"+only, full2)} {
+		assertDecision(t, xacml.Permit, interpret(t, policy), request)
+		requireFailure(t, respond(t, finding, request), xacml.StatusProcessingError, "InputContextOnly forbids")
+	}
+	assertDecision(t, xacml.Deny, finding, query(profile2, "", full2))
+	assertDecision(t, xacml.Permit, finding, query(profile2, only, request2("<Subject>"+attribute2("status", "new")+"</Subject>")))
+	requireFailure(t, respond(t, permitAll, query(profile2, only, scoped("Children")), cyclicHierarchy), xacml.StatusProcessingError, "InputContextOnly forbids")
 }

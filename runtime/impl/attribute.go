@@ -133,6 +133,10 @@ func (c *Context) askFinders(name xacml.AttributeName) (bag xacml.Bag[xacml.Valu
 }
 
 func (c *Context) ask(finder xacml.AttributeFinder, name xacml.AttributeName) (bag xacml.Bag[xacml.Value]) {
+	if c.request != nil && c.request.InputContextOnly {
+		c.fault(fmt.Errorf("the request lacks attribute %q, and InputContextOnly forbids asking a finder", name.ID))
+		return bag
+	}
 	if !c.EnterHost() {
 		return bag
 	}

@@ -32,6 +32,9 @@ type Request struct {
 	ReturnPolicyIDList bool
 	// StrictAttributes decides this request as if the engine had [WithStrictAttributes].
 	StrictAttributes bool
+	// InputContextOnly forbids finders, as the attribute of that name in a SAML query does. An
+	// attribute that one would be asked for is Indeterminate, and no algorithm makes that a Permit.
+	InputContextOnly bool
 }
 
 // Attribute is one attribute of a request. Its values may have different data types.
