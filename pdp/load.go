@@ -130,7 +130,9 @@ func (s *Set) newEngine(plan *pdpconfig.Plan, program *driver.Program) (_ *engin
 	tree := program.Plain()
 	e := &engine{plan: plan, fingerprint: tree.Fingerprint}
 	for _, source := range plan.Sources {
-		e.files = append(e.files, source.Path)
+		if !source.Unread {
+			e.files = append(e.files, source.Path)
+		}
 	}
 	ir.Walk(tree.Root, ir.Visitor{Node: func(node ir.Node) {
 		if policy, ok := node.(*ir.Policy); ok && !policy.Synthetic {

@@ -108,6 +108,9 @@ func hasPolicyAttribute(e *element) bool {
 // otherDocument handles a root that is no policy. Skipping a damaged or wrapped policy could drop
 // a Deny, so the file is skipped only if nothing in it looks like one.
 func (p *parser) otherDocument(root *element, optional bool) (skipped bool) {
+	if (!optional || root.name == "Bundle") && p.refuseProfile(root.at.Pos, root.name, root.space) {
+		return false
+	}
 	d, _ := dialectOf(root.space)
 	damaged := d != 0 && root.name != "Request" && root.name != "Response" ||
 		root.has("RuleCombiningAlgId") || root.has("PolicyCombiningAlgId") || root.has("RuleId") && root.has("Effect")
@@ -139,6 +142,8 @@ func (p *parser) rootNamespace(root *element) bool {
 	case root.space == "":
 		d = inferDialect(root.at.Pos.File)
 		p.departure(root.at.Pos, "missing-namespace", "<%s> has no namespace; it is read as %s", root.name, d)
+	case p.refuseProfile(root.at.Pos, root.name, root.space):
+		return false
 	case d == 0:
 		p.errorf(root.at.Pos, "namespace", "%s is not the namespace of any XACML version; that of 3.0 is %q", diag.Quote(root.space), policyNamespace)
 		return false

@@ -133,7 +133,7 @@ func (p *parser) admitNamespace(e *element) bool {
 		return true
 	case d != 0:
 		p.errorf(e.at.Pos, "namespace", "<%s> is in the namespace of %s, but its policy is %s", e.name, d, p.dialect)
-	default:
+	case !p.refuseProfile(e.at.Pos, e.name, e.space):
 		p.errorf(e.at.Pos, "unknown-element", "unknown element <%s> of namespace %s", e.name, diag.Quote(e.space))
 	}
 	return false

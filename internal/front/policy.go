@@ -6,6 +6,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/spell"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -237,7 +238,10 @@ func (p *parser) attachParameters(policy *ir.Policy, groups []combinerParameters
 			byChild[group.child] = append(known, group.list...)
 		} else {
 			p.errorf(group.pos, "unknown-child", "%s has no %s %s%s", describe(policy),
-				group.child.kind, diag.Quote(group.child.id), diag.DidYouMean(group.child.id, ids))
+				group.child.kind, diag.Quote(group.child.id), diag.Suggest(spell.Nearest(group.child.id, ids, func(id string) bool {
+					_, ok := byChild[childKey{group.child.kind, id}]
+					return ok
+				})))
 		}
 	}
 	policy.Custom.Parameters = byChild[childKey{}]

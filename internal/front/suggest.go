@@ -39,6 +39,15 @@ func (p *parser) unknownIdentifier(pos diag.Pos, kind identifierKind, id string,
 	p.errorf(pos, "unknown-"+kind.code, "unknown %s %s%s", kind.noun, diag.Quote(id), cmp.Or(suggestIdentifier(id, known), "; if it is your own or a vendor's, "+declare))
 }
 
+// refuseProfile reports an element in the namespace of a profile that is lacking.
+func (p *parser) refuseProfile(pos diag.Pos, element, namespace string) (refused bool) {
+	name := profile.Lacking(namespace)
+	if name != "" {
+		p.errorf(pos, "namespace", "<%s> is not supported: its namespace %s belongs to %s", element, diag.Quote(namespace), name)
+	}
+	return name != ""
+}
+
 // suggestIdentifier compares an identifier with the standard's, and with the others as a whole.
 func suggestIdentifier(id string, known []string) string {
 	var standard, others []string

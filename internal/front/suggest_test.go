@@ -154,6 +154,10 @@ func TestProfilesAreRefusedByName(t *testing.T) {
 			refused(t, front.Options{}, "is not supported: it belongs to "+name, document)
 		}
 	}
+	const draft = `xmlns="XACML:4.0:core:schema"`
+	for _, document := range []string{"§" + edit(policy(permit), "NS3", draft), "§<Bundle " + draft + "/>", policy("§<Rule " + draft + "/>")} {
+		refused(t, front.Options{}, "belongs to the drafts of XACML 4.0", document)
+	}
 	entity := expand("XACML:3.0:data-type:entity")
 	clean(t, front.Options{
 		DataTypes: []front.DataType{{Extension: ir.Extension{ID: entity}}},
