@@ -6,7 +6,9 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/compiler"
 	x "github.com/xacmlc/xacmlc/internal/policytext"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -87,6 +89,12 @@ func TestStrictAttributesRefuseNearMisses(t *testing.T) {
 
 	both := new(xacml.Request).Add(resource, "Locked", yes).Add(resource, "locked", xacml.BooleanValue(false))
 	assert.Equal(t, xacml.Permit, strict(both).Decision, "the request has what the policy reads")
+
+	program, err := loadText(t, compiler.Options{}, policy)
+	require.NoError(t, err)
+	explainer, err := program.Explainer(xacml.WithStrictAttributes())
+	require.NoError(t, err)
+	assert.NotContains(t, explainer.Explain(t.Context(), new(xacml.Request).Add(resource, "Locked", yes)).All().String(), "Permit")
 
 	finder := xacml.FinderFunc(func(context.Context, xacml.AttributeName, *xacml.Request) ([]xacml.Value, error) {
 		t.Error("a finder was asked about a request that is refused")

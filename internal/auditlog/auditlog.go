@@ -5,20 +5,14 @@ package auditlog
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"runtime"
 	"time"
 )
 
-// ErrLevel is the error for a logger that drops the record.
-var ErrLevel = errors.New("the logger drops records at level INFO")
-
-// Write logs a record at level INFO, and returns nil only if the logger's handler took it.
+// Write hands a record at level INFO to the logger's handler, whatever the logger's own level, and
+// returns the handler's error.
 func Write(ctx context.Context, log *slog.Logger, message string, attrs ...slog.Attr) error {
-	if !log.Enabled(ctx, slog.LevelInfo) {
-		return ErrLevel
-	}
 	var caller [1]uintptr
 	runtime.Callers(2, caller[:])
 	record := slog.NewRecord(time.Now(), slog.LevelInfo, message, caller[0])

@@ -77,8 +77,14 @@ func (e *Engine) Trace(ctx context.Context, request *xacml.Request, tracer Trace
 	}
 	d.tracer = tracer
 	d.c.Begin(ctx, e.env, request)
-	var result xacml.Result
-	d.c.End(&result, d.node(e.root))
+	var (
+		outcome impl.Outcome
+		result  xacml.Result
+	)
+	if !d.c.Refused() {
+		outcome = d.node(e.root)
+	}
+	d.c.End(&result, outcome)
 	d.reset()
 	e.idle.Put(d)
 	return result

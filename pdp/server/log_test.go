@@ -34,14 +34,20 @@ func TestTheLogObligationIsFulfilledWithoutADecisionLog(t *testing.T) {
 	assert.Contains(t, logged.String(), "step")
 }
 
+func TestALoggersLevelCannotWaiveTheLogObligation(t *testing.T) {
+	var logged pt.Log
+	quiet := slog.New(slog.NewJSONHandler(&logged, &slog.HandlerOptions{Level: slog.LevelWarn}))
+	for i, options := range []server.Options{{DecisionLog: quiet}, {Logger: quiet}} {
+		start(t, permitWith("log"), options).post(evaluationPath, authzenRead).is(t, http.StatusOK, `{"decision":true`)
+		assert.Equal(t, i+1, strings.Count(logged.String(), `"msg":"decision"`))
+	}
+}
+
 func TestAnUnloggedPermitIsFalse(t *testing.T) {
-	quiet := slog.New(slog.NewJSONHandler(new(pt.Log), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	discard := slog.New(slog.DiscardHandler)
 	for name, options := range map[string]server.Options{
-		"a full decision log":  {DecisionLog: jsonLogger(new(disk)), Logger: discard},
-		"a quiet decision log": {DecisionLog: quiet, Logger: discard},
-		"a full process log":   {Logger: jsonLogger(new(disk))},
-		"a quiet process log":  {Logger: quiet},
+		"a full decision log": {DecisionLog: jsonLogger(new(disk)), Logger: discard},
+		"a full process log":  {Logger: jsonLogger(new(disk))},
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := start(t, permitWith("log"), options)

@@ -10,7 +10,7 @@ import (
 // EnterHost reports whether the host's code may be called. After a failure it may not, since the
 // arguments mean nothing, nor for a request that was refused.
 func (c *Context) EnterHost() bool {
-	if c.rare != nil && !c.rare.refusal.OK() {
+	if c.Refused() {
 		c.Fail(c.rare.refusal)
 	}
 	if !c.Failed() {

@@ -178,6 +178,9 @@ func oneSlipApart(a, b string) bool {
 
 var errStrictUnknown = errors.New("strict attributes need a list of what the policy reads, which this generated package lacks: generate it again")
 
+// Refused reports whether strict mode has refused the request, so that no outcome matters.
+func (c *Context) Refused() bool { return c.rare != nil && !c.rare.refusal.OK() }
+
 // refuseNearMisses makes the decision Indeterminate if the request has a near miss.
 func (c *Context) refuseNearMisses() {
 	const maxReported = 8

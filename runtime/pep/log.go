@@ -22,11 +22,6 @@ func (p *PEP) logger() *slog.Logger { return cmp.Or(p.options.Logger, slog.Defau
 // logDecision fulfils the obligation "log", and fails if the record is not written. What users
 // wrote goes only into values, which every slog handler quotes, and never into a message or a key.
 func (p *PEP) logDecision(ctx context.Context, obligation xacml.Duty, access Access, result xacml.Result) error {
-	log := p.logger()
-	if log.Handler() == slog.DiscardHandler {
-		// The program has chosen to keep no log, as if it wrote to /dev/null.
-		return nil
-	}
 	var assigned []slog.Attr
 	for _, a := range obligation.Assignments {
 		if a.ID == policyAssignment {
@@ -35,7 +30,7 @@ func (p *PEP) logDecision(ctx context.Context, obligation xacml.Duty, access Acc
 			assigned = append(assigned, slog.String(a.ID, a.Value.String()))
 		}
 	}
-	return auditlog.Write(ctx, log, "access decision", append(p.describe(ctx, access, result), slog.GroupAttrs("assignments", assigned...))...)
+	return auditlog.Write(ctx, p.logger(), "access decision", append(p.describe(ctx, access, result), slog.GroupAttrs("assignments", assigned...))...)
 }
 
 func (p *PEP) logFailure(ctx context.Context, message string, access Access, result xacml.Result, cause error) {

@@ -22,17 +22,15 @@ func TestAPermitThatCannotBeLoggedFails(t *testing.T) {
 	reader, broken := io.Pipe()
 	errDisk := errors.New("no space left")
 	require.NoError(t, reader.CloseWithError(errDisk))
+	full := logsTo(slog.NewJSONHandler(broken, nil))
+	err := full.Check(t.Context(), "Permit log", "doc")
+	require.ErrorIs(t, err, pep.ErrFailed)
+	require.ErrorIs(t, err, errDisk)
+	require.ErrorIs(t, full.Check(t.Context(), "Deny log", "doc"), pep.ErrDenied)
+	require.NoError(t, full.Check(t.Context(), "Permit", "doc"))
+
 	var warnings strings.Builder
-	for cause, p := range map[string]*pep.PEP{
-		"no space left":               logsTo(slog.NewJSONHandler(broken, nil)),
-		"drops records at level INFO": logsTo(slog.NewTextHandler(&warnings, &slog.HandlerOptions{Level: slog.LevelWarn})),
-	} {
-		err := p.Check(t.Context(), "Permit log", "doc")
-		require.ErrorIs(t, err, pep.ErrFailed)
-		require.ErrorContains(t, err, cause)
-		require.ErrorIs(t, p.Check(t.Context(), "Deny log", "doc"), pep.ErrDenied)
-		require.NoError(t, p.Check(t.Context(), "Permit", "doc"))
-	}
-	assert.Contains(t, warnings.String(), "drops records at level INFO")
+	require.NoError(t, logsTo(slog.NewTextHandler(&warnings, &slog.HandlerOptions{Level: slog.LevelWarn})).Check(t.Context(), "Permit log", "doc"))
+	assert.Contains(t, warnings.String(), "access decision", "a logger's level cannot waive the obligation")
 	assert.NoError(t, logsTo(slog.DiscardHandler).Check(t.Context(), "Permit log", "doc"))
 }
