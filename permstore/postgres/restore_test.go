@@ -71,6 +71,11 @@ func TestRestoreKeepsToItsOwnStore(t *testing.T) {
 	require.NoError(t, tryRestore(t, onPath(public, "spare"), backup))
 	require.ErrorIs(t, tryRestore(t, onPath(public, "spare"), backup), postgres.ErrOtherStore)
 	storetest.RequireReaders(t, public.Store(storetest.Idle), 0, "bob")
+
+	// A backup that names no schema is known by its store's identity.
+	public.Exec("CREATE SCHEMA old")
+	require.NoError(t, tryRestore(t, onPath(public, "old"), unnamed))
+	require.NoError(t, tryRestore(t, onPath(public, "old"), unnamed))
 }
 
 func TestDamagedBackupChangesNothing(t *testing.T) {
