@@ -41,3 +41,5 @@ func (e *Error) Is(target error) bool {
 
 // As finds the cause of a failure.
 func (e *Error) As(target any) bool { return errors.As(e.cause, target) }
+
+func (e *Error) denied() bool { return e != nil && errors.Is(e.kind, ErrDenied) }

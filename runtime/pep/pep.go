@@ -77,9 +77,9 @@ func (p *PEP) CheckAll(ctx context.Context, accesses ...Access) error {
 	}
 	permits := make([]xacml.Result, len(accesses))
 	for i, access := range accesses {
-		var err error
-		if permits[i], err = p.permit(ctx, access); err != nil {
-			return err
+		var refusal *Error
+		if permits[i], refusal = p.judge(ctx, access); refusal != nil {
+			return p.refuse(ctx, refusal)
 		}
 	}
 	for i, access := range accesses {
@@ -101,8 +101,8 @@ func (p *PEP) CheckEach(ctx context.Context, accesses ...Access) []error {
 	return errs
 }
 
-// permit returns a Permit whose obligations are known, or else carries out the refusal.
-func (p *PEP) permit(ctx context.Context, access Access) (xacml.Result, error) {
+// judge returns a Permit whose obligations are known, or else a refusal. It fulfils and logs nothing.
+func (p *PEP) judge(ctx context.Context, access Access) (xacml.Result, *Error) {
 	result, err := p.decide(ctx, access)
 	switch {
 	case err != nil:
@@ -114,17 +114,26 @@ func (p *PEP) permit(ctx context.Context, access Access) (xacml.Result, error) {
 			return result, nil
 		}
 	case result.Decision == xacml.Deny, result.Decision == xacml.NotApplicable:
-		// A denial stands whatever becomes of its obligations.
-		for _, obligation := range result.Obligations() {
-			if err := p.fulfil(ctx, obligation, access, result); err != nil {
-				p.logFailure(ctx, "an obligation of a denial was not fulfilled", access, result, err)
-			}
-		}
 		return result, &Error{Access: access, Result: result, kind: ErrDenied}
 	default:
 		err = cmp.Or(result.Status.Err(), errors.New("the decision is Indeterminate"))
 	}
-	return result, p.failure(ctx, access, result, err)
+	return result, &Error{Access: access, Result: result, kind: ErrFailed, cause: err}
+}
+
+// refuse carries out a refusal: it logs a failure, or fulfils the obligations of a denial.
+func (p *PEP) refuse(ctx context.Context, refusal *Error) error {
+	access, result := refusal.Access, refusal.Result
+	if !refusal.denied() {
+		return p.failure(ctx, access, result, refusal.cause)
+	}
+	// A denial stands whatever becomes of its obligations.
+	for _, obligation := range result.Obligations() {
+		if err := p.fulfil(ctx, obligation, access, result); err != nil {
+			p.logFailure(ctx, "an obligation of a denial was not fulfilled", access, result, err)
+		}
+	}
+	return refusal
 }
 
 func (p *PEP) decide(ctx context.Context, access Access) (result xacml.Result, err error) {
