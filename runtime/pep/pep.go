@@ -38,6 +38,9 @@ type Options struct {
 	Obligations map[string]Handler
 	// Logger gets the "log" obligations, and the checks that fail. The default is [slog.Default].
 	Logger *slog.Logger
+	// StrictAttributes fails a check that has a near miss of an attribute which the policy reads, as
+	// [xacml.WithStrictAttributes] does for a whole engine.
+	StrictAttributes bool
 }
 
 // PEP is the policy enforcement point of one service. It is safe for concurrent use.
@@ -147,6 +150,7 @@ func (p *PEP) decide(ctx context.Context, access Access) (result xacml.Result, e
 		return result, errors.New("the extra attributes include an action-id or a resource-id")
 	}
 	request := &xacml.Request{Attributes: append(make([]xacml.Attribute, 0, len(access.Attributes)+2), access.Attributes...)}
+	request.StrictAttributes = p.options.StrictAttributes
 	request.Add(xacml.CategoryAction, xacml.ActionID, xacml.StringValue(access.Action))
 	request.Add(xacml.CategoryResource, xacml.ResourceID, xacml.AnyURIValue(access.Resource), xacml.StringValue(access.Resource))
 	defer recoverAs(&err, "the PDP")

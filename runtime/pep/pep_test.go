@@ -13,6 +13,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/compiler"
+	x "github.com/xacmlc/xacmlc/internal/policytext"
 	"github.com/xacmlc/xacmlc/runtime/finder"
 	"github.com/xacmlc/xacmlc/runtime/pep"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -147,4 +149,22 @@ func TestMiddlewareTellsNothing(t *testing.T) {
 		handler.ServeHTTP(got, httptest.NewRequest(http.MethodGet, "/?do="+action, nil))
 		assert.Equal(t, want, fmt.Sprint(got.Code, " ", got.Body))
 	}
+}
+
+func TestStrictAttributesFailACheckWithANearMiss(t *testing.T) {
+	program, err := compiler.LoadSources(compiler.Options{}, compiler.Source{Content: []byte(x.Policy("p", "permit-unless-deny", x.Target(),
+		x.Rule("locked", xacml.Deny, x.Target(x.AnyOf(x.Match("string-equal", x.String("yes"), x.Attribute(xacml.CategoryResource, "locked", xacml.TypeString)))))))})
+	require.NoError(t, err)
+	engine, err := program.Interpreter()
+	require.NoError(t, err)
+	check := func(strict bool, id string) error {
+		p, err := pep.New(engine, pep.Options{StrictAttributes: strict, Logger: slog.New(slog.DiscardHandler)})
+		require.NoError(t, err)
+		return p.Check(t.Context(), "edit", "doc", xacml.Attribute{Category: xacml.CategoryResource, ID: id, Values: []xacml.Value{xacml.StringValue("yes")}})
+	}
+	require.NoError(t, check(false, "Locked"))
+	require.ErrorIs(t, check(true, "locked"), pep.ErrDenied)
+	require.NoError(t, check(true, "shared"))
+	require.ErrorIs(t, check(true, "Locked"), pep.ErrFailed)
+	require.ErrorContains(t, check(true, "Locked"), `has "Locked", not "locked"`)
 }
