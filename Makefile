@@ -15,7 +15,7 @@ demo:
 ## test: run all tests; TEST_FLAGS=-race adds the race detector
 test:
 	@set -e; for module in $(MODULES); do (cd $$module && $(GO) test -timeout 20m $(TEST_FLAGS) ./...); done
-	@$(GO) test $(TEST_FLAGS) -v -run TestAServerAnswers ./internal/pgtest | sed -n 's/.*no PostgreSQL:/SKIPPED the tests that need PostgreSQL:/p'
+	@$(GO) test $(TEST_FLAGS) -v -run TestAServerAnswers ./internal/testsupport/pgtest | sed -n 's/.*no PostgreSQL:/SKIPPED the tests that need PostgreSQL:/p'
 
 ## generate: regenerate the committed generated code
 generate:
@@ -41,4 +41,4 @@ bench-docs:
 ## dist: write static binaries, the module zip and SHA256SUMS to dist/
 dist:
 	rm -rf dist
-	$(GO) run ./internal/release -version $(VERSION)
+	$(GO) run ./internal/project/release -version $(VERSION)

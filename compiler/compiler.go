@@ -8,8 +8,11 @@ import (
 	"path"
 	"path/filepath"
 
-	"github.com/xacmlc/xacmlc/internal/driver"
-	"github.com/xacmlc/xacmlc/internal/front"
+	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/compiler/internal/front"
+	"github.com/xacmlc/xacmlc/internal/config/language"
+	"github.com/xacmlc/xacmlc/internal/config/policyfile"
+	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -38,6 +41,8 @@ type Source struct {
 	// Content is XML in any encoding. It must not change after loading.
 	Content []byte
 	Role    Role
+	// Optional skips the source, with a warning, if it is XML of another kind, as for a file in a folder.
+	Optional bool
 }
 
 // Role says whether a [Source] is a root.
@@ -45,11 +50,11 @@ type Role uint8
 
 const (
 	// RootIfUnreferenced is a root unless another source refers to it or is a newer version of it.
-	RootIfUnreferenced = Role(front.RootIfUnreferenced)
+	RootIfUnreferenced = Role(policyfile.RootIfUnreferenced)
 	// Root is a root even if another source refers to it.
-	Root = Role(front.Root)
+	Root = Role(policyfile.Root)
 	// ReferenceOnly is never a root.
-	ReferenceOnly = Role(front.ReferenceOnly)
+	ReferenceOnly = Role(policyfile.ReferenceOnly)
 )
 
 // Program is a linked and type-checked set of policies. It is safe for concurrent use.
@@ -58,7 +63,7 @@ type Program driver.Program
 // Load loads the named files, and every *.xml and *.xacml below the named folders.
 // If the policies are invalid, the error is an [*Error].
 func Load(options Options, paths ...string) (*Program, error) {
-	sources, err := front.ReadPaths(paths...)
+	sources, err := policyfile.ReadPaths(paths...)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +75,7 @@ func LoadFS(options Options, fsys fs.FS, paths ...string) (*Program, error) {
 	if len(paths) == 0 {
 		paths = []string{"."}
 	}
-	sources, err := front.ReadFS(fsys, paths...)
+	sources, err := policyfile.ReadFS(fsys, paths...)
 	if err != nil {
 		return nil, err
 	}
@@ -79,19 +84,19 @@ func LoadFS(options Options, fsys fs.FS, paths ...string) (*Program, error) {
 
 // LoadSources is [Load] for documents in memory.
 func LoadSources(options Options, sources ...Source) (*Program, error) {
-	converted := make([]front.Source, len(sources))
+	converted := make([]policyfile.Source, len(sources))
 	for i, source := range sources {
 		name := cmp.Or(source.Path, "policy.xml")
-		converted[i] = front.Source{
-			Path: name, Name: path.Base(filepath.ToSlash(name)), Content: source.Content, Role: front.Role(source.Role),
+		converted[i] = policyfile.Source{
+			Path: name, Name: path.Base(filepath.ToSlash(name)), Content: source.Content, Role: policyfile.Role(source.Role), Found: source.Optional,
 		}
 	}
 	return load(options, converted)
 }
 
-func load(options Options, sources []front.Source) (*Program, error) {
+func load(options Options, sources []policyfile.Source) (*Program, error) {
 	settings := driver.Options{Options: front.Options{Root: options.Root, Combine: options.Combine, Strict: options.Strict}}
-	settings.Register(options.Functions, options.DataTypes, options.Algorithms)
+	settings.Register(language.Extensions{Functions: options.Functions, DataTypes: options.DataTypes, Algorithms: options.Algorithms})
 	program, diagnostics := driver.Load(sources, settings)
 	if program == nil {
 		return nil, newError(diagnostics)
@@ -107,6 +112,9 @@ func (p *Program) Warnings() []Diagnostic { return export(p.inner().Warnings()) 
 // Fingerprint identifies what the policies mean. File names, layout, comments and descriptions do
 // not change it. A generated package carries the fingerprint of its policies.
 func (p *Program) Fingerprint() string { return p.inner().Plain().Fingerprint }
+
+// IR returns the policies as a tree, before optimising. The tree must not be changed.
+func (p *Program) IR() *ir.Program { return p.inner().Plain() }
 
 // Interpreter returns an engine that decides with the optimised policies. It fails if they need
 // something that the options lack, such as a store.

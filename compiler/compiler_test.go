@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	"github.com/xacmlc/xacmlc/internal/driver"
+	"github.com/xacmlc/xacmlc/compiler/internal/driver"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -3,7 +3,7 @@ package compiler
 import (
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/diag"
+	"github.com/xacmlc/xacmlc/internal/text/diag"
 )
 
 // Diagnostic is one error or warning about a policy.

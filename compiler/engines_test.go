@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	"github.com/xacmlc/xacmlc/internal/difftest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/difftest"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"encoding/json"
 
-	"github.com/xacmlc/xacmlc/internal/explain"
+	"github.com/xacmlc/xacmlc/compiler/internal/tools/explain"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	x "github.com/xacmlc/xacmlc/internal/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	x "github.com/xacmlc/xacmlc/internal/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -55,7 +55,7 @@ func TestStrictAttributesRefuseNearMisses(t *testing.T) {
 		{given(subject, strings.Replace(role, "2.0", "1.0", 1), yes), "xacml:1.0:subject:role"},
 		{given(subject, "locked", yes), `has "locked" in category "` + subject},
 		{given("resource", "locked", yes), `in category "resource"`},
-		{given(strings.Replace(resource, "resource", "resouce", 1), "Locked", yes), "resouce"},
+		{given(strings.Replace(resource, "resource", "resoure", 1), "Locked", yes), "resoure"},
 		{banned(""), `without the issuer "CN=HR"`},
 		{banned("cn=hr"), `from issuer "cn=hr"`},
 

@@ -15,7 +15,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/generated/ambra"
-	pt "github.com/xacmlc/xacmlc/internal/policytest"
+	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	pt "github.com/xacmlc/xacmlc/internal/policytest"
+	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/codec"

@@ -7,7 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/internal/policytest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/policytest"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/xacmlc/xacmlc/internal/diag"
-	"github.com/xacmlc/xacmlc/internal/driver"
-	"github.com/xacmlc/xacmlc/internal/front"
+	"github.com/xacmlc/xacmlc/compiler"
+	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
+	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	"github.com/xacmlc/xacmlc/internal/ir"
-	"github.com/xacmlc/xacmlc/internal/pdpconfig"
+	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -82,11 +82,18 @@ func (s *Set) build(ctx context.Context, g *generation) (err error) {
 		if err != nil || list.Failed() {
 			return failure(&list, err)
 		}
-		program := plan.Compile(driver.Options{Options: front.Options{Root: s.options.Root, Combine: s.options.Combine, Strict: s.options.Strict}}, &list)
-		if program == nil {
+		program, err := s.compile(g.setup, plan, &list)
+		if err != nil {
+			return err
+		}
+		for _, warning := range program.Warnings() {
+			g.warnings = append(g.warnings, warning.String())
+		}
+		options := slices.Concat(g.setup.Extensions.Options(), plan.Bind(program.IR(), &list), s.options.forEngine())
+		if list.Failed() {
 			return failure(&list, nil)
 		}
-		if g.engines[name], err = s.newEngine(plan, program); err != nil {
+		if g.engines[name], err = s.newEngine(plan, program, options); err != nil {
 			if g.setup.Path != "" {
 				err = fmt.Errorf("PDP %q of %s: %w", name, g.setup.Path, err)
 			}
@@ -99,6 +106,22 @@ func (s *Set) build(ctx context.Context, g *generation) (err error) {
 	}
 	g.warnings, g.loaded = sortedSet(g.warnings), time.Now()
 	return nil
+}
+
+func (s *Set) compile(setup *pdpconfig.Setup, plan *pdpconfig.Plan, list *diag.List) (*compiler.Program, error) {
+	options := compiler.Options{
+		Root: s.options.Root, Combine: plan.Combine(s.options.Combine, list), Strict: s.options.Strict,
+		Functions: setup.Extensions.Functions, DataTypes: setup.Extensions.DataTypes, Algorithms: setup.Extensions.Algorithms,
+	}
+	if list.Failed() {
+		return nil, failure(list, nil)
+	}
+	plan.Sources = policyfile.Readable(plan.Sources, list)
+	sources := make([]compiler.Source, len(plan.Sources))
+	for i, source := range plan.Sources {
+		sources[i] = compiler.Source{Path: source.Path, Content: source.Content, Role: compiler.Role(source.Role), Optional: source.Found}
+	}
+	return compiler.LoadSources(options, sources...)
 }
 
 // failure returns err, or else the list's errors as the commands print them.
@@ -126,13 +149,11 @@ func (s *Set) chosen(setup *pdpconfig.Setup) (names []string, err error) {
 	return names, nil
 }
 
-func (s *Set) newEngine(plan *pdpconfig.Plan, program *driver.Program) (_ *engine, err error) {
-	tree := program.Plain()
+func (s *Set) newEngine(plan *pdpconfig.Plan, program *compiler.Program, options []xacml.Option) (_ *engine, err error) {
+	tree := program.IR()
 	e := &engine{plan: plan, fingerprint: tree.Fingerprint}
 	for _, source := range plan.Sources {
-		if !source.Unread {
-			e.files = append(e.files, source.Path)
-		}
+		e.files = append(e.files, source.Path)
 	}
 	ir.Walk(tree.Root, ir.Visitor{Node: func(node ir.Node) {
 		if policy, ok := node.(*ir.Policy); ok && !policy.Synthetic {
@@ -141,12 +162,11 @@ func (s *Set) newEngine(plan *pdpconfig.Plan, program *driver.Program) (_ *engin
 	}})
 	e.files, e.policies, plan.Sources = sortedSet(e.files), sortedSet(e.policies), nil
 
-	options := s.options.forEngine()
 	if i := slices.IndexFunc(s.options.Compiled, func(p Package) bool { return p.fingerprint == e.fingerprint }); i >= 0 {
 		e.compiled = true
-		e.decider, err = s.options.Compiled[i].newEngine(slices.Concat(program.Supplied(), options)...)
+		e.decider, err = s.options.Compiled[i].newEngine(options...)
 	} else {
-		e.decider, err = program.Interpreter(true, options...)
+		e.decider, err = program.Interpreter(options...)
 	}
 	if err != nil && strings.Contains(err.Error(), pdpconfig.OQLFunction) {
 		err = fmt.Errorf("%w\nOQL queries the application's own objects, so only a Go program can supply it, as class %s in pdp.Options.Classes",

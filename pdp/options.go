@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	"github.com/xacmlc/xacmlc/internal/front"
-	"github.com/xacmlc/xacmlc/internal/pdpconfig"
+	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
+	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -97,16 +97,16 @@ func (o *Options) forConfig() pdpconfig.Options {
 	classes := pdpconfig.Classes{
 		AttributeFinders: o.Classes.AttributeFinders, ResourceFinders: o.Classes.ResourceFinders,
 		DataTypes: o.Classes.DataTypes, Algorithms: o.Classes.Algorithms, Functions: o.Classes.Functions,
-		PolicyFinders: map[string]func(context.Context, []string) ([]front.Source, error){},
+		PolicyFinders: map[string]func(context.Context, []string) ([]policyfile.Source, error){},
 	}
 	for class, find := range o.Classes.PolicyFinders {
-		classes.PolicyFinders[class] = func(ctx context.Context, args []string) (sources []front.Source, err error) {
+		classes.PolicyFinders[class] = func(ctx context.Context, args []string) (sources []policyfile.Source, err error) {
 			found, err := find(ctx, args)
 			for _, source := range found {
 				if source.Path == "" {
 					source.Path = class
 				}
-				sources = append(sources, front.Source{Path: source.Path, Name: source.Path, Content: source.Content, Role: front.Role(source.Role)})
+				sources = append(sources, policyfile.Source{Path: source.Path, Name: source.Path, Content: source.Content, Role: policyfile.Role(source.Role)})
 			}
 			return sources, err
 		}

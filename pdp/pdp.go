@@ -16,7 +16,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/xacmlc/xacmlc/internal/pdpconfig"
+	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
 	"github.com/xacmlc/xacmlc/runtime/finder"
 	"github.com/xacmlc/xacmlc/runtime/pep"
 	"github.com/xacmlc/xacmlc/runtime/xacml"

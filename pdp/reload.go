@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/xacmlc/xacmlc/internal/pdpconfig"
+	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
 )
 
 const (

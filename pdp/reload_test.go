@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	pt "github.com/xacmlc/xacmlc/internal/policytest"
+	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	pt "github.com/xacmlc/xacmlc/internal/policytest"
+	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )

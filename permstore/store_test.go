@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/internal/race"
+	"github.com/xacmlc/xacmlc/internal/testsupport/race"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/internal/storetest"
 )

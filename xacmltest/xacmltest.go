@@ -8,25 +8,14 @@
 //		})
 //	}
 //
-// Unlike the command, it can use the host's functions and attribute finders.
+// Unlike the command, it tests the code that your program links, with your attribute finders.
 package xacmltest
 
 import (
-	"context"
-	"errors"
-	"fmt"
-	"io"
-	"os"
-	"strings"
 	"testing"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	"github.com/xacmlc/xacmlc/internal/cases"
-	"github.com/xacmlc/xacmlc/internal/diag"
-	"github.com/xacmlc/xacmlc/internal/driver"
-	"github.com/xacmlc/xacmlc/internal/front"
-	"github.com/xacmlc/xacmlc/internal/hostfunc"
-	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/compiler/testrun"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -54,96 +43,5 @@ type Options struct {
 // A file that names another root than the package's is skipped.
 func Run[E xacml.PDP](t *testing.T, newEngine func(...xacml.Option) (E, error), options Options) {
 	t.Helper()
-	generated := func(engine ...xacml.Option) (xacml.PDP, error) { return newEngine(engine...) }
-	err := options.run(t.Context(), t.Output(), generated, func(outcome cases.Outcome) {
-		t.Run(outcome.Name, func(t *testing.T) {
-			if outcome.Skipped != "" {
-				t.Skip(outcome.Skipped)
-			}
-			diag.Print(t.Output(), outcome.Warnings, false)
-			if outcome.Faults != nil {
-				fmt.Fprintf(t.Output(), "%s: %s", diag.Escape(outcome.Pos.String()), outcome.Details())
-				t.Fail()
-			}
-		})
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func (o Options) run(ctx context.Context, warnings io.Writer, generated func(...xacml.Option) (xacml.PDP, error), each func(cases.Outcome)) error {
-	if len(o.Policies) == 0 {
-		return errors.New("xacmltest.Options names no Policies")
-	}
-	sources, err := front.ReadPaths(o.Policies...)
-	if err != nil {
-		return err
-	}
-	settings := driver.Options{Options: front.Options{Combine: o.Compiler.Combine, Strict: o.Compiler.Strict}}
-	if len(o.Funcs) > 0 {
-		found, diagnostics := hostfunc.Load(ctx, o.Funcs, "")
-		if len(diagnostics) > 0 {
-			return asError(diagnostics)
-		}
-		defer found.Close()
-		settings.Functions, settings.DataTypes, settings.Algorithms = found.Functions, found.DataTypes, found.Algorithms
-	}
-	settings.Register(o.Compiler.Functions, o.Compiler.DataTypes, o.Compiler.Algorithms)
-	load := func(root string) (*driver.Program, []diag.Diagnostic) {
-		settings.Root = root
-		return driver.Load(sources, settings)
-	}
-	program, diagnostics := load(o.Compiler.Root)
-	if program == nil {
-		return asError(diagnostics)
-	}
-	if o.Fingerprint != "" && o.Fingerprint != program.Plain().Fingerprint {
-		return errors.New("the package was not generated from these policies and flags; run go generate")
-	}
-	elsewhere := func(root string) *driver.Program { program, _ := load(root); return program }
-	suite, diagnostics := cases.Loader{Program: program, Elsewhere: elsewhere, Location: o.engineConfig().Location}.Load(o.Cases...)
-	if suite == nil {
-		return asError(diagnostics)
-	}
-	diag.Print(warnings, diagnostics, false)
-	engine, err := o.engineOptions(ctx)
-	if err != nil {
-		return err
-	}
-	return suite.Run(ctx, cases.Setup{Options: engine, HasData: o.Data != "", Generated: generated}, each)
-}
-
-func (o Options) engineConfig() (given xacml.Config) {
-	for _, option := range o.Engine {
-		if option != nil {
-			option(&given)
-		}
-	}
-	return given
-}
-
-func (o Options) engineOptions(ctx context.Context) ([]xacml.Option, error) {
-	if o.engineConfig().Store != nil {
-		return nil, errors.New("xacmltest.Options.Engine has a store, which the cases would write to; give its triples as Data")
-	}
-	if o.Data == "" {
-		return o.Engine, nil
-	}
-	file, err := os.Open(o.Data)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	store := permstore.New()
-	if err := store.Import(ctx, file); err != nil {
-		return nil, fmt.Errorf("%s: %w", o.Data, err)
-	}
-	return append([]xacml.Option{xacml.WithStore(store)}, o.Engine...), nil
-}
-
-func asError(diagnostics []diag.Diagnostic) error {
-	var text strings.Builder
-	diag.Print(&text, diagnostics, false)
-	return errors.New(strings.TrimSpace(text.String()))
+	testrun.Run(t, newEngine, testrun.Options(options))
 }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/xacmlc/xacmlc/internal/pgtest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/pgtest"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/postgres"
 )

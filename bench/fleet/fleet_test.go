@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/xacmlc/xacmlc/internal/pgtest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/pgtest"
 )
 
 func TestPercentile(t *testing.T) {

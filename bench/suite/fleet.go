@@ -7,7 +7,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/bench/fleet"
 	"github.com/xacmlc/xacmlc/bench/measure"
-	"github.com/xacmlc/xacmlc/internal/pgtest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/pgtest"
 )
 
 // postgresFleet times a write's way to another instance, and the writes that one database takes.

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/xacmlc/xacmlc/bench/measure"
-	"github.com/xacmlc/xacmlc/internal/typedinput"
+	"github.com/xacmlc/xacmlc/internal/testsupport/typedinput"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	x "github.com/xacmlc/xacmlc/internal/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"strings"
 
-	x "github.com/xacmlc/xacmlc/internal/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

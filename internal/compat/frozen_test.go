@@ -10,8 +10,8 @@ import (
 
 	"github.com/xacmlc/xacmlc/internal/compat/v1/ambra"
 	"github.com/xacmlc/xacmlc/internal/compat/v1/assorted"
-	"github.com/xacmlc/xacmlc/internal/difftest"
-	"github.com/xacmlc/xacmlc/internal/randpolicy"
+	"github.com/xacmlc/xacmlc/internal/testsupport/difftest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/randpolicy"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"

@@ -6,8 +6,8 @@
 package ir
 
 import (
-	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )

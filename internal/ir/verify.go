@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/diag"
 	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )

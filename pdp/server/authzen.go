@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/xacmlc/xacmlc/internal/wire"
+	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -10,7 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	x "github.com/xacmlc/xacmlc/internal/policyxml"
+	"github.com/xacmlc/xacmlc/compiler"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/pdp/server"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -42,14 +43,16 @@ func each(evaluations ...string) string {
 func recordsPolicy(t *testing.T) xacml.PDP {
 	isAlice, isArchived := x.Is("subject."+xacml.SubjectID, "alice"), x.Is("resource.status", "archived")
 	does := func(action string) string { return x.Is("action."+xacml.ActionID, action) }
-	engine, err := x.Load(t, x.Policy("records", "first-applicable",
+	program, err := compiler.LoadSources(compiler.Options{}, compiler.Source{Content: []byte(x.Policy("records", "first-applicable",
 		x.Permit("all-read", x.Target(does("read"))),
 		x.Permit("admins-amend-archives", x.Target(does("write"), isArchived, x.Is("subject.role", "admin"))),
 		x.Deny("archives-are-closed", x.Target(isArchived)),
 		x.Permit("alice-writes", x.Target(isAlice, does("write"))),
 		x.Permit("alice-deletes-softly", x.Target(isAlice, does("delete"),
 			x.Match("boolean-equal", x.Value("boolean", true), x.Attribute("action.soft", "boolean")))),
-	)).Interpreter(true)
+	))})
+	require.NoError(t, err)
+	engine, err := program.Interpreter()
 	require.NoError(t, err)
 	return engine
 }

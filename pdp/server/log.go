@@ -7,8 +7,8 @@ import (
 	"log/slog"
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/auditlog"
-	"github.com/xacmlc/xacmlc/internal/wire"
+	"github.com/xacmlc/xacmlc/internal/process/auditlog"
+	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	pt "github.com/xacmlc/xacmlc/internal/policytest"
+	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
 	"github.com/xacmlc/xacmlc/pdp/server"
 	"github.com/xacmlc/xacmlc/permstore"
 )

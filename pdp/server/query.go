@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/invisible"
-	"github.com/xacmlc/xacmlc/internal/jsonscan"
-	"github.com/xacmlc/xacmlc/internal/textenc"
-	"github.com/xacmlc/xacmlc/internal/wire"
+	"github.com/xacmlc/xacmlc/internal/text/invisible"
+	"github.com/xacmlc/xacmlc/internal/text/jsonscan"
+	"github.com/xacmlc/xacmlc/internal/text/textenc"
+	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/jsonscan"
-	"github.com/xacmlc/xacmlc/internal/wire"
+	"github.com/xacmlc/xacmlc/internal/text/jsonscan"
+	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -30,7 +30,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/xacmlc/xacmlc/internal/wire"
+	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"

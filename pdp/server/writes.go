@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/shorthand"
+	"github.com/xacmlc/xacmlc/internal/text/shorthand"
 	"github.com/xacmlc/xacmlc/permstore"
 )
 

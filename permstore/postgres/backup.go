@@ -24,7 +24,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/xacmlc/xacmlc/internal/atomicfile"
+	"github.com/xacmlc/xacmlc/internal/process/atomicfile"
 	"github.com/xacmlc/xacmlc/permstore/internal/durable"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/internal/pgtest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/pgtest"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/internal/storetest"
 	"github.com/xacmlc/xacmlc/permstore/postgres"

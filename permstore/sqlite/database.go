@@ -15,7 +15,7 @@ import (
 	driver "modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 
-	"github.com/xacmlc/xacmlc/internal/atomicfile"
+	"github.com/xacmlc/xacmlc/internal/process/atomicfile"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/internal/durable"
 )

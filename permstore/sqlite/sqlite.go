@@ -14,7 +14,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/xacmlc/xacmlc/internal/atomicfile"
+	"github.com/xacmlc/xacmlc/internal/process/atomicfile"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/internal/durable"
 )

@@ -12,7 +12,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/xacmlc/xacmlc/internal/wire"
+	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

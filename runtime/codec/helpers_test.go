@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/internal/wire"
+	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )

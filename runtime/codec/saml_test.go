@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	x "github.com/xacmlc/xacmlc/internal/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/diag"
-	"github.com/xacmlc/xacmlc/internal/xmltree"
+	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/xmltree"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 

@@ -6,7 +6,7 @@ import (
 	"log/slog"
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/auditlog"
+	"github.com/xacmlc/xacmlc/internal/process/auditlog"
 	"github.com/xacmlc/xacmlc/runtime/finder"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )

@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	x "github.com/xacmlc/xacmlc/internal/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
 	"github.com/xacmlc/xacmlc/runtime/finder"
 	"github.com/xacmlc/xacmlc/runtime/pep"
 	"github.com/xacmlc/xacmlc/runtime/xacml"

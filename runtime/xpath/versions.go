@@ -15,7 +15,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/xmlscan"
+	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/internal/xmlpath"
 	"github.com/xacmlc/xacmlc/runtime/internal/xsd"

@@ -7,7 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/xmlscan"
+	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 )
 

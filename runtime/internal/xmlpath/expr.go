@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/xmlscan"
+	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/xacmlc/xacmlc/internal/xmlscan"
+	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
 	"github.com/xacmlc/xacmlc/runtime/internal/xsd"
 )
 

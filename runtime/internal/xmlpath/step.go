@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/xmlscan"
+	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
 )
 
 // axis calls visit with each node that lies along it from n, nearest first.

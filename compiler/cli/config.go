@@ -1,0 +1,89 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path"
+
+	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// assemble compiles the policies that the paths or the configuration name.
+func (f *policyFlags) assemble(ctx context.Context, paths []string, options driver.Options) (*driver.Program, []diag.Diagnostic, error) {
+	var list diag.List
+	setup, err := pdpconfig.Open(pdpconfig.Options{
+		Config: f.config.Config, Settings: f.config.Settings, Properties: f.config.Properties, Policies: paths,
+		Classes:   pdpconfig.Classes{Elsewhere: append(declaredClasses(options), f.classes...)},
+		NoCallers: true, Advice: "if your program registers it, say so with --class",
+	}, &list)
+	if err != nil || list.Failed() {
+		return nil, list.Sorted(), err
+	}
+	name, err := setup.Resolve(f.config.PDP)
+	if err != nil {
+		return nil, nil, err
+	}
+	f.setup = setup
+	if f.plan, err = setup.Plan(ctx, name, &list); err != nil || list.Failed() {
+		return nil, list.Sorted(), err
+	}
+	options.Register(setup.Extensions)
+	options.Combine = f.plan.Combine(options.Combine, &list)
+	program, diagnostics := driver.Load(f.plan.Sources, options)
+	for _, d := range diagnostics {
+		list.Add(d)
+	}
+	if program != nil {
+		program.Supply(f.plan.Bind(program.Plain(), &list)...)
+	}
+	if list.Failed() {
+		program = nil
+	}
+	return program, list.Sorted(), nil
+}
+
+// declaredClasses returns the names by which a configuration can mean what --funcs declares: its
+// identifier, or its Go name.
+func declaredClasses(options driver.Options) (names []string) {
+	add := func(id string, symbol function.Symbol) {
+		names = append(names, id, symbol.Package+"."+symbol.Name, path.Base(symbol.Package)+"."+symbol.Name)
+	}
+	for _, f := range options.Functions {
+		add(f.ID, f.Host.Direct.Func)
+	}
+	for _, dataType := range options.DataTypes {
+		add(dataType.ID, dataType.Direct)
+	}
+	for _, algorithm := range options.Algorithms {
+		add(algorithm.ID, algorithm.Direct)
+	}
+	return names
+}
+
+// prepare readies the loaded configuration for decisions over a store, which may be nil.
+func (f *policyFlags) prepare(ctx context.Context, stderr io.Writer, store *permstore.Store) error {
+	for _, class := range f.plan.Absent {
+		fmt.Fprintf(stderr, "xacmlc: warning: the attribute finder %q is not run; put its attributes in the request\n", class)
+	}
+	if store == nil {
+		return nil
+	}
+	_, err := f.setup.LoadImplied(ctx, store)
+	return err
+}
+
+// screened is an engine that, like a configured PDP, takes no setting from a request.
+type screened struct {
+	engine xacml.PDP
+	plan   *pdpconfig.Plan
+}
+
+func (s screened) Evaluate(ctx context.Context, request *xacml.Request) xacml.Result {
+	return s.engine.Evaluate(ctx, s.plan.Screen(request))
+}

@@ -1,0 +1,11 @@
+package cli
+
+import (
+	"testing"
+
+	"github.com/xacmlc/xacmlc/internal/compat"
+)
+
+func TestReleasedFlagsRemain(t *testing.T) {
+	compat.RequireFlags(t, newRootCommand(), "../../internal/compat/testdata/xacmlc.txt")
+}

@@ -1,0 +1,169 @@
+package cli
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/internal/config/pdpflags"
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/text/textenc"
+	"github.com/xacmlc/xacmlc/internal/text/wire"
+	"github.com/xacmlc/xacmlc/permstore"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// maxWideLinesBytes bounds a JSON Lines file in UTF-16 or UTF-32, which is decoded as a whole.
+const maxWideLinesBytes = 256 << 20
+
+// decisionFlags is what the commands that decide requests read beside the policies.
+type decisionFlags struct {
+	request, data string
+	engine        pdpflags.Engine
+	// storeInCases is set if test cases may bring the store's content in place of --data.
+	storeInCases bool
+}
+
+func (f *decisionFlags) registerRequest(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.request, "request", "", "`FILE` with the request, or - for standard input")
+	must(cmd.MarkFlagRequired("request"))
+	must(cmd.MarkFlagFilename("request", "xml", "json", "jsonl"))
+}
+
+func (f *decisionFlags) registerEngine(cmd *cobra.Command) {
+	f.engine.Register(cmd)
+	cmd.Flags().StringVar(&f.data, "data", "", "N-Quads `FILE` to load as the permission store")
+	must(cmd.MarkFlagFilename("data", "nq"))
+}
+
+// engineOptions loads the store. It fails if the policies need something that this command
+// cannot supply. Without --data there is no store, since an empty one may permit everything.
+func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags, program *driver.Program) ([]xacml.Option, error) {
+	ctx, usage := cmd.Context(), program.Plain().Usage()
+	if hosted := hostedBy(usage); len(hosted) > 0 {
+		return nil, fmt.Errorf("the policies use %s, which only your own program can call; generate a package with 'xacmlc gen' and call that",
+			strings.Join(hosted, ", "))
+	}
+	store := permstore.New()
+	if f.data == "" && f.storeInCases {
+		return append(f.engine.Options(), xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
+	}
+	if f.data == "" {
+		if slices.ContainsFunc(usage.Functions, func(f *function.Function) bool { return f.Purity == function.ReadsStore }) {
+			return nil, errors.New("the policies read the permission store; give its content with --data FILE.nq")
+		}
+		return f.engine.Options(), policies.prepare(ctx, cmd.ErrOrStderr(), nil)
+	}
+	file, err := os.Open(f.data)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	if err := store.Import(ctx, file); err != nil {
+		return nil, fmt.Errorf("%s: %w", f.data, err)
+	}
+	if store.Status().Triples == 0 {
+		cmd.PrintErrf("xacmlc: warning: %s holds no triples; on an empty store, a policy may permit everything\n", f.data)
+	}
+	return append(f.engine.Options(), xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
+}
+
+// hostedBy lists what only the host's Go code can supply.
+func hostedBy(usage ir.Usage) []string {
+	var ids []string
+	for _, f := range usage.Functions {
+		if f.Host != nil || f.Name == "query:sql" {
+			ids = append(ids, f.ID)
+		}
+	}
+	for _, extension := range slices.Concat(usage.DataTypes, usage.Algorithms) {
+		ids = append(ids, extension.ID)
+	}
+	return ids
+}
+
+func (f *decisionFlags) byLine() bool { return strings.EqualFold(filepath.Ext(f.request), ".jsonl") }
+
+// requests yields the request, or each line of a JSON Lines file that is not blank. One that is
+// too large is cut just past the limit, so that it is refused like any other bad request.
+func (f *decisionFlags) requests(cmd *cobra.Command) iter.Seq2[[]byte, error] {
+	return func(yield func([]byte, error) bool) {
+		in := cmd.InOrStdin()
+		if f.request != "-" {
+			file, err := os.Open(f.request)
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			defer func() { _ = file.Close() }()
+			in = file
+		}
+		if !f.byLine() {
+			yield(io.ReadAll(io.LimitReader(in, wire.MaxRequestBytes+1)))
+			return
+		}
+		lines, err := asUTF8(bufio.NewReader(in))
+		empty := true
+		for err == nil {
+			var line []byte
+			if line, err = readLine(lines); len(bytes.TrimSpace(line)) == 0 {
+				continue
+			}
+			if empty = false; !yield(line, nil) {
+				return
+			}
+		}
+		if empty && errors.Is(err, io.EOF) {
+			err = errors.New("the file holds no request")
+		}
+		if !errors.Is(err, io.EOF) {
+			yield(nil, fmt.Errorf("%s: %w", f.request, err))
+		}
+	}
+}
+
+// asUTF8 decodes text in UTF-16 or UTF-32. UTF-8 streams on, so that a bad byte spoils one line only.
+func asUTF8(in *bufio.Reader) (*bufio.Reader, error) {
+	const byteOrderMark = "\uFEFF"
+	head, _ := in.Peek(4)
+	if bytes.HasPrefix(head, []byte(byteOrderMark)) {
+		_, err := in.Discard(len(byteOrderMark))
+		return in, err
+	}
+	if bytes.IndexByte(head, 0) < 0 && bytes.IndexByte(head, 0xFF) < 0 {
+		return in, nil
+	}
+	data, err := io.ReadAll(io.LimitReader(in, maxWideLinesBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(data) > maxWideLinesBytes {
+		return nil, fmt.Errorf("larger than the limit of %d MiB for UTF-16 and UTF-32; save it as UTF-8", maxWideLinesBytes>>20)
+	}
+	text, err := textenc.Decode(data)
+	return bufio.NewReader(bytes.NewReader(text)), err
+}
+
+// readLine reads up to a CR or an LF, so CRLF makes a blank line.
+func readLine(in *bufio.Reader) (line []byte, err error) {
+	for {
+		b, err := in.ReadByte()
+		if err != nil || b == '\n' || b == '\r' {
+			return line, err
+		}
+		if len(line) <= wire.MaxRequestBytes {
+			line = append(line, b)
+		}
+	}
+}

@@ -1,0 +1,102 @@
+// Package driver runs the stages of the compiler. Package compiler is its public face: a
+// *compiler.Program converts to a *Program, which gives the tools of this module the tree.
+package driver
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/xacmlc/xacmlc/compiler/internal/front"
+	"github.com/xacmlc/xacmlc/compiler/internal/gen"
+	"github.com/xacmlc/xacmlc/compiler/internal/interp"
+	"github.com/xacmlc/xacmlc/compiler/internal/opt"
+	"github.com/xacmlc/xacmlc/internal/config/language"
+	"github.com/xacmlc/xacmlc/internal/config/policyfile"
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// Options is the front end's options, with extensions that the interpreter can call too.
+type Options struct {
+	front.Options
+	// registered holds the extensions as options of an engine.
+	registered []xacml.Option
+}
+
+// Register declares extensions for checking, and keeps them for the interpreter.
+func (o *Options) Register(extensions language.Extensions) {
+	for _, f := range extensions.Functions {
+		o.Functions = append(o.Functions, function.FromHost(f))
+	}
+	for _, t := range extensions.DataTypes {
+		o.DataTypes = append(o.DataTypes, front.DataType{Extension: ir.Extension{ID: t.ID}, Normalize: t.Normalize})
+	}
+	for _, a := range extensions.Algorithms {
+		o.Algorithms = append(o.Algorithms, ir.Extension{ID: a.ID})
+	}
+	o.registered = append(o.registered, extensions.Options()...)
+}
+
+// Program is a checked program. It is safe for concurrent use.
+type Program struct {
+	plain      *ir.Program
+	optimised  func() (*ir.Program, error)
+	warnings   []diag.Diagnostic
+	registered []xacml.Option
+}
+
+// Load checks the sources. The diagnostics are in source order, and the program is nil if any
+// of them is an error.
+func Load(sources []policyfile.Source, options Options) (*Program, []diag.Diagnostic) {
+	plain, diagnostics := front.Load(sources, options.Options)
+	if plain == nil {
+		return nil, diagnostics
+	}
+	for _, d := range opt.Warnings(plain) {
+		if options.Strict {
+			d = d.AsError()
+		}
+		diagnostics = append(diagnostics, d)
+	}
+	if diag.Sort(diagnostics); diag.HasErrors(diagnostics) {
+		return nil, diagnostics
+	}
+	return &Program{
+		plain:      plain,
+		optimised:  sync.OnceValues(func() (*ir.Program, error) { return opt.Run(plain, "") }),
+		warnings:   diagnostics,
+		registered: options.registered,
+	}, slices.Clone(diagnostics)
+}
+
+// Plain returns the tree as the front end built it. It must not be changed.
+func (p *Program) Plain() *ir.Program { return p.plain }
+
+// Warnings returns the warnings of Load. They must not be changed.
+func (p *Program) Warnings() []diag.Diagnostic { return p.warnings }
+
+// Interpreter returns an engine over the optimised or the plain tree, with the registered extensions.
+func (p *Program) Interpreter(optimise bool, options ...xacml.Option) (*interp.Engine, error) {
+	tree := p.plain
+	if optimise {
+		var err error
+		if tree, err = p.optimised(); err != nil {
+			return nil, err
+		}
+	}
+	return interp.New(tree, slices.Concat(p.registered, options)...)
+}
+
+// Generate returns the files of a Go package.
+func (p *Program) Generate(pkg string) ([]gen.File, error) {
+	if err := CheckPackageName(pkg); err != nil {
+		return nil, err
+	}
+	tree, err := p.optimised()
+	if err != nil {
+		return nil, err
+	}
+	return gen.Generate(tree, pkg)
+}

@@ -1,0 +1,63 @@
+package opt_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/xacmlc/xacmlc/compiler/internal/front"
+	"github.com/xacmlc/xacmlc/compiler/internal/interp"
+	"github.com/xacmlc/xacmlc/compiler/internal/opt"
+	"github.com/xacmlc/xacmlc/internal/config/policyfile"
+	"github.com/xacmlc/xacmlc/internal/ir"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+func TestLongListIsNotCopiedIntoEveryRule(t *testing.T) {
+	const users, rules = 500, 200
+	user := x.Apply("string-one-and-only", x.Attribute(xacml.CategorySubject, "user", xacml.TypeString))
+	var names []string
+	for i := range users {
+		names = append(names, x.String(fmt.Sprint("user", i)))
+	}
+	list := x.Apply("string-bag", names...)
+	for name, c := range map[string]struct{ variable, condition string }{
+		"bag":  {list, x.Apply("string-is-in", user, x.Variable("v"))},
+		"test": {x.Apply("string-is-in", user, list), x.Variable("v")},
+	} {
+		t.Run(name, func(t *testing.T) {
+			var body strings.Builder
+			for i := range rules {
+				page := x.Match("string-equal", x.String(fmt.Sprint(i)), x.Attribute(xacml.CategoryResource, "page", xacml.TypeString))
+				body.WriteString(x.Rule(fmt.Sprint("r", i), xacml.Permit, x.Target(x.AnyOf(page)), x.Condition(c.condition)))
+			}
+			text := x.Policy("p", "deny-overrides", x.Target(), x.Define("v", c.variable), body.String())
+			plain, diagnostics := front.Load([]policyfile.Source{{Content: []byte(text)}}, front.Options{})
+			require.NotNil(t, plain, "%v", diagnostics)
+			program, err := opt.Run(plain, "")
+			require.NoError(t, err)
+
+			held := 0
+			ir.Walk(program.Root, ir.Visitor{Expr: func(e ir.Expr) {
+				values, _ := ir.ConstantValues(e)
+				held += len(values)
+			}})
+			require.Less(t, held, users*rules/5)
+
+			engine, err := interp.New(program)
+			require.NoError(t, err)
+			for _, page := range []string{"0", fmt.Sprint(rules - 1)} {
+				for who, want := range map[string]xacml.Decision{"user499": xacml.Permit, "user500": xacml.NotApplicable} {
+					request := &xacml.Request{Attributes: []xacml.Attribute{
+						{Category: xacml.CategorySubject, ID: "user", Values: []xacml.Value{xacml.StringValue(who)}},
+						{Category: xacml.CategoryResource, ID: "page", Values: []xacml.Value{xacml.StringValue(page)}},
+					}}
+					require.Equal(t, want, engine.Evaluate(t.Context(), request).Decision, "%s on page %s", who, page)
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,155 @@
+package opt
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/xacmlc/xacmlc/compiler/internal/interp"
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+// maxFolded is the most text, in bytes, that a computed constant may have. Variables that each
+// double the next would otherwise fill the output.
+const maxFolded = 16 << 10
+
+// folder computes constants with the interpreter, and leaves in place what fails.
+type folder struct {
+	warnings []diag.Diagnostic
+	copies   copies
+}
+
+func fold(root *ir.Policy) *ir.Policy { return new(folder).run(root) }
+
+// Warnings reports the constant expressions, and the policy sets, that are Indeterminate whenever they are evaluated.
+func Warnings(program *ir.Program) []diag.Diagnostic {
+	var f folder
+	f.run(program.Root)
+	ir.Walk(program.Root, ir.Visitor{Node: func(node ir.Node) {
+		if p, ok := node.(*ir.Policy); ok && p.Miscounted() {
+			f.warn(p.Pos, fmt.Sprintf("%s takes two or three children, not %d, so this policy set is always Indeterminate", p.AlgorithmName(), len(p.Children)))
+		}
+	}})
+	return f.warnings
+}
+
+func (f *folder) warn(pos diag.Pos, message string) {
+	f.warnings = append(f.warnings, diag.Diagnostic{Pos: pos, Severity: diag.Warning, Code: "constant-fails", Message: message})
+}
+
+func (f *folder) run(root *ir.Policy) *ir.Policy {
+	f.copies = copies{}
+	return (&rewriter{after: f.expr}).run(root)
+}
+
+func (f *folder) expr(e, _ ir.Expr) ir.Expr {
+	switch e := e.(type) {
+	case *ir.Ref:
+		if ir.IsConstant(e.Variable.Value) && f.copies.allow(e.Variable.Value) {
+			return e.Variable.Value
+		}
+	case *ir.Apply:
+		if e.Func.Form == function.And || e.Func.Form == function.Or {
+			return simplifyLogic(e)
+		}
+		if inner, ok := negated(e); ok {
+			if twice, ok := negated(inner); ok {
+				return twice
+			}
+		}
+		if foldable(e) {
+			return f.compute(e)
+		}
+	}
+	return e
+}
+
+func negated(e ir.Expr) (ir.Expr, bool) {
+	if call, ok := e.(*ir.Apply); ok && isStandard(call.Func, "not") {
+		return call.Args[0], true
+	}
+	return nil, false
+}
+
+// isStandard reports whether f is a built-in function whose name ends with the suffix.
+func isStandard(f *function.Function, suffix string) bool {
+	return f.Host == nil && f.Form == function.Strict && strings.HasSuffix(f.Name, suffix)
+}
+
+// simplifyLogic flattens and and or, and drops the arguments that cannot matter. Those before a
+// decisive constant stay, since they may fail.
+func simplifyLogic(call *ir.Apply) ir.Expr {
+	decisive := call.Func.Form == function.Or
+	var args []ir.Expr
+	for _, arg := range call.Args {
+		if nested, ok := arg.(*ir.Apply); ok && nested.Func.Form == call.Func.Form {
+			args = append(args, nested.Args...)
+		} else if !ir.IsBoolean(arg, !decisive) {
+			args = append(args, arg)
+		}
+		if len(args) > 0 && ir.IsBoolean(args[len(args)-1], decisive) {
+			break
+		}
+	}
+	switch len(args) {
+	case 0:
+		return &ir.Literal{At: call.At, Value: xacml.BooleanValue(!decisive)}
+	case 1:
+		return args[0]
+	}
+	call.Args = args
+	return call
+}
+
+func foldable(call *ir.Apply) bool {
+	if call.Func.Purity != function.Pure || call.Called().Purity != function.Pure || call.Func.Form == function.CachedBag {
+		return false
+	}
+	for _, arg := range call.Args {
+		values, ok := ir.ConstantValues(arg)
+		// The default time zone is an option of the engine, not known yet.
+		if !ok || (!isStandard(call.Func, "-bag") && slices.ContainsFunc(values, impl.Zoneless)) {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *folder) compute(call *ir.Apply) ir.Expr {
+	result, failure := interp.Constant(call)
+	if !failure.OK() {
+		f.warn(call.Pos, "this expression is always Indeterminate: "+failure.Message())
+		return call
+	}
+	values := result.Slice()
+	if !isStandard(call.Func, "-bag") && !writable(values) {
+		return call
+	}
+	if call.Result.Bag {
+		return &ir.Set{At: call.At, DataType: call.Result.DataType, Values: values}
+	}
+	return &ir.Literal{At: call.At, Value: values[0]}
+}
+
+// writable reports whether generated code can hold the values as short text.
+func writable(values []xacml.Value) bool {
+	size := 0
+	for _, value := range values {
+		text := value.String()
+		if size += len(text) + 1; size > maxFolded {
+			return false
+		}
+		switch value.Kind() {
+		case xacml.KindString, xacml.KindAnyURI, xacml.KindXPathExpression, xacml.KindCustom:
+		default:
+			if again, err := xacml.ParseValue(value.DataType(), text); err != nil || again.String() != text {
+				return false
+			}
+		}
+	}
+	return true
+}

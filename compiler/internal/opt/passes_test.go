@@ -1,0 +1,68 @@
+package opt_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/xacmlc/xacmlc/compiler/internal/front"
+	"github.com/xacmlc/xacmlc/compiler/internal/opt"
+	"github.com/xacmlc/xacmlc/internal/config/policyfile"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
+
+func TestWhatEachPassDoes(t *testing.T) {
+	roles := x.Attribute(xacml.CategorySubject, "role", xacml.TypeString)
+	role := x.Apply("string-one-and-only", roles)
+	level := x.Attribute(xacml.CategorySubject, "level", xacml.TypeInteger)
+	isAdmin := x.Apply("string-is-in", x.String("admin"), roles)
+	no := x.Value(xacml.TypeBoolean, "false")
+	when := func(condition string) string { return x.Rule("r", xacml.Permit, x.Condition(condition)) }
+	matches := func(pattern string) string { return x.Apply("string-regexp-match", x.String(pattern), role) }
+	moment := func(text string) string { return x.Value(xacml.TypeDateTime, text) }
+	fiveRules := func(content func(i int) string) (rules string) {
+		for i := range 5 {
+			rules += x.Rule(fmt.Sprint("r", i), xacml.Permit, content(i))
+		}
+		return rules
+	}
+	for _, c := range []struct{ name, pass, rules, want, absent string }{
+		{"arithmetic is computed", "fold", when(x.Apply("integer-is-in", x.Apply("integer-add", x.Integer(1), x.Integer(2)), level)),
+			"integer-is-in(3, subject.level)", ""},
+		{"what fails stays", "fold", when(x.Apply("integer-is-in", x.Apply("integer-divide", x.Integer(1), x.Integer(0)), level)),
+			"integer-divide(1, 0)", ""},
+		{"a time without a zone stays", "fold", when(x.Apply("dateTime-equal", moment("2020-01-01T00:00:00"), moment("2020-01-01T00:00:00Z"))),
+			"dateTime-equal(", ""},
+		{"what comes before a decisive constant stays", "fold", when(x.Apply("and", isAdmin, no, matches("a"))),
+			`when and(string-is-in("admin", subject.role), false)`, ""},
+		{"rules after one that always applies go", "prune", x.Rule("always", xacml.Deny) + x.Rule("late", xacml.Permit), "always", "late"},
+		{"a false rule goes", "prune", x.Rule("never", xacml.Deny, x.Condition(no)) + when(isAdmin), `"r"`, "never"},
+		{"unless its target can fail", "prune",
+			x.Rule("doubtful", xacml.Deny, x.Target(x.AnyOf(x.Match("string-equal", x.String("a"), roles))), x.Condition(no)), "doubtful", ""},
+		{"a small variable goes in place", "inline", x.Define("v", isAdmin) + when(x.Variable("v")) + when(x.Variable("v")), "when string-is-in(", "$v"},
+		{"a pattern becomes a prefix", "specialise", when(matches("^ops-")), `string-starts-with("ops-", `, "regexp"},
+		{"or a substring", "specialise", when(matches("ops")), `string-contains("ops", `, "regexp"},
+		{"or is compiled", "specialise", when(matches("a+b")), "string-regexp-match/compiled(", ""},
+		{"equalities become a set", "specialise",
+			when(x.Apply("or", x.Apply("string-equal", role, x.String("a")), x.Apply("string-equal", x.String("b"), role))), `in {"a", "b"}`, "or("},
+		{"a costly repeat gets a name", "share", when(matches("a+b")) + when(x.Apply("not", matches("a+b"))), "when not($shared-1)", ""},
+		{"two bounds make a range", "index", fiveRules(func(i int) string {
+			return x.Target(x.AnyOf(x.Match("integer-less-than", x.Integer(i), level)), x.AnyOf(x.Match("integer-greater-than", x.Integer(i+9), level)))
+		}), "guard subject.level: 4..13", ""},
+		{"a condition gives a guard", "index", fiveRules(func(i int) string { return x.Condition(matches(fmt.Sprint("^", i))) }),
+			`guard one subject.role: prefix "4"`, ""},
+	} {
+		policy := x.Policy("p", "first-applicable", x.Target(), c.rules)
+		plain, diagnostics := front.Load([]policyfile.Source{{Path: "p.xml", Content: []byte(policy)}}, front.Options{})
+		require.NotNil(t, plain, "%s: %v", c.name, diagnostics)
+		optimised, err := opt.Run(plain, c.pass)
+		require.NoError(t, err)
+		tree := printed(t, optimised)
+		assert.Contains(t, tree, c.want, c.name)
+		assert.False(t, c.absent != "" && strings.Contains(tree, c.absent), "%s:\n%s", c.name, tree)
+	}
+}

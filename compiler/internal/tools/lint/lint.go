@@ -1,0 +1,196 @@
+// Package lint finds what is valid XACML but probably not what the author meant.
+// docs/warnings.md describes each warning.
+package lint
+
+import (
+	"fmt"
+
+	"github.com/xacmlc/xacmlc/compiler/internal/opt"
+	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
+	"github.com/xacmlc/xacmlc/internal/config/policyfile"
+	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/text/diag"
+)
+
+// The codes. Users filter on them, so they never change.
+const (
+	codeShadowedRule       = "shadowed-rule"
+	codeUnreachableRule    = "unreachable-rule"
+	codeShadowedPolicy     = "shadowed-policy"
+	codeUnreachablePolicy  = "unreachable-policy"
+	codeConstantCondition  = "constant-condition"
+	codeUnusedVariable     = "unused-variable"
+	codeAttributeTypes     = "attribute-types"
+	codeAttributeSpelling  = "attribute-spelling"
+	codePaddedString       = "padded-string"
+	codeRegexpGlob         = "regexp-glob"
+	codeRegexpPrefix       = "regexp-prefix"
+	codeSwallowedDeny      = "swallowed-deny"
+	codeMisspeltCategory   = "misspelt-category"
+	codeMisspeltAttribute  = "misspelt-attribute"
+	codeWrongCategory      = "wrong-category"
+	codeUnsupportedProfile = "unsupported-profile"
+	codeOverlappingRoots   = "overlapping-roots"
+	codeEndOfDay           = "end-of-day"
+)
+
+// Summaries describes each code in a line.
+var Summaries = map[string]string{
+	codeShadowedRule:       "Whenever a rule applies, another decides in its place.",
+	codeUnreachableRule:    "A rule can never decide under its policy's algorithm.",
+	codeShadowedPolicy:     "Whenever a policy applies, another decides in its place.",
+	codeUnreachablePolicy:  "A policy can never decide under its policy set's algorithm.",
+	codeConstantCondition:  "A condition does not depend on the request.",
+	codeUnusedVariable:     "No rule, obligation or advice uses a variable.",
+	codeAttributeTypes:     "One attribute is read with two data types.",
+	codeAttributeSpelling:  "Two attributes have nearly the same identifier.",
+	codePaddedString:       "A string literal starts or ends with white space.",
+	codeRegexpGlob:         "A regular expression looks like a glob.",
+	codeRegexpPrefix:       "A regular expression looks like a prefix but matches anywhere.",
+	codeSwallowedDeny:      "A Deny can fail, and permit-unless-deny would then permit.",
+	codeMisspeltCategory:   "A category is nearly a standard one.",
+	codeMisspeltAttribute:  "An attribute's identifier is nearly a standard one.",
+	codeWrongCategory:      "A standard attribute is read from another category than its own.",
+	codeUnsupportedProfile: "An identifier belongs to a profile that is not supported.",
+	codeOverlappingRoots:   "Two roots apply together, so only-one-applicable fails.",
+	codeEndOfDay:           "24:00:00 is a bound, but is read as the start of the day.",
+	// The front end finds this one.
+	policyfile.CodeUnreadPolicy: "A policy in a folder is not read, because of its file's name.",
+}
+
+// Check returns the warnings about a plain program, in source order, without those whose code is
+// to be ignored.
+func Check(program *ir.Program, ignored ...string) []diag.Diagnostic {
+	l := &linter{names: infix.NewNames(program), ignored: map[string]bool{}}
+	for _, code := range ignored {
+		l.ignored[code] = true
+	}
+	folded := fold(program)
+	for _, claim := range deadChildren(folded) {
+		l.dead(claim)
+	}
+	l.swallowedDenies(folded)
+	l.constantConditions(program.Root, folded)
+	l.unusedVariables(program.Root)
+	l.attributes(program.Usage().Attributes)
+	l.identifiers(program.Root)
+	l.literals(program.Root)
+	l.midnights(program.Root)
+	l.roots(folded)
+	return l.list.Sorted()
+}
+
+// fold returns a tree with the same rules and policies, and its constants computed.
+func fold(program *ir.Program) *ir.Policy {
+	folded, err := opt.Run(program, "fold")
+	if err != nil {
+		panic(err)
+	}
+	return folded.Root
+}
+
+type linter struct {
+	names   *infix.Names
+	ignored map[string]bool
+	list    diag.List
+}
+
+func (l *linter) warn(pos diag.Pos, code string, related diag.Related, format string, args ...any) {
+	if l.ignored[code] || l.list.Full(diag.Warning) {
+		return
+	}
+	d := diag.Diagnostic{Pos: pos, Severity: diag.Warning, Code: code, Message: fmt.Sprintf(format, args...)}
+	if related.Pos.File != nil {
+		d.Related = []diag.Related{related}
+	}
+	l.list.Add(d)
+}
+
+func describe(node ir.Node) string {
+	switch policy, _ := node.(*ir.Policy); {
+	case policy == nil:
+		return "rule " + diag.Quote(node.Head().ID)
+	case policy.Synthetic:
+		return "the roots"
+	default:
+		return policy.Noun() + " " + diag.Quote(policy.ID)
+	}
+}
+
+func placeOf(node ir.Node) diag.Related {
+	return diag.Related{Pos: node.Head().Pos, Message: describe(node) + " is here"}
+}
+
+func rules(root *ir.Policy) (rules []*ir.Rule) {
+	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
+		if rule, ok := node.(*ir.Rule); ok {
+			rules = append(rules, rule)
+		}
+	}})
+	return rules
+}
+
+func (l *linter) constantConditions(plain, folded *ir.Policy) {
+	written := rules(plain)
+	for i, rule := range rules(folded) {
+		if written[i].Condition == nil {
+			continue
+		}
+		verdict := ""
+		switch condition := definition(rule.Condition); {
+		case condition == nil:
+			verdict = "always true, so it restricts nothing"
+		case ir.IsBoolean(condition, false):
+			verdict = "always false, so the rule never gives " + rule.Effect.String()
+		case endsIn(condition, function.And, false):
+			verdict = "never true, so the rule never gives " + rule.Effect.String()
+		case endsIn(condition, function.Or, true):
+			verdict = "never false: it is true unless it fails"
+		default:
+			continue
+		}
+		l.warn(written[i].Condition.Position(), codeConstantCondition, placeOf(rule), "the condition of %s is %s", describe(rule), verdict)
+	}
+}
+
+// definition looks through variables.
+func definition(e ir.Expr) ir.Expr {
+	for {
+		ref, ok := e.(*ir.Ref)
+		if !ok {
+			return e
+		}
+		e = ref.Variable.Value
+	}
+}
+
+// endsIn reports whether e is an and or an or whose last argument is the constant.
+func endsIn(e ir.Expr, form function.Form, constant bool) bool {
+	call, ok := e.(*ir.Apply)
+	return ok && call.Func.Form == form && len(call.Args) > 0 && ir.IsBoolean(call.Args[len(call.Args)-1], constant)
+}
+
+func (l *linter) unusedVariables(root *ir.Policy) {
+	var policies []*ir.Policy
+	used := map[*ir.Variable]bool{}
+	ir.Walk(root, ir.Visitor{
+		Node: func(node ir.Node) {
+			if policy, ok := node.(*ir.Policy); ok {
+				policies = append(policies, policy)
+			}
+		},
+		Expr: func(e ir.Expr) {
+			if ref, ok := e.(*ir.Ref); ok {
+				used[ref.Variable] = true
+			}
+		},
+	})
+	for _, policy := range policies {
+		for _, variable := range policy.Variables {
+			if !used[variable] {
+				l.warn(variable.Pos, codeUnusedVariable, placeOf(policy), "variable %s is never used", diag.Quote(variable.ID))
+			}
+		}
+	}
+}

@@ -1,0 +1,187 @@
+package policyfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+)
+
+// ReadPaths reads the named files, and every *.xml and *.xacml below the named folders in the order
+// of their names. It follows symbolic links, and reads a file once however many names it has.
+// Other files there that hold a policy come last, marked Unread.
+func ReadPaths(paths ...string) ([]Source, error) {
+	return collect(paths, &collector{
+		stat: os.Stat, readDir: os.ReadDir, join: filepath.Join,
+		open: func(name string) (fs.File, error) { return os.Open(name) },
+		identify: func(name string) string {
+			if absolute, err := filepath.Abs(name); err == nil {
+				name = absolute
+			}
+			if resolved, err := filepath.EvalSymlinks(name); err == nil {
+				name = resolved
+			}
+			return name
+		},
+	})
+}
+
+// ReadFS is ReadPaths for a file system.
+func ReadFS(fsys fs.FS, paths ...string) ([]Source, error) {
+	return collect(paths, &collector{
+		stat:     func(name string) (fs.FileInfo, error) { return fs.Stat(fsys, path.Clean(name)) },
+		readDir:  func(name string) ([]fs.DirEntry, error) { return fs.ReadDir(fsys, path.Clean(name)) },
+		open:     func(name string) (fs.File, error) { return fsys.Open(path.Clean(name)) },
+		join:     path.Join,
+		identify: func(name string) string { return resolveLinks(fsys, name) },
+	})
+}
+
+// resolveLinks returns a name without symbolic links, as far as they stay inside the file system.
+func resolveLinks(fsys fs.FS, name string) string {
+	const maxLinks = 255
+	resolved, rest := ".", path.Clean(name)
+	for links := 0; rest != "" && links < maxLinks; {
+		var part string
+		part, rest, _ = strings.Cut(rest, "/")
+		if target, err := fs.ReadLink(fsys, path.Join(resolved, part)); err == nil && !path.IsAbs(target) {
+			rest = path.Join(target, rest)
+			links++
+		} else {
+			resolved = path.Join(resolved, part)
+		}
+	}
+	return path.Join(resolved, rest)
+}
+
+// collector gathers sources from the operating system or from an fs.FS.
+type collector struct {
+	stat    func(name string) (fs.FileInfo, error)
+	readDir func(name string) ([]fs.DirEntry, error)
+	open    func(name string) (fs.File, error)
+	join    func(parts ...string) string
+	// identify returns the same text for every name of one file.
+	identify func(name string) string
+
+	seen    map[string]bool
+	sources []Source
+	// others holds the files of folders that have another extension.
+	others []Source
+	errs   []error
+}
+
+func collect(paths []string, c *collector) ([]Source, error) {
+	c.seen = map[string]bool{}
+	for _, name := range paths {
+		switch info, err := c.stat(name); {
+		case err != nil:
+			c.fail(name, err)
+		case info.IsDir():
+			c.folder(name, "", false)
+		default:
+			c.file(Source{Path: name, Name: filepath.Base(name)}, info)
+		}
+	}
+	for _, source := range c.others {
+		if c.first(source.Path) && c.holdsPolicy(source.Path) {
+			source.Unread = true
+			c.sources = append(c.sources, source)
+		}
+	}
+	return c.sources, errors.Join(c.errs...)
+}
+
+func (c *collector) fail(name string, err error) {
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	c.errs = append(c.errs, fmt.Errorf("cannot read %s: %w", name, err))
+}
+
+func (c *collector) first(name string) bool {
+	identity := c.identify(name)
+	seen := c.seen[identity]
+	c.seen[identity] = true
+	return !seen
+}
+
+// folder reads a folder. In one that is archived, a policy under another extension is no mistake.
+func (c *collector) folder(dir, below string, archived bool) {
+	if !c.first(dir) {
+		return
+	}
+	entries, err := c.readDir(dir)
+	if err != nil {
+		c.fail(dir, err)
+	}
+	for _, entry := range entries {
+		wanted := IsPolicyName(entry.Name())
+		suspect := !wanted && !archived && !isBackup(entry.Name(), entries)
+		if !wanted && !suspect && !entry.IsDir() && entry.Type()&fs.ModeSymlink == 0 || isVolumeInternal(entry.Name()) {
+			continue
+		}
+		source := Source{Path: c.join(dir, entry.Name()), Name: path.Join(below, entry.Name()), Found: true}
+		switch info, err := c.stat(source.Path); {
+		case err == nil && info.IsDir():
+			c.folder(source.Path, source.Name, archived || isVersionControl(entry.Name()))
+		case !wanted:
+			// Opening a pipe would block, and the files of /proc, which may too, have no size.
+			if suspect && err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+				c.others = append(c.others, source)
+			}
+		case err != nil:
+			c.fail(source.Path, err)
+		case !info.Mode().IsRegular():
+			c.fail(source.Path, errors.New("not a regular file"))
+		default:
+			c.file(source, info)
+		}
+	}
+}
+
+// IsPolicyName reports whether a file in a folder of policies is read. The resource forks of macOS
+// and the lock files of Emacs, which borrow a file's name, are not.
+func IsPolicyName(name string) bool {
+	extension := strings.ToLower(path.Ext(name))
+	return (extension == ".xml" || extension == ".xacml") && !strings.HasPrefix(name, "._") && !strings.HasPrefix(name, ".#")
+}
+
+// isVolumeInternal reports whether a name is one of the dated folders behind a Kubernetes volume.
+// During an update there are two, and ..data is a link to the one that counts.
+func isVolumeInternal(name string) bool { return strings.HasPrefix(name, "..2") }
+
+func (c *collector) file(source Source, info fs.FileInfo) {
+	if !c.first(source.Path) {
+		return
+	}
+	var err error
+	if source.Content, err = c.read(source.Path, info.Size()); err != nil {
+		c.fail(source.Path, err)
+		return
+	}
+	c.sources = append(c.sources, source)
+}
+
+func (c *collector) read(name string, size int64) ([]byte, error) {
+	if size > MaxSize {
+		return nil, ErrTooLarge
+	}
+	file, err := c.open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	content := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	if _, err := content.ReadFrom(io.LimitReader(file, MaxSize+1)); err != nil {
+		return nil, err
+	}
+	if content.Len() > MaxSize {
+		return nil, ErrTooLarge
+	}
+	return content.Bytes(), nil
+}
