@@ -87,8 +87,8 @@ const add, remove action = false, true
 
 func (b *Batch) record(a action, q rdf.Quad) {
 	if a == add {
-		if slip := q.FindSlip(); slip != nil {
-			b.core().Fail(fmt.Errorf("%w: %s", ErrInvalid, slip.Message))
+		if mistake := q.FindMistake(); mistake != nil {
+			b.core().Fail(fmt.Errorf("%w: %s", ErrInvalid, mistake.Message))
 		}
 	}
 	b.core().Add(rdf.Change{Quad: q, Remove: a == remove})

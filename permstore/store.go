@@ -1,10 +1,15 @@
 // Package permstore is the in-memory index of grants, revokes and application facts that policies read.
 //
-// A Store holds named graphs of triples. It only records: whether a grant counts is for the policy to say.
-// Readers take no lock and see one snapshot, and a check allocates nothing. New makes a store that lives in memory
-// alone; the packages sqlite and postgres below this one open stores that last.
+//	store := permstore.New()
+//	_, err := store.Grant(ctx, "doc:1", "articles:edit", "user:ann")
+//	granted, err := store.IsGranted(ctx, "doc:1", "articles:edit", "user:ann") // true
 //
-// Names are compared as text, byte for byte. Any text that is valid UTF-8, not empty and at most 1 MiB long is a name.
+// A Store holds named graphs of triples. It only records: whether a grant counts is for the policy to say. Readers
+// take no lock and see one snapshot, and a check allocates nothing. New makes a store that lives in memory alone;
+// the packages sqlite and postgres open stores that last.
+//
+// Names are compared as text, byte for byte. Any text that is valid UTF-8, not empty and at most 1 MiB long is a
+// name.
 package permstore
 
 import (
@@ -108,7 +113,7 @@ type Status struct {
 	Revision uint64
 	// Triples counts the triples of all graphs.
 	Triples int
-	// LastContact is when the store was last known to be level with its database. It is zero without one.
+	// LastContact is when the store was last known to be up to date with its database. It is zero without one.
 	LastContact time.Time
 	// Err is why reads fail, or nil if the store is ready.
 	Err error

@@ -7,14 +7,15 @@ import (
 	"github.com/xacmlc/xacmlc/permstore/internal/index"
 )
 
-// Footprint is a set of parts of a store, which lets a cache tell whether an answer still holds.
-// It may take in more than was added to it. The zero Footprint is empty.
+// Footprint is a read set: the graphs and predicates that an answer was computed from. A cache keeps it with its
+// [Footprint.Stamp], and the answer is valid while the stamp stays the same. It is hashed, so it may cover more than
+// was added. The zero Footprint is empty.
 type Footprint struct{ keys [2]uint64 }
 
 // Empty reports whether nothing has been added.
 func (f *Footprint) Empty() bool { return *f == Footprint{} }
 
-// Add takes in the triples of a graph that have the predicate, or all of them if that is "".
+// Add adds the triples of a graph that have the predicate, or all of them if that is "".
 func (f *Footprint) Add(graph, predicate string) {
 	key := index.GraphKey(graph)
 	if predicate != "" {
@@ -23,7 +24,7 @@ func (f *Footprint) Add(graph, predicate string) {
 	f.keys[key/64] |= 1 << (key % 64)
 }
 
-// AddQuery takes in all that a query reads when it is given the values.
+// AddQuery adds all that a query reads when it is given the values.
 func (f *Footprint) AddQuery(q *Query, values ...string) {
 	f.Merge(q.reads)
 	for _, c := range q.plan.patterns {
@@ -41,7 +42,7 @@ func (f *Footprint) addPattern(c *constraint, values []string) {
 	f.Add(c.graph.value(values), predicate)
 }
 
-// Merge takes in another footprint.
+// Merge adds another footprint.
 func (f *Footprint) Merge(other Footprint) {
 	for i, keys := range other.keys {
 		f.keys[i] |= keys

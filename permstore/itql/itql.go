@@ -7,6 +7,8 @@
 //	    or trans($r <topaz:propagate-permissions-to> <?> in <local:///topazproject#filter:graph=pp>));
 //
 // Names and literals are compared by their text alone. docs/store-functions.md has the grammar.
+//
+// A query runs in the fastest of three ways that fits it: an inline look-up, a traversal, or the general plan.
 package itql
 
 import (
@@ -28,12 +30,12 @@ var errTooMuchWork = fmt.Errorf("the query takes more than %d steps", maxWork)
 type Query struct {
 	placeholders int
 	plan         *plan
-	// walk does the plan's work faster, if the query has the shape for it.
-	walk *walk
+	// traversal does the plan's work faster, if the query has the shape for it.
+	traversal *traversal
 	// reads is the footprint of the patterns whose graph is a constant.
 	reads Footprint
 	// answers keeps the rows of a query without placeholders, under the stamp of what it reads.
-	answers recent[Rows]
+	answers versionCache[Rows]
 }
 
 // Parse reads a query. Its error has a method Offset() int, which gives the place of the fault
@@ -44,7 +46,7 @@ func Parse(text string) (*Query, error) {
 		return nil, err
 	}
 	q := &Query{placeholders: parsed.placeholders, plan: newPlan(parsed)}
-	q.walk = newWalk(q.plan)
+	q.traversal = newTraversal(q.plan)
 	for _, c := range q.plan.patterns {
 		if c.graph.constant() {
 			q.reads.addPattern(c, nil)
@@ -64,22 +66,22 @@ func (q *Query) CheckValues(count int) error {
 // Rows is the answer to a query: distinct texts, in byte order.
 type Rows struct {
 	// Three words let the compiler keep Rows in registers. The only row is in one, and all is
-	// then justOne.
+	// then singleRow.
 	one string
 	all *[]string
 }
 
-var justOne = new([]string)
+var singleRow = new([]string)
 
-func single(row string) Rows { return Rows{row, justOne} }
+func single(row string) Rows { return Rows{row, singleRow} }
 
 // Single returns the only row, and reports whether there is exactly one.
-func (r Rows) Single() (string, bool) { return r.one, r.all == justOne }
+func (r Rows) Single() (string, bool) { return r.one, r.all == singleRow }
 
 // Several returns the rows if there are two or more, and otherwise nil. They must not be changed,
 // nor used after [Reader.Release].
 func (r Rows) Several() *[]string {
-	if r.all == justOne {
+	if r.all == singleRow {
 		return nil
 	}
 	return r.all
@@ -90,7 +92,7 @@ func (r Rows) Slice() []string {
 	switch r.all {
 	case nil:
 		return nil
-	case justOne:
+	case singleRow:
 		return []string{r.one}
 	}
 	return slices.Clone(*r.all)
@@ -99,8 +101,8 @@ func (r Rows) Slice() []string {
 // Reader runs queries on one snapshot, which Open of its View chooses. It is a small value meant
 // for the stack of one goroutine. Once warm, a query takes no lock and allocates nothing.
 type Reader struct {
-	View permstore.View
-	lent *arena
+	View   permstore.View
+	pooled *arena
 }
 
 // arena holds the answers of several rows that a reader has returned.
@@ -116,9 +118,9 @@ var arenas = sync.Pool{New: func() any { return new(arena) }}
 
 // Release gives back the memory of the rows that the reader has returned.
 func (r *Reader) Release() {
-	if r.lent != nil {
-		r.lent.release()
-		r.lent = nil
+	if r.pooled != nil {
+		r.pooled.release()
+		r.pooled = nil
 	}
 }
 
@@ -133,9 +135,9 @@ func (a *arena) release() {
 
 func (r *Reader) core() *index.View { return (*index.View)(&r.View) }
 
-// Expect says, straight after Open, that two values are about to be used. It changes no answer,
-// and makes a store that is too large for the processor's caches quicker to read.
-func (r *Reader) Expect(first, second string) { r.core().Expect(first, second) }
+// Expect prefetches two values that queries are about to use. Call it straight after Open. It changes no answer, and
+// speeds up a store that is too large for the processor's caches.
+func (r *Reader) Expect(first, second string) { r.core().Prefetch(first, second) }
 
 // Select runs a query with a value for each placeholder, in the order of the text. A value is only
 // ever compared: it is not parsed, and a prefix in it is not expanded.
@@ -144,25 +146,25 @@ func (r *Reader) Select(q *Query, values ...string) (Rows, error) {
 	case len(values) != q.placeholders:
 		return Rows{}, q.CheckValues(len(values))
 	case len(values) == 0:
-		return r.remembered(q)
-	case q.walk == nil:
+		return r.selectCached(q)
+	case q.traversal == nil:
 		return q.plan.run(r, values)
 	}
 	view := r.core()
-	rt := q.walk.routes.get(view.Snapshot().Vocabulary())
+	rt := q.traversal.resolved.get(view.Snapshot().Vocabulary())
 	if rt == nil {
-		rt = q.walk.routeIn(view.Snapshot())
+		rt = q.traversal.resolve(view.Snapshot())
 	}
-	if rt.glance != nil {
-		if rows, ok := rt.glance.run(view, values); ok {
+	if rt.inlineLookup != nil {
+		if rows, ok := rt.inlineLookup.run(view, values); ok {
 			return rows, nil
 		}
 	}
-	return q.walk.run(r, rt, values)
+	return q.traversal.run(r, rt, values)
 }
 
-// remembered answers a query without placeholders, and runs it only if what it reads has changed.
-func (r *Reader) remembered(q *Query) (Rows, error) {
+// selectCached answers a query without placeholders, and runs it only if what it reads has changed.
+func (r *Reader) selectCached(q *Query) (Rows, error) {
 	stamp := q.reads.Stamp(&r.View)
 	if rows := q.answers.get(stamp); rows != nil {
 		return *rows, nil
@@ -173,36 +175,36 @@ func (r *Reader) remembered(q *Query) (Rows, error) {
 	}
 	// Copies, so that the answer keeps neither the reader's memory nor pages of the index.
 	rows.one = strings.Clone(rows.one)
-	limit := maxRecent
+	limit := maxVersions
 	if rows.Several() != nil {
 		all := rows.Slice()
 		for i, row := range all {
 			all[i] = strings.Clone(row)
 		}
-		// Most of the answers kept are out of date, so few large ones are.
+		// Most cached answers are out of date, so a query keeps fewer of them the larger they are.
 		rows.all, limit = &all, min(limit, 2+maxPooledRows/len(all))
 	}
 	q.answers.put(stamp, rows, limit)
 	return rows, nil
 }
 
-// collect returns the texts of the ids, and the further texts, as rows.
-func (r *Reader) collect(ids *index.Set, further []string) Rows {
+// collect returns, as sorted rows, the texts of the ids and the texts that the store lacks.
+func (r *Reader) collect(ids *index.Set, unknown []string) Rows {
 	snapshot := r.core().Snapshot()
-	switch count := ids.Len() + len(further); {
+	switch count := ids.Len() + len(unknown); {
 	case count == 0:
 		return Rows{}
-	case count == 1 && len(further) == 1:
-		return single(further[0])
+	case count == 1 && len(unknown) == 1:
+		return single(unknown[0])
 	case count == 1:
 		return single(snapshot.Name(ids.At(0)))
 	}
-	if r.lent == nil {
-		r.lent = arenas.Get().(*arena)
+	if r.pooled == nil {
+		r.pooled = arenas.Get().(*arena)
 	}
-	a := r.lent
+	a := r.pooled
 	start := len(a.rows)
-	a.rows = append(a.rows, further...)
+	a.rows = append(a.rows, unknown...)
 	for i := range ids.Len() {
 		a.rows = append(a.rows, snapshot.Name(ids.At(i)))
 	}

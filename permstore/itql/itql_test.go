@@ -154,7 +154,7 @@ func TestWorkIsBounded(t *testing.T) {
 		`select $x from <g> where (` + sources + `) and (` + edges + `)`:                true,
 	} {
 		q := mustParse(t, text)
-		require.Equal(t, isWalk, q.walk != nil)
+		require.Equal(t, isWalk, q.traversal != nil)
 		_, err := reader.Select(q, strings.Fields(strings.Repeat("hub ", q.placeholders))...)
 		require.ErrorIs(t, err, errTooMuchWork)
 	}

@@ -166,7 +166,7 @@ func (m *maker) some(one func() formula) formula {
 	return f
 }
 
-// walkLike makes a query of the shape of a walk, or nearly.
+// walkLike makes a query of the shape of a traversal, or nearly.
 func (m *maker) walkLike() formula {
 	node, start := m.pick("$x", "$y"), m.value()
 	sources := m.some(func() formula {
@@ -191,7 +191,7 @@ func (m *maker) walkLike() formula {
 	}))
 }
 
-// inherited makes a query about a node and all that propagates to it, which a glance may answer.
+// inherited makes a query about a node and all that propagates to it, which an inline look-up may answer.
 func (m *maker) inherited() formula {
 	node, start := m.pick("$x", "$y"), m.value()
 	sources := or(m.is(node, start), m.patternIn(permstore.PPGraph, node, permstore.PropagatesTo, m.pick(start, start, start, m.value()), true))
@@ -260,7 +260,7 @@ func TestQueriesMeanWhatTheTextbookSays(t *testing.T) {
 				}
 				if want != nil {
 					answered++
-					if tr.query.walk != nil && tr.values != nil {
+					if tr.query.traversal != nil && tr.values != nil {
 						walks++
 					}
 				}

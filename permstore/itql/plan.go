@@ -2,7 +2,13 @@ package itql
 
 import "slices"
 
-// plan is a query as nested loops. It serves every query.
+// plan is a query as a nested-loop join, with the most selective pattern outermost. It serves every query:
+//
+//	where $r <dc:creator> $x and $r <mulgara:is> <?>
+//
+//	for $r in the given value
+//	    for $x in the objects of ($r, dc:creator)
+//	        yield
 type plan struct {
 	// terms lists the query's distinct terms. The place of one is its slot in a solution.
 	terms []term
@@ -32,7 +38,7 @@ type planner struct {
 func newPlan(s *selection) *plan {
 	p := planner{new(plan), map[term]int{}}
 	p.column = p.slot(s.column)
-	p.enrol(s.where)
+	p.assignSlots(s.where)
 	bound := make([]bool, len(p.terms))
 	for slot, t := range p.terms {
 		bound[slot] = !t.variable
@@ -51,10 +57,10 @@ func (p planner) slot(t term) int {
 	return slot
 }
 
-// enrol gives every term a slot.
-func (p planner) enrol(c *constraint) {
+// assignSlots gives every term a slot.
+func (p planner) assignSlots(c *constraint) {
 	for _, operand := range c.operands {
-		p.enrol(operand)
+		p.assignSlots(operand)
 	}
 	if c.operands == nil {
 		p.steps(c, nil)

@@ -109,32 +109,32 @@ func compareProofs(a, b []permstore.Triple) int {
 // shortestPath returns the triples that lead from the subject of a path to its object, or nil if
 // the work limit comes first.
 func (s *search) shortestPath(ends index.Triple) []index.Triple {
-	type route struct {
+	type link struct {
 		next   index.ID
 		length int
 	}
-	routes := map[index.ID]route{}
+	paths := map[index.ID]link{}
 	var order []index.ID
 	add := func(from, to index.ID) bool {
-		candidate := route{from, 1}
+		candidate := link{from, 1}
 		if from != ends.Object {
-			candidate.length += routes[from].length
+			candidate.length += paths[from].length
 		}
-		old, known := routes[to]
+		old, known := paths[to]
 		if !known {
 			order = append(order, to)
 		}
 		if !known || old.length == candidate.length && s.snapshot.Name(from) < s.snapshot.Name(old.next) {
-			routes[to] = candidate
+			paths[to] = candidate
 		}
 		return !known
 	}
-	if !s.spread(ends, ends.Object, true, add, func(i int) index.ID { return order[i] }) {
+	if !s.breadthFirst(ends, ends.Object, true, add, func(i int) index.ID { return order[i] }) {
 		return nil
 	}
 	var path []index.Triple
-	for at := ends.Subject; path == nil || at != ends.Object; at = routes[at].next {
-		path = append(path, index.Triple{Graph: ends.Graph, Subject: at, Predicate: ends.Predicate, Object: routes[at].next})
+	for at := ends.Subject; path == nil || at != ends.Object; at = paths[at].next {
+		path = append(path, index.Triple{Graph: ends.Graph, Subject: at, Predicate: ends.Predicate, Object: paths[at].next})
 	}
 	return path
 }

@@ -7,23 +7,23 @@ import (
 	"github.com/xacmlc/xacmlc/permstore/internal/index"
 )
 
-// value is what a slot holds: zero if it is unbound, an id, or a stranger.
+// value is what a slot holds: zero if it is unbound, an id, or firstUnknown plus an index into search.unknownTexts.
 type value uint64
 
-// firstStranger and above stand for texts that the store lacks. They match no triple, but
+// firstUnknown and above stand for texts that the store lacks. They match no triple, but
 // mulgara:is can still compare and return them.
-const firstStranger value = 1 << 32
+const firstUnknown value = 1 << 32
 
 // search is one run of a plan. Its methods report false when it must stop.
 type search struct {
-	snapshot  *index.Snapshot
-	column    int
-	slots     []value
-	strangers []string
-	work      int
-	// found and foundStrangers are the rows so far.
-	found          index.Set
-	foundStrangers []string
+	snapshot     *index.Snapshot
+	column       int
+	slots        []value
+	unknownTexts []string
+	work         int
+	// found and foundUnknown are the rows so far.
+	found        index.Set
+	foundUnknown []string
 	// prover is set when proofs are wanted.
 	prover *prover
 }
@@ -36,7 +36,7 @@ func (p *plan) run(r *Reader, values []string) (Rows, error) {
 	if !s.solve(p.first) {
 		return Rows{}, errTooMuchWork
 	}
-	return r.collect(&s.found, s.foundStrangers), nil
+	return r.collect(&s.found, s.foundUnknown), nil
 }
 
 func (p *plan) start(view *index.View, values []string) *search {
@@ -59,36 +59,36 @@ func (s *search) valueOf(node index.Node, text string) value {
 	if node.Exists() {
 		return value(node.ID())
 	}
-	i := slices.Index(s.strangers, text)
+	i := slices.Index(s.unknownTexts, text)
 	if i < 0 {
-		i, s.strangers = len(s.strangers), append(s.strangers, text)
+		i, s.unknownTexts = len(s.unknownTexts), append(s.unknownTexts, text)
 	}
-	return firstStranger + value(i)
+	return firstUnknown + value(i)
 }
 
 func (s *search) text(v value) string {
-	if v >= firstStranger {
-		return s.strangers[v-firstStranger]
+	if v >= firstUnknown {
+		return s.unknownTexts[v-firstUnknown]
 	}
 	return s.snapshot.Name(index.ID(v))
 }
 
 func (s *search) release() {
 	s.found.Release()
-	clear(s.strangers)
-	clear(s.foundStrangers)
-	*s = search{slots: s.slots[:0], strangers: s.strangers[:0], foundStrangers: s.foundStrangers[:0]}
+	clear(s.unknownTexts)
+	clear(s.foundUnknown)
+	*s = search{slots: s.slots[:0], unknownTexts: s.unknownTexts[:0], foundUnknown: s.foundUnknown[:0]}
 	searches.Put(s)
 }
 
-func (s *search) spend() bool {
+func (s *search) charge() bool {
 	s.work--
 	return s.work >= 0
 }
 
 // solve completes the solution in the slots in every way, and leaves the slots as they were.
 func (s *search) solve(st *step) bool {
-	if !s.spend() {
+	if !s.charge() {
 		return false
 	}
 	row := s.slots[s.column]
@@ -108,7 +108,7 @@ func (s *search) solve(st *step) bool {
 		return s.solveIs(st)
 	}
 	graph, subject, predicate, object := s.slots[st.graph], s.slots[st.subject], s.slots[st.predicate], s.slots[st.object]
-	if graph|subject|predicate|object >= firstStranger {
+	if graph|subject|predicate|object >= firstUnknown {
 		return true
 	}
 	pattern := index.Triple{
@@ -117,12 +117,12 @@ func (s *search) solve(st *step) bool {
 	if st.op == opTrans {
 		return s.solveTrans(st, pattern)
 	}
-	return s.snapshot.Match(indexed(pattern), func(t index.Triple) bool { return s.try(st, t) })
+	return s.snapshot.Match(indexPrefix(pattern), func(t index.Triple) bool { return s.try(st, t) })
 }
 
 func (s *search) hasRow(row value) bool {
-	if row >= firstStranger {
-		return slices.Contains(s.foundStrangers, s.text(row))
+	if row >= firstUnknown {
+		return slices.Contains(s.foundUnknown, s.text(row))
 	}
 	return row != 0 && s.found.Has(index.ID(row))
 }
@@ -136,8 +136,8 @@ func (s *search) addRow(row value) bool {
 			return true
 		}
 	}
-	if row >= firstStranger {
-		s.foundStrangers = append(s.foundStrangers, s.text(row))
+	if row >= firstUnknown {
+		s.foundUnknown = append(s.foundUnknown, s.text(row))
 	} else {
 		s.found.Add(index.ID(row))
 	}
@@ -162,7 +162,7 @@ func (s *search) bind(slot int, v value) bool {
 // try goes on with a triple, or the ends of a path, if that agrees with the solution so far.
 func (s *search) try(st *step, t index.Triple) bool {
 	subject, predicate, object := s.slots[st.subject], s.slots[st.predicate], s.slots[st.object]
-	goOn := s.spend()
+	goOn := s.charge()
 	if goOn && s.bind(st.subject, value(t.Subject)) && s.bind(st.predicate, value(t.Predicate)) && s.bind(st.object, value(t.Object)) {
 		s.prover.push(st.op, t)
 		goOn = s.solve(st.next)
@@ -172,9 +172,9 @@ func (s *search) try(st *step, t index.Triple) bool {
 	return goOn
 }
 
-// indexed drops from a pattern what the index could only check triple by triple, so that the
-// triples which do not match count as work too.
-func indexed(pattern index.Triple) index.Triple {
+// indexPrefix keeps the parts of a pattern that the index can seek to. The search filters on the rest itself, so
+// that triples which do not match count towards the work limit.
+func indexPrefix(pattern index.Triple) index.Triple {
 	bothEnds := pattern.Subject != 0 && pattern.Object != 0
 	if pattern.Graph == index.Grants.Graph() || pattern.Graph == index.Revokes.Graph() {
 		if !bothEnds {
@@ -192,9 +192,9 @@ func (s *search) solveTrans(st *step, pattern index.Triple) bool {
 	}
 	var tried index.Set
 	defer tried.Release()
-	return s.snapshot.Match(indexed(pattern), func(t index.Triple) bool {
+	return s.snapshot.Match(indexPrefix(pattern), func(t index.Triple) bool {
 		if t.Predicate != pattern.Predicate || !tried.Add(t.Subject) {
-			return s.spend()
+			return s.charge()
 		}
 		t.Object = 0
 		return s.followPaths(st, t)
@@ -210,7 +210,7 @@ func (s *search) followPaths(st *step, pattern index.Triple) bool {
 	}
 	var reached index.Set
 	defer reached.Release()
-	if !s.spread(pattern, start, backward, func(_, to index.ID) bool { return reached.Add(to) }, reached.At) {
+	if !s.breadthFirst(pattern, start, backward, func(_, to index.ID) bool { return reached.Add(to) }, reached.At) {
 		return false
 	}
 	for i := range reached.Len() {
@@ -227,16 +227,16 @@ func (s *search) followPaths(st *step, pattern index.Triple) bool {
 	return true
 }
 
-// spread searches breadth first along the relation of the pattern. It gives each edge to add,
+// breadthFirst searches breadth first along the relation of the pattern. It gives each edge to add,
 // which reports whether its far end is new; at returns the i-th new end.
-func (s *search) spread(pattern index.Triple, start index.ID, backward bool, add func(from, to index.ID) bool, at func(i int) index.ID) bool {
+func (s *search) breadthFirst(pattern index.Triple, start index.ID, backward bool, add func(from, to index.ID) bool, at func(i int) index.ID) bool {
 	count := 0
 	for i, from := 0, start; ; i++ {
 		edges := index.Triple{Graph: pattern.Graph, Subject: from, Predicate: pattern.Predicate}
 		if backward {
 			edges.Subject, edges.Object = 0, from
 		}
-		if !s.snapshot.Match(indexed(edges), func(t index.Triple) bool {
+		if !s.snapshot.Match(indexPrefix(edges), func(t index.Triple) bool {
 			to := t.Object
 			if backward {
 				to = t.Subject
@@ -244,7 +244,7 @@ func (s *search) spread(pattern index.Triple, start index.ID, backward bool, add
 			if t.Predicate == pattern.Predicate && add(from, to) {
 				count++
 			}
-			return s.spend()
+			return s.charge()
 		}) {
 			return false
 		}

@@ -22,7 +22,7 @@ const (
 	channel = "xacml_store"
 
 	defaultConnectTimeout = 10 * time.Second
-	// pingTimeout bounds the check of an idle connection, and the farewell to one.
+	// pingTimeout bounds the check of an idle connection, and the closing of one.
 	pingTimeout = 2 * time.Second
 )
 
@@ -123,7 +123,7 @@ func (d *database) pollQuery(ctx context.Context, statement string, read func(du
 	for _, s := range preamble {
 		b.ExecParams(s, nil, nil, nil, nil)
 	}
-	b.ExecParams(statement, spellArgs(args), nil, nil, binaryRows)
+	b.ExecParams(statement, formatArgs(args), nil, nil, binaryRows)
 	b.ExecParams("COMMIT", nil, nil, nil, nil)
 	conn := d.follower
 	results := conn.PgConn().ExecBatch(ctx, &b)
@@ -149,7 +149,7 @@ func (d *database) pollQuery(ctx context.Context, statement string, read func(du
 		// The rest of the answer may be the whole backlog, and the transaction may have failed.
 		_ = conn.PgConn().Conn().Close()
 		_ = results.Close()
-		d.hangUp()
+		d.closeFollower()
 	}
 	return err
 }
@@ -167,7 +167,7 @@ func (d *database) listen(ctx context.Context) error {
 		_, err = conn.Exec(ctx, "LISTEN "+channel)
 	}
 	if err != nil {
-		d.hangUp()
+		d.closeFollower()
 	}
 	return err
 }
@@ -176,7 +176,7 @@ func (d *database) Wait(ctx context.Context) (lost bool) {
 	return !d.notified && d.follower.PgConn().WaitForNotification(ctx) != nil && d.follower.IsClosed()
 }
 
-func (d *database) hangUp() {
+func (d *database) closeFollower() {
 	if d.follower != nil {
 		ctx, cancel := context.WithTimeout(context.Background(), pingTimeout)
 		defer cancel()
@@ -186,7 +186,7 @@ func (d *database) hangUp() {
 }
 
 func (d *database) Close() error {
-	d.hangUp()
+	d.closeFollower()
 	d.pool.Close()
 	return nil
 }
@@ -194,8 +194,8 @@ func (d *database) Close() error {
 // binaryRows asks for every column in binary, in which bytea is half as long.
 var binaryRows = []int16{pgx.BinaryFormatCode}
 
-// spellArgs returns the texts of a query's arguments, which are all integers.
-func spellArgs(args []any) (texts [][]byte) {
+// formatArgs returns the texts of a query's arguments, which are all integers.
+func formatArgs(args []any) (texts [][]byte) {
 	for _, arg := range args {
 		texts = append(texts, fmt.Append(nil, arg))
 	}
@@ -205,7 +205,7 @@ func spellArgs(args []any) (texts [][]byte) {
 // queryOn runs queries in the connection's open transaction.
 func queryOn(ctx context.Context, conn *pgx.Conn) durable.Query {
 	return func(statement string, read func(durable.Rows) error, args ...any) error {
-		rows := pgx.RowsFromResultReader(conn.TypeMap(), conn.PgConn().ExecParams(ctx, statement, spellArgs(args), nil, nil, binaryRows))
+		rows := pgx.RowsFromResultReader(conn.TypeMap(), conn.PgConn().ExecParams(ctx, statement, formatArgs(args), nil, nil, binaryRows))
 		defer rows.Close()
 		return read(rows)
 	}

@@ -37,7 +37,7 @@ func takeSearchPath(parameters map[string]string) (statement string) {
 	return "SELECT set_config('search_path', " + path + ", true)"
 }
 
-// textExpression spells a text so that neither SQL, psql nor a dollar-quoted block can take any of it for code.
+// textExpression writes a text as SQL, so that neither SQL, psql nor a dollar-quoted block can take any of it for code.
 func textExpression(text string) string {
 	return fmt.Sprintf("convert_from(decode('%x', 'hex'), 'UTF8')", text)
 }

@@ -1,5 +1,7 @@
 // Package postgres keeps a permission store in PostgreSQL, for a fleet of instances that each read from their own memory.
 //
+//	store, err := postgres.Open(ctx, "postgres://app@db.example.com/app", permstore.Options{})
+//
 // An instance loads a snapshot, then follows the store's log, woken by NOTIFY and also polling. It fails closed when
 // it has not heard from the database for too long, and recovers by itself. The store's three tables live in the first
 // schema of the connection's search_path, beside any of the application's. Behind a pooler such as PgBouncer, in
@@ -78,7 +80,7 @@ func JoinSQL(ctx context.Context, store *permstore.Store, tx *sql.Tx, batch *per
 		err := tx.QueryRowContext(ctx, statements[0].sql, statements[0].args...).Scan(&link.Revision, &link.Previous)
 		for _, s := range statements[1:] {
 			if err == nil {
-				_, err = tx.ExecContext(ctx, s.sql, spellArrays(s.args)...)
+				_, err = tx.ExecContext(ctx, s.sql, formatArrays(s.args)...)
 			}
 		}
 		return err
@@ -103,8 +105,8 @@ func join(ctx context.Context, store *permstore.Store, batch *permstore.Batch,
 	})
 }
 
-// spellArrays turns arrays into their literals, which every driver can send.
-func spellArrays(args []any) []any {
+// formatArrays turns arrays into their literals, which every driver can send.
+func formatArrays(args []any) []any {
 	for i, arg := range args {
 		array, ok := arg.([][]byte)
 		if !ok {

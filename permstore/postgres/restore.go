@@ -43,7 +43,7 @@ func Restore(ctx context.Context, url, path string, options RestoreOptions) (sch
 		if schema, err = chooseSchema(ctx, conn); err != nil {
 			return err
 		}
-		if err := b.makeRoom(ctx, conn, schema, options); err != nil {
+		if err := b.prepareTables(ctx, conn, schema, options); err != nil {
 			return err
 		}
 		for i, table := range backupTables {
@@ -73,8 +73,8 @@ func chooseSchema(ctx context.Context, conn *pgx.Conn) (schema string, err error
 	return schema, err
 }
 
-// makeRoom leaves the three tables empty and locked.
-func (b *backup) makeRoom(ctx context.Context, conn *pgx.Conn, schema string, options RestoreOptions) error {
+// prepareTables leaves the three tables empty and locked.
+func (b *backup) prepareTables(ctx context.Context, conn *pgx.Conn, schema string, options RestoreOptions) error {
 	var present int
 	var hasHead bool
 	const count = "SELECT count(to_regclass(name)), to_regclass('xacml_store') IS NOT NULL FROM unnest($1::text[]) name"
@@ -82,7 +82,7 @@ func (b *backup) makeRoom(ctx context.Context, conn *pgx.Conn, schema string, op
 		return err
 	}
 	if present > 0 && !options.Force {
-		if err := b.checkOwn(ctx, conn, schema, hasHead); err != nil {
+		if err := b.checkSameStore(ctx, conn, schema, hasHead); err != nil {
 			return err
 		}
 	}
@@ -96,8 +96,8 @@ func (b *backup) makeRoom(ctx context.Context, conn *pgx.Conn, schema string, op
 	return err
 }
 
-// checkOwn reports why the tables in the schema may not be those that the backup was taken of.
-func (b *backup) checkOwn(ctx context.Context, conn *pgx.Conn, schema string, hasHead bool) error {
+// checkSameStore reports why the tables in the schema may not be those that the backup was taken of.
+func (b *backup) checkSameStore(ctx context.Context, conn *pgx.Conn, schema string, hasHead bool) error {
 	if b.schema != "" && b.schema != schema {
 		return fmt.Errorf("%w: it was taken from the schema %q, and the search_path leads to a store in %q", ErrOtherStore, b.schema, schema)
 	}

@@ -43,7 +43,7 @@ var quadColumns = []string{"key", "variant", "graph", "subject", "predicate", "o
 
 // keyOf hashes the four texts, which are all that a removal names.
 func keyOf(q rdf.Quad) [sha256.Size]byte {
-	terms := durable.Terms(q)
+	terms := q.Terms()
 	return sha256.Sum256(durable.AppendTexts(make([]byte, 0, 256), terms[:4]))
 }
 
@@ -51,7 +51,7 @@ func keyOf(q rdf.Quad) [sha256.Size]byte {
 func rowOf(q rdf.Quad) (row [7][]byte) {
 	key, variant := keyOf(q), sha256.Sum256([]byte(q.Form))
 	row[0], row[1] = key[:], variant[:7] // with its length, eight bytes on disk
-	for i, term := range durable.Terms(q) {
+	for i, term := range q.Terms() {
 		row[2+i] = []byte(term)
 	}
 	return row

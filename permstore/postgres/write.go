@@ -70,8 +70,8 @@ type statement struct {
 	args []any
 }
 
-// logged makes the next revision of the statements that change the quads.
-func logged(w *durable.Write, changes ...statement) []statement {
+// withLogEntry puts the statements that change the quads between those that add to the log and trim it.
+func withLogEntry(w *durable.Write, changes ...statement) []statement {
 	statements := append([]statement{{lockAndLog, []any{durable.Version, w.Store, w.Token, w.Record}}}, changes...)
 	if w.Keep > 0 {
 		statements = append(statements, statement{trimLog, []any{w.Keep}})
@@ -103,9 +103,9 @@ func statementsOf(w *durable.Write) []statement {
 		add.args = append(add.args, column)
 	}
 	if len(keys) == 0 {
-		return logged(w, add)
+		return withLogEntry(w, add)
 	}
-	return logged(w, statement{removeQuads, []any{keys}}, add)
+	return withLogEntry(w, statement{removeQuads, []any{keys}}, add)
 }
 
 func queue(b *pgx.Batch, statements []statement, link *durable.Link) {
@@ -191,5 +191,5 @@ func (d *database) Import(ctx context.Context, w *durable.Write, next durable.So
 	if err != nil {
 		return link, err
 	}
-	return commit(ctx, conn.Conn(), new(pgx.Batch), w, logged(w, statement{addFromImport, []any{w.Token}}))
+	return commit(ctx, conn.Conn(), new(pgx.Batch), w, withLogEntry(w, statement{addFromImport, []any{w.Token}}))
 }

@@ -26,6 +26,7 @@ const maxIdleWALBytes = 64 << 20
 var (
 	errNoName    = errors.New("no file is named")
 	errNotSQLite = fmt.Errorf("%w: it is not a SQLite database", permstore.ErrNoStore)
+	errNoTables  = fmt.Errorf("%w: the database lacks the store's tables", permstore.ErrNoStore)
 )
 
 // database implements durable.Database.
@@ -86,9 +87,9 @@ func openDatabase(ctx context.Context, path string, readOnly bool) (d *database,
 	return d, nil
 }
 
-// connected runs work on a connection that sees the file as it is now, even if something has been copied over it:
+// withConn runs work on a connection that sees the file as it is now, even if something has been copied over it:
 // SQLite would go on trusting the pages that it has cached.
-func (d *database) connected(ctx context.Context, db *sql.DB, work func(*sql.Conn) error) error {
+func (d *database) withConn(ctx context.Context, db *sql.DB, work func(*sql.Conn) error) error {
 	if err := d.checkFile(); err != nil {
 		return err
 	}
@@ -106,18 +107,22 @@ func (d *database) connected(ctx context.Context, db *sql.DB, work func(*sql.Con
 }
 
 func (d *database) Read(ctx context.Context, read func(durable.Query) error) error {
-	return d.connected(ctx, d.readers, func(conn *sql.Conn) error {
+	return d.withConn(ctx, d.readers, func(conn *sql.Conn) error {
 		tx, err := conn.BeginTx(ctx, &sql.TxOptions{ReadOnly: true})
 		if err != nil {
 			return err
 		}
 		defer rollback(tx)
-		return read(queryOn(ctx, tx))
+		// This starts the snapshot, which a query of a missing table would not, so that checkTables sees what read saw.
+		if _, err := tx.ExecContext(ctx, "PRAGMA schema_version"); err != nil {
+			return err
+		}
+		return checkTables(ctx, tx, read(queryOn(ctx, tx)))
 	})
 }
 
 func (d *database) Poll(ctx context.Context, read func(durable.Query) error) error {
-	if err := d.noticeOverwrite(ctx, func() error { return d.Read(ctx, read) }); err != nil {
+	if err := d.detectOverwrite(ctx, func() error { return d.Read(ctx, read) }); err != nil {
 		return err
 	}
 	if d.writer != nil {
@@ -183,8 +188,6 @@ func classify(err error) error {
 	switch code := primaryCode(err); {
 	case code == sqlite3.SQLITE_NOTADB:
 		return errNotSQLite
-	case code == sqlite3.SQLITE_ERROR && strings.Contains(err.Error(), "no such table"):
-		return fmt.Errorf("%w: the database lacks the store's tables", permstore.ErrNoStore)
 	case code == sqlite3.SQLITE_CORRUPT:
 		return fmt.Errorf("%w: %w", durable.ErrUnusable, err)
 	}

@@ -19,7 +19,8 @@ import (
 // idleAfter is how long writes must have paused before the follower asks for a checkpoint.
 const idleAfter = time.Second
 
-// watchedFile notices what open connections do not: that their file was deleted, replaced or overwritten.
+// watchedFile detects that the database's file was deleted, replaced or overwritten. SQLite's open connections do
+// not, and would go on serving old grants.
 type watchedFile struct {
 	path        string
 	opened      fs.FileInfo
@@ -27,7 +28,7 @@ type watchedFile struct {
 	unlocked    bool // the file is read without SQLite's locks, so it must not change
 
 	// The rest is the follower's.
-	peeked       fs.FileInfo // the file when inFile was read
+	headInfo     fs.FileInfo // the file when inFile was read
 	inFile       *fileHead
 	checkpointed time.Time // when the write-ahead log was modified, as of the last complete checkpoint
 }
@@ -63,10 +64,11 @@ func (f *watchedFile) checkFile() error {
 	return err
 }
 
-// noticeOverwrite runs a poll. Checkpoints only move the file's own head forward, so if that has gone back while the
-// poll finds nothing amiss, the write-ahead log is hiding another file's pages.
-func (f *watchedFile) noticeOverwrite(ctx context.Context, poll func() error) error {
-	now := f.peek(ctx)
+// detectOverwrite runs a poll, and checks that no other file was copied over this one. The write-ahead log can hide
+// such a copy from the poll. But checkpoints only move the head in the file itself forward, so a head that went back
+// shows it.
+func (f *watchedFile) detectOverwrite(ctx context.Context, poll func() error) error {
+	now := f.readFileHead(ctx)
 	if err := poll(); err != nil {
 		f.inFile = nil // a restore through SQLite takes the file's head back too
 		return err
@@ -82,10 +84,11 @@ func (f *watchedFile) noticeOverwrite(ctx context.Context, poll func() error) er
 	return nil
 }
 
-// peek returns nil if the file has not changed, or makes no sense alone, as in the middle of a checkpoint.
-func (f *watchedFile) peek(ctx context.Context) *fileHead {
+// readFileHead returns nil if the file has not changed, or cannot be read without its write-ahead log, as during a
+// checkpoint.
+func (f *watchedFile) readFileHead(ctx context.Context) *fileHead {
 	info, err := os.Stat(f.path)
-	if err != nil || f.peeked != nil && info.ModTime().Equal(f.peeked.ModTime()) && info.Size() == f.peeked.Size() {
+	if err != nil || f.headInfo != nil && info.ModTime().Equal(f.headInfo.ModTime()) && info.Size() == f.headInfo.Size() {
 		return nil
 	}
 	// Closing a descriptor that SQLite does not know of would release this process's locks on the file.
@@ -98,7 +101,7 @@ func (f *watchedFile) peek(ctx context.Context) *fileHead {
 	if errors.Join(err, db.Close()) != nil {
 		return nil
 	}
-	f.peeked = info
+	f.headInfo = info
 	return &head
 }
 

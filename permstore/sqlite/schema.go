@@ -58,6 +58,17 @@ func createTables(ctx context.Context, db *sql.DB) (created bool, err error) {
 	return true, useWAL(ctx, db)
 }
 
+// checkTables turns a statement's error into an ErrNoStore if one of the store's tables is missing. SQLite has no
+// code for that cause, only the generic SQLITE_ERROR.
+func checkTables(ctx context.Context, tx *sql.Tx, err error) error {
+	const query = "SELECT count(*) < 3 FROM sqlite_schema WHERE lower(name) IN ('xacml_quads', 'xacml_log', 'xacml_store')"
+	var missing bool
+	if primaryCode(err) == sqlite3.SQLITE_ERROR && tx.QueryRowContext(ctx, query).Scan(&missing) == nil && missing {
+		return errNoTables
+	}
+	return err
+}
+
 // useWAL lets readers and a writer work at once. The mode stays with the file, but a backup comes without it.
 func useWAL(ctx context.Context, db *sql.DB) error {
 	for deadline := time.Now().Add(durable.LockTimeout); ; time.Sleep(10 * time.Millisecond) {

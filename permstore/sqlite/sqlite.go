@@ -1,5 +1,8 @@
 // Package sqlite keeps a permission store in a SQLite file, which may hold the application's own tables too.
 //
+//	_, err := sqlite.Init(ctx, "app.db") // once, when installing
+//	store, err := sqlite.Open(ctx, "app.db", permstore.Options{})
+//
 // A write is on disk before it returns. Several processes of one machine may open the file at once: each reads from
 // its own memory, and sees the others' writes within a poll. The package registers the database/sql driver "sqlite".
 package sqlite
@@ -26,7 +29,7 @@ const defaultPollInterval = 100 * time.Millisecond
 func Init(ctx context.Context, path string) (created bool, err error) {
 	// SQLite would take a file of one byte for an empty database.
 	if info, err := os.Stat(path); err == nil && info.Size() == 1 {
-		return false, describe(path, errNotSQLite)
+		return false, withPath(path, errNotSQLite)
 	}
 	if err := createPrivate(path); err != nil {
 		return false, err
@@ -36,7 +39,7 @@ func Init(ctx context.Context, path string) (created bool, err error) {
 		created, err = createTables(ctx, db)
 		err = errors.Join(err, db.Close())
 	}
-	return created, describe(path, err)
+	return created, withPath(path, err)
 }
 
 // createPrivate makes an empty file unless there is one. SQLite would make it readable by all, and gives the files
@@ -68,10 +71,10 @@ func createPrivate(path string) error {
 func Open(ctx context.Context, path string, options permstore.Options) (*permstore.Store, error) {
 	db, err := openDatabase(ctx, path, options.ReadOnly)
 	if err != nil {
-		return nil, describe(path, err)
+		return nil, withPath(path, err)
 	}
 	store, err := durable.Open(ctx, db, options, defaultPollInterval)
-	return store, describe(path, err)
+	return store, withPath(path, err)
 }
 
 // Join makes the batch's changes in tx, a transaction on the store's file, to be committed or rolled back with it.
@@ -91,14 +94,14 @@ func Join(ctx context.Context, store *permstore.Store, tx *sql.Tx, batch *permst
 			return err
 		}
 		err = durable.InSavepoint(exec, tx.Rollback, func() (err error) {
-			link, err = logged(ctx, tx, w, func() (int64, error) { return applyChanges(ctx, tx, w.Changes) })
+			link, err = writeRevision(ctx, tx, w, func() (int64, error) { return applyChanges(ctx, tx, w.Changes) })
 			return err
 		})
 		return link, classify(err)
 	})
 }
 
-func describe(path string, err error) error {
+func withPath(path string, err error) error {
 	if err == nil {
 		return nil
 	}

@@ -18,7 +18,7 @@ import (
 const stagedRows = 64
 
 func (d *database) Append(ctx context.Context, w *durable.Write) (link durable.Link, err error) {
-	err = d.connected(ctx, d.writer, func(conn *sql.Conn) (err error) {
+	err = d.withConn(ctx, d.writer, func(conn *sql.Conn) (err error) {
 		link, err = d.commit(ctx, conn, w, func(tx *sql.Tx) (int64, error) { return applyChanges(ctx, tx, w.Changes) })
 		return err
 	})
@@ -32,7 +32,7 @@ func (d *database) Import(ctx context.Context, w *durable.Write, next durable.So
 		return link, err
 	}
 	defer func() { _ = db.Close() }() // says nothing of the commit
-	err = d.connected(ctx, db, func(conn *sql.Conn) (err error) {
+	err = d.withConn(ctx, db, func(conn *sql.Conn) (err error) {
 		if err := stage(ctx, conn, next); err != nil {
 			return err
 		}
@@ -88,7 +88,7 @@ func (d *database) commit(ctx context.Context, conn *sql.Conn, w *durable.Write,
 		return durable.Link{}, err
 	}
 	defer rollback(tx)
-	link, err := logged(ctx, tx, w, func() (int64, error) { return change(tx) })
+	link, err := writeRevision(ctx, tx, w, func() (int64, error) { return change(tx) })
 	if err != nil {
 		return link, err
 	}
@@ -108,8 +108,10 @@ func mayHaveCommitted(err error) bool {
 	return primaryCode(err) == sqlite3.SQLITE_IOERR && extendedCode(err) != sqlite3.SQLITE_IOERR_WRITE
 }
 
-// logged makes the next revision of what change does. change returns by how many rows xacml_quads grew.
-func logged(ctx context.Context, tx *sql.Tx, w *durable.Write, change func() (int64, error)) (link durable.Link, err error) {
+// writeRevision logs the next revision, runs change and moves the head. change returns by how many rows xacml_quads
+// grew.
+func writeRevision(ctx context.Context, tx *sql.Tx, w *durable.Write, change func() (int64, error)) (link durable.Link, err error) {
+	defer func() { err = checkTables(ctx, tx, err) }()
 	// Writing first takes the lock before anything is read.
 	link.Token = w.Token
 	err = tx.QueryRowContext(ctx, `INSERT INTO xacml_log
@@ -160,7 +162,7 @@ func applyChanges(ctx context.Context, tx *sql.Tx, changes []rdf.Change) (growth
 }
 
 func appendColumns(args []any, q rdf.Quad) []any {
-	for _, term := range durable.Terms(q) {
+	for _, term := range q.Terms() {
 		args = append(args, []byte(term))
 	}
 	return args

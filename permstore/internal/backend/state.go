@@ -24,11 +24,11 @@ type state struct {
 
 	fault         error
 	stale, closed bool
-	doubted       bool          // the database's revision numbers may no longer mean what they did
+	unconfirmed   bool          // the database's revision numbers may no longer mean what they did
 	superseded    chan struct{} // closed when the next state is published
 }
 
-var unmade = &state{closed: true, err: fmt.Errorf("%w: it is nil or zero, not made by New or Open", ErrUnavailable)}
+var uninitialised = &state{closed: true, err: fmt.Errorf("%w: it is nil or zero, not made by New or Open", ErrUnavailable)}
 
 func (s *Store) load() *state {
 	if s != nil {
@@ -36,7 +36,7 @@ func (s *Store) load() *state {
 			return st
 		}
 	}
-	return unmade
+	return uninitialised
 }
 
 // update publishes a changed copy of the state, unless the store is closed, and returns the state before.
@@ -65,7 +65,7 @@ func (s *Store) updateLocked(change func(*state)) *state {
 	case st.snapshot == nil:
 		st.err = fmt.Errorf("%w: it is still loading", ErrUnavailable)
 	case st.stale:
-		st.err = fmt.Errorf("%w: nothing heard from the database for %v", ErrUnavailable, s.maxSilence)
+		st.err = fmt.Errorf("%w: nothing heard from the database for %v", ErrUnavailable, s.maxStaleness)
 	}
 	s.state.Store(&st)
 	close(old.superseded)
@@ -82,32 +82,32 @@ func (s *Store) SetFault(cause error) {
 // Faulted reports whether SetFault is making reads fail.
 func (s *Store) Faulted() bool { return s.load().fault != nil }
 
-// SetDoubt makes reads that demand a revision wait, whatever its number, until it is called with false. A database
-// that has been out of reach may come back restored, and give out again the numbers that the store holds.
-func (s *Store) SetDoubt(doubted bool) {
-	if doubted != s.load().doubted {
-		s.update(func(st *state) { st.doubted = doubted })
+// SetUnconfirmed makes reads that demand any revision wait, until it is called with false. A database that was
+// unreachable may come back restored from a backup, and reuse the revision numbers that the store holds.
+func (s *Store) SetUnconfirmed(unconfirmed bool) {
+	if unconfirmed != s.load().unconfirmed {
+		s.update(func(st *state) { st.unconfirmed = unconfirmed })
 	}
 }
 
-// Heard records that the store holds everything that was committed before the given time, which should be taken
+// RecordContact records that the store holds everything that was committed before the given time, which should be taken
 // before the database was asked. A timer, not the caller, notices when that has become too long ago.
-func (s *Store) Heard(at time.Time) {
+func (s *Store) RecordContact(at time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if at.After(s.heard) {
-		s.heard = at
-		s.watch()
+	if at.After(s.lastContact) {
+		s.lastContact = at
+		s.checkStaleness()
 	}
 }
 
-// watch brings staleness up to date and sets the timer for the next look. The caller holds mu.
-func (s *Store) watch() {
+// checkStaleness updates the stale flag, and sets the timer for when it would next change. The caller holds mu.
+func (s *Store) checkStaleness() {
 	st := s.load()
-	if s.maxSilence <= 0 || st.closed {
+	if s.maxStaleness <= 0 || st.closed {
 		return
 	}
-	left := s.maxSilence - time.Since(s.heard)
+	left := s.maxStaleness - time.Since(s.lastContact)
 	if stale := left <= 0; stale != st.stale {
 		s.updateLocked(func(st *state) { st.stale = stale })
 	}
@@ -119,23 +119,23 @@ func (s *Store) watch() {
 		s.watchdog = time.AfterFunc(left, func() {
 			s.mu.Lock()
 			defer s.mu.Unlock()
-			s.watch()
+			s.checkStaleness()
 		})
 	}
 }
 
-// Status returns the revision, the number of quads, the last time given to Heard, and why reads fail, if they do.
-func (s *Store) Status() (revision uint64, quads int, heard time.Time, err error) {
+// Status returns the revision, the number of quads, the last time given to RecordContact, and why reads fail, if they do.
+func (s *Store) Status() (revision uint64, quads int, lastContact time.Time, err error) {
 	st := s.load()
-	if st == unmade {
-		return 0, 0, heard, st.err
+	if st == uninitialised {
+		return 0, 0, lastContact, st.err
 	}
 	if st.snapshot != nil {
 		quads = st.snapshot.Len()
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return st.revision, quads, s.heard, st.err
+	return st.revision, quads, s.lastContact, st.err
 }
 
 // Revision returns the revision in memory, whether or not the store is available.
@@ -194,7 +194,7 @@ func (s *Store) Open(ctx context.Context, v *index.View) error {
 }
 
 func (st *state) satisfies(want uint64) bool {
-	return want == 0 || want <= st.revision && !st.doubted
+	return want == 0 || want <= st.revision && !st.unconfirmed
 }
 
 func (s *Store) await(ctx context.Context, want uint64) (*state, error) {
@@ -206,12 +206,12 @@ func (s *Store) await(ctx context.Context, want uint64) (*state, error) {
 			return st, st.err
 		}
 		if s.backend != nil {
-			s.backend.Nudge()
+			s.backend.Wake()
 		}
 		select {
 		case <-st.superseded:
 		case <-ctx.Done():
-			if st.doubted {
+			if st.unconfirmed {
 				return nil, fmt.Errorf("%w: revision %d was demanded, and the database is out of reach: %w", ErrUnavailable, want, ctx.Err())
 			}
 			return nil, fmt.Errorf("%w: revision %d was demanded, and it is at %d: %w", ErrUnavailable, want, st.revision, ctx.Err())

@@ -1,4 +1,9 @@
-// Package backend is the inside of a permstore.Store, for the packages that keep a store in a database.
+// Package backend implements permstore.Store, and shows the packages sqlite and postgres what its users do not see.
+// Readers load the current snapshot through one atomic pointer. A write goes to the Backend, which commits it and
+// then publishes the next snapshot:
+//
+//	Store.Apply → Backend.Apply → Store.Advance
+//
 // permstore.Store and permstore.Batch are defined as this package's types, so a pointer converts either way.
 package backend
 
@@ -15,15 +20,15 @@ import (
 	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
 )
 
-// Backend holds the truth of which a Store is a copy. Its methods may be called concurrently.
+// Backend is the database that a Store is a replica of. Its methods may be called concurrently.
 type Backend interface {
 	// Apply commits the changes, in order and atomically, if the condition holds, and brings the Store up to the
 	// revision that it returns.
 	Apply(ctx context.Context, changes []rdf.Change, condition Condition) (revision uint64, err error)
 	// Import is Apply for a stream of additions. If the stream yields an error, nothing is committed.
 	Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) (revision uint64, err error)
-	// Nudge asks for the Store to be brought up to date soon. It must not block.
-	Nudge()
+	// Wake asks for the Store to be brought up to date soon. It must not block.
+	Wake()
 	// Close is called once, after the Store has become unavailable.
 	Close() error
 }
@@ -63,7 +68,7 @@ func (b *Batch) IfRevision(revision uint64) {
 // Add appends a change.
 func (b *Batch) Add(c rdf.Change) { b.changes = append(b.changes, c) }
 
-// Fail spoils the batch.
+// Fail records why the batch must not be applied. The first error is kept.
 func (b *Batch) Fail(err error) {
 	if b.err == nil {
 		b.err = err
@@ -86,13 +91,13 @@ type Store struct {
 	state atomic.Pointer[state]
 	_     [56]byte // keeps writers' locks out of the cache line that readers poll
 
-	backend    Backend       // nil if the store lives in memory alone
-	maxSilence time.Duration // zero if there is no limit
-	writing    sync.Mutex    // held while the next snapshot is made
+	backend      Backend       // nil if the store lives in memory alone
+	maxStaleness time.Duration // zero if there is no limit
+	writing      sync.Mutex    // held while the next snapshot is made
 
-	mu       sync.Mutex // guards what follows, and changes of state; never held for long
-	heard    time.Time
-	watchdog *time.Timer
+	mu          sync.Mutex // guards what follows, and changes of state; never held for long
+	lastContact time.Time
+	watchdog    *time.Timer
 }
 
 // InMemory returns an empty store without a backend.
@@ -102,11 +107,11 @@ func InMemory() *Store {
 	return s
 }
 
-// New returns a store that is unavailable until its first Replace. With maxSilence above zero, it is also
-// unavailable whenever the last time given to Heard is longer ago than that.
-func New(b Backend, maxSilence time.Duration) *Store {
-	s := &Store{backend: b, maxSilence: maxSilence}
-	s.update(func(st *state) { st.stale = maxSilence > 0 })
+// New returns a store that is unavailable until its first Replace. With maxStaleness above zero, it is also
+// unavailable whenever the last time given to RecordContact is longer ago than that.
+func New(b Backend, maxStaleness time.Duration) *Store {
+	s := &Store{backend: b, maxStaleness: maxStaleness}
+	s.update(func(st *state) { st.stale = maxStaleness > 0 })
 	return s
 }
 

@@ -33,7 +33,7 @@ func (*brokenDatabase) Apply(context.Context, []rdf.Change, Condition) (uint64, 
 func (*brokenDatabase) Import(context.Context, iter.Seq2[rdf.Quad, error]) (uint64, error) {
 	return 0, errDisk
 }
-func (d *brokenDatabase) Nudge()       { d.onNudge() }
+func (d *brokenDatabase) Wake()        { d.onNudge() }
 func (d *brokenDatabase) Close() error { d.closes++; return nil }
 
 func justGrant(err error) iter.Seq2[rdf.Quad, error] {
@@ -99,7 +99,7 @@ func TestSilenceFailsClosedWhileAWriteIsStuck(t *testing.T) {
 		release := make(chan struct{})
 		go func() { assert.NoError(t, s.Advance(2, func(func(rdf.Change, error) bool) { <-release })) }()
 		for range 2 {
-			s.Heard(time.Now().Add(-10 * time.Second))
+			s.RecordContact(time.Now().Add(-10 * time.Second))
 			time.Sleep(49 * time.Second)
 			requireGranted(ctx, t, s, true)
 			time.Sleep(2 * time.Second)

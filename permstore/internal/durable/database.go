@@ -1,6 +1,6 @@
 // Package durable keeps a store in step with a database. It is the logic that SQLite and PostgreSQL share.
 //
-// A database has three tables: xacml_quads holds the truth, xacml_log the latest writes, and the one row of
+// A database has three tables: xacml_quads holds the data, xacml_log the latest writes, and the one row of
 // xacml_store the head of that log. A writer locks the head until it commits, so revisions have no gaps and are in
 // commit order. Each revision also has a random token and names the token before it, so a reader can tell whether
 // the log continues from what it holds or merely has the same numbers, as after a restore.
@@ -61,7 +61,7 @@ type Position struct {
 	Revision, Token int64
 }
 
-// Link is a revision's place in the log.
+// Link is a revision with the token of the one before it, which chains the log.
 type Link struct {
 	Position
 	Previous int64 // the token of the revision before

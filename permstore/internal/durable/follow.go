@@ -10,15 +10,20 @@ import (
 	"github.com/xacmlc/xacmlc/permstore"
 )
 
+// The follower is the goroutine that keeps a replica up to date. It waits for a notification, a Wake or the poll
+// interval, and then runs a round. A writer that needs the replica to be current asks for a round and waits for it:
+//
+//	<-r.requestRound().done
+
 const (
-	// readPatience and minPollPatience are how long a load, and at least a poll, may go without a row.
-	readPatience    = 30 * time.Second
-	minPollPatience = time.Second
+	// readStallTimeout and minPollStallTimeout are how long a load, and at least a poll, may go without a row.
+	readStallTimeout    = 30 * time.Second
+	minPollStallTimeout = time.Second
 	// After a failure the follower pauses, for twice as long each time.
-	minPause, maxPause = 20 * time.Millisecond, time.Second
+	minBackoff, maxBackoff = 20 * time.Millisecond, time.Second
 )
 
-// round is one attempt to bring the store level with the database.
+// round is one attempt to catch up with the database.
 type round struct {
 	done chan struct{}
 	err  error
@@ -29,17 +34,17 @@ func newRound() *round { return &round{done: make(chan struct{})} }
 // follow runs rounds until the store is closed.
 func (r *replica) follow() {
 	var failure error
-	for pause := minPause; ; {
+	for pause := minBackoff; ; {
 		if failure == nil {
 			r.wait()
-			pause = minPause
+			pause = minBackoff
 		} else {
-			sleep(r.life, pause)
-			pause = min(2*pause, maxPause)
+			sleep(r.lifetime, pause)
+			pause = min(2*pause, maxBackoff)
 		}
 		err := r.runRound()
 		switch {
-		case r.life.Err() != nil:
+		case r.lifetime.Err() != nil:
 			return
 		case err != nil && (failure == nil || unusable(err) != unusable(failure)):
 			r.options.Logger.Warn("permission store cannot follow its database", "error", err)
@@ -56,22 +61,22 @@ func unusable(err error) bool {
 
 func (r *replica) runRound() error {
 	r.mu.Lock()
-	current, debts := r.next, r.debts
-	r.next, r.nudged = newRound(), false
+	current, unappliedWrites := r.next, r.unappliedWrites
+	r.next, r.woken = newRound(), false
 	r.mu.Unlock()
 
-	err := r.catchUp(r.life)
+	err := r.catchUp(r.lifetime)
 	if err != nil && !unusable(err) {
-		r.store.SetDoubt(true)
-		err = r.catchUp(r.life) // often only the connection was lost
+		r.store.SetUnconfirmed(true)
+		err = r.catchUp(r.lifetime) // often only the connection was lost
 	}
-	r.store.SetDoubt(err != nil)
+	r.store.SetUnconfirmed(err != nil)
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if unusable(err) {
 		r.store.SetFault(err)
-	} else if err == nil && debts == r.debts {
+	} else if err == nil && unappliedWrites == r.unappliedWrites {
 		r.store.SetFault(nil)
 	}
 	current.err = err
@@ -80,24 +85,24 @@ func (r *replica) runRound() error {
 }
 
 func (r *replica) wait() {
-	ctx, cancel := context.WithTimeout(r.life, r.options.PollInterval)
+	ctx, cancel := context.WithTimeout(r.lifetime, r.options.PollInterval)
 	defer cancel()
 	r.mu.Lock()
-	nudged := r.nudged
+	woken := r.woken
 	r.interrupt = cancel
 	r.mu.Unlock()
-	if !nudged && r.db.Wait(ctx) {
-		r.store.SetDoubt(true)
+	if !woken && r.db.Wait(ctx) {
+		r.store.SetUnconfirmed(true)
 	}
 }
 
-func (r *replica) Nudge() { r.requestRound() }
+func (r *replica) Wake() { r.requestRound() }
 
 // requestRound returns a round that starts after the call, and soon.
 func (r *replica) requestRound() *round {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.nudged = true
+	r.woken = true
 	r.interrupt()
 	return r.next
 }
@@ -109,7 +114,8 @@ func sleep(ctx context.Context, d time.Duration) {
 	}
 }
 
-// watchdog is how work tells patiently that it is not waiting on a silent database.
+// watchdog lets the work of withStallTimeout report progress, and pause the timeout while it is not waiting for the
+// database.
 type watchdog struct{ moved, paused atomic.Bool }
 
 func (w *watchdog) progress() { w.moved.Store(true) }
@@ -120,9 +126,9 @@ func (w *watchdog) resume() {
 	w.paused.Store(false)
 }
 
-// patiently runs work, and cancels it once a whole period has passed without progress. A connection that
+// withStallTimeout runs work, and cancels it once a whole period has passed without progress. A connection that
 // swallows packets would otherwise hold it for as long as TCP keeps trying.
-func patiently(ctx context.Context, period time.Duration, work func(context.Context, *watchdog) error) error {
+func withStallTimeout(ctx context.Context, period time.Duration, work func(context.Context, *watchdog) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var dog watchdog

@@ -17,7 +17,7 @@ var (
 	errDiverged   = errors.New("the database was restored to an earlier state")
 )
 
-// catchUp brings the store level with the database, from the log if it can.
+// catchUp brings the store up to date: by replaying the log if it can, and otherwise by reloading.
 func (r *replica) catchUp(ctx context.Context) error {
 	for reloaded := false; ; {
 		from, loaded := r.position()
@@ -32,7 +32,7 @@ func (r *replica) catchUp(ctx context.Context) error {
 		err := r.replay(ctx, from)
 		switch {
 		case err == nil:
-			r.store.Heard(asked)
+			r.store.RecordContact(asked)
 			return nil
 		case reloaded && errors.Is(err, errDiverged):
 			return fmt.Errorf("%w: xacml_log does not agree with xacml_store", ErrUnusable)
@@ -62,7 +62,7 @@ func (r *replica) setPosition(held Position, loaded bool) {
 
 // load replaces what the store holds with a snapshot of the database.
 func (r *replica) load(ctx context.Context) error {
-	return patiently(ctx, readPatience, func(ctx context.Context, dog *watchdog) error {
+	return withStallTimeout(ctx, readStallTimeout, func(ctx context.Context, dog *watchdog) error {
 		return r.db.Read(ctx, func(q Query) error {
 			h, err := readHead(q)
 			if err != nil {
@@ -144,8 +144,8 @@ type entry struct {
 
 // replay applies what the log has after from.
 func (r *replica) replay(ctx context.Context, from Position) error {
-	patience := max(r.options.MaxStaleness/4, minPollPatience)
-	return patiently(ctx, patience, func(ctx context.Context, dog *watchdog) error {
+	timeout := max(r.options.MaxStaleness/4, minPollStallTimeout)
+	return withStallTimeout(ctx, timeout, func(ctx context.Context, dog *watchdog) error {
 		return r.db.Poll(ctx, func(q Query) error {
 			var h head
 			var lastLogged int64
@@ -172,7 +172,7 @@ func (r *replica) replayRows(rows Rows, at, head Position, dog *watchdog) error 
 		pending      []entry
 		pendingBytes int
 	)
-	// The time spent on a row is not the database's silence.
+	// Only the wait for a row counts towards the timeout, and not the time to apply it.
 	next := func() bool {
 		dog.resume()
 		defer dog.pause()

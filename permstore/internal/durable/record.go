@@ -20,11 +20,6 @@ const (
 
 var errBadRecord = fmt.Errorf("%w: a record of the log is damaged", ErrUnusable)
 
-// Terms returns the columns of a quad: graph, subject, predicate, object and form.
-func Terms(q rdf.Quad) [5]string {
-	return [...]string{q.Graph, q.Subject, q.Predicate, q.Object, string(q.Form)}
-}
-
 func quadOf(t [5]string) rdf.Quad {
 	return rdf.Quad{Graph: t[0], Subject: t[1], Predicate: t[2], Object: t[3], Form: rdf.Form(t[4])}
 }
@@ -38,7 +33,7 @@ func AppendTexts(b []byte, texts []string) []byte {
 }
 
 func appendChange(record []byte, c rdf.Change) []byte {
-	sign, terms := byte(addSign), Terms(c.Quad)
+	sign, terms := byte(addSign), c.Terms()
 	if c.Remove {
 		sign = removeSign
 	}

@@ -30,7 +30,7 @@ type replica struct {
 	id      int64
 	options permstore.Options
 
-	life     context.Context // ends at Close
+	lifetime context.Context // ends at Close
 	stop     context.CancelFunc
 	follower sync.WaitGroup
 
@@ -38,11 +38,11 @@ type replica struct {
 	held     Position
 	loaded   bool // false from when a reload is known to be needed until it is done
 
-	mu        sync.Mutex // guards what follows; never held for long
-	next      *round
-	nudged    bool
-	interrupt context.CancelFunc // ends the follower's wait
-	debts     int                // counts the writes that returned before the store had them
+	mu              sync.Mutex // guards what follows; never held for long
+	next            *round
+	woken           bool
+	interrupt       context.CancelFunc // ends the follower's wait
+	unappliedWrites int                // counts the writes that returned before they were in memory
 }
 
 // Open loads the store that db holds and follows it. It closes db when it fails.
@@ -58,7 +58,7 @@ func Open(ctx context.Context, db Database, options permstore.Options, poll time
 	o.KeepRevisions = cmp.Or(o.KeepRevisions, defaultKeepRevisions)
 	o.Logger = cmp.Or(o.Logger, slog.Default())
 
-	r.life, r.stop = context.WithCancel(context.Background())
+	r.lifetime, r.stop = context.WithCancel(context.Background())
 	r.store = backend.New(r, o.MaxStaleness)
 	if err := r.start(ctx); err != nil {
 		return nil, errors.Join(err, r.store.Close())
@@ -67,7 +67,7 @@ func Open(ctx context.Context, db Database, options permstore.Options, poll time
 }
 
 func (r *replica) start(ctx context.Context) error {
-	err := patiently(ctx, readPatience, func(ctx context.Context, _ *watchdog) error {
+	err := withStallTimeout(ctx, readStallTimeout, func(ctx context.Context, _ *watchdog) error {
 		return r.db.Read(ctx, func(q Query) error {
 			h, err := readHead(q)
 			r.id = h.id
@@ -88,10 +88,10 @@ func (r *replica) start(ctx context.Context) error {
 	return nil
 }
 
-// bound returns a context that also ends when the store is closed.
-func (r *replica) bound(ctx context.Context) (context.Context, context.CancelFunc) {
+// untilClosed returns a context that also ends when the store is closed.
+func (r *replica) untilClosed(ctx context.Context) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(ctx)
-	unhook := context.AfterFunc(r.life, cancel)
+	unhook := context.AfterFunc(r.lifetime, cancel)
 	return ctx, func() {
 		unhook()
 		cancel()
@@ -100,10 +100,10 @@ func (r *replica) bound(ctx context.Context) (context.Context, context.CancelFun
 
 // Backup implements permstore.Store.Backup.
 func (r *replica) Backup(ctx context.Context, path string) error {
-	if r.life.Err() != nil {
+	if r.lifetime.Err() != nil {
 		return errClosed
 	}
-	ctx, cancel := r.bound(ctx)
+	ctx, cancel := r.untilClosed(ctx)
 	defer cancel()
 	return r.db.Backup(ctx, path)
 }

@@ -14,9 +14,9 @@ import (
 	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
 )
 
-// settleGrace is how long a committed write outstays its context to reach memory. Giving up at once would let a caller
-// who hangs up at the wrong moment fail everyone's reads.
-const settleGrace = time.Second
+// catchUpGrace is how long a committed write still waits to reach memory after its context has ended. Without it, a
+// caller who cancels at the wrong moment would make everyone's reads fail.
+const catchUpGrace = time.Second
 
 func (r *replica) newWrite(changes []rdf.Change, record []byte, condition backend.Condition) *Write {
 	w := &Write{Store: r.id, Token: rand.Int64(), Changes: changes, Record: record, condition: condition}
@@ -27,7 +27,8 @@ func (r *replica) newWrite(changes []rdf.Change, record []byte, condition backen
 			w.held = &held
 		}
 	}
-	// Trimming by chance lets the log overshoot by about a hundredth, however short-lived its writers are.
+	// One write in about keep/100 trims the log. Choosing at random works for short-lived writers too, which a
+	// counter would not.
 	if keep := r.options.KeepRevisions; rand.IntN(keep/100+1) == 0 {
 		w.Keep = int64(keep)
 	}
@@ -38,14 +39,14 @@ func (r *replica) Apply(ctx context.Context, changes []rdf.Change, condition bac
 	if r.options.ReadOnly {
 		return 0, errReadOnly
 	}
-	ctx, cancel := r.bound(ctx)
+	ctx, cancel := r.untilClosed(ctx)
 	defer cancel()
 	link, err := r.db.Append(ctx, r.newWrite(changes, encode(changes), condition))
 	if err != nil {
 		r.afterFailure(ctx, err)
 		return 0, err
 	}
-	r.absorb(ctx, entry{link, changes})
+	r.applyCommitted(ctx, entry{link, changes})
 	return uint64(link.Revision), nil
 }
 
@@ -82,7 +83,7 @@ func (r *replica) Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) 
 		record = appendChange(record, rdf.Change{Quad: q})
 	}
 
-	ctx, cancel := r.bound(ctx)
+	ctx, cancel := r.untilClosed(ctx)
 	defer cancel()
 	link, err := r.db.Import(ctx, r.newWrite(nil, []byte(reloadRecord), backend.Condition{}), func() (q rdf.Quad, more bool, err error) {
 		if len(first) > 0 {
@@ -95,22 +96,22 @@ func (r *replica) Import(ctx context.Context, quads iter.Seq2[rdf.Quad, error]) 
 	if err != nil {
 		return 0, err
 	}
-	r.settle(ctx)
+	r.awaitCatchUp(ctx)
 	return uint64(link.Revision), nil
 }
 
-// absorb sees to it that no later read misses a committed write.
-func (r *replica) absorb(ctx context.Context, e entry) {
+// applyCommitted puts a committed write into memory, so that no later read misses it.
+func (r *replica) applyCommitted(ctx context.Context, e entry) {
 	r.applying.Lock()
 	applied := r.held == e.Position || r.advanceLocked(e) == nil
 	r.applying.Unlock()
 	if !applied || r.store.Faulted() { // a reload lifts its fault only at the end of its round
-		r.settle(ctx)
+		r.awaitCatchUp(ctx)
 	}
 }
 
-// settle waits until the store has all that is committed. If it cannot, reads fail until the store has.
-func (r *replica) settle(ctx context.Context) {
+// awaitCatchUp waits until the store has all that is committed. If it cannot, reads fail until the store has.
+func (r *replica) awaitCatchUp(ctx context.Context) {
 	if r.options.SkipLoad {
 		return
 	}
@@ -124,13 +125,13 @@ func (r *replica) settle(ctx context.Context) {
 		if next.err == nil {
 			return
 		}
-	case <-time.After(settleGrace):
+	case <-time.After(catchUpGrace):
 	}
 	r.mu.Lock()
-	r.debts++
+	r.unappliedWrites++
 	r.store.SetFault(errors.New("it has yet to load a write that it committed"))
 	r.mu.Unlock()
-	r.Nudge()
+	r.Wake()
 }
 
 // Join makes a write in the application's transaction, through write, if the store's database is a D.
@@ -143,7 +144,7 @@ func Join[D Database](ctx context.Context, store *permstore.Store, batch *permst
 	switch {
 	case !ok:
 		return nil, errors.New("the store was not opened by the package whose Join was called")
-	case r.life.Err() != nil:
+	case r.lifetime.Err() != nil:
 		return nil, errClosed
 	case r.options.ReadOnly:
 		return nil, errReadOnly
@@ -158,19 +159,19 @@ func Join[D Database](ctx context.Context, store *permstore.Store, batch *permst
 		return nil, err
 	}
 	return func(ctx context.Context) (uint64, error) {
-		ctx, cancel := r.bound(ctx)
+		ctx, cancel := r.untilClosed(ctx)
 		defer cancel()
 		if err := r.findCommitted(ctx, link.Position); err != nil {
 			return 0, err
 		}
-		r.absorb(ctx, entry{link, changes})
+		r.applyCommitted(ctx, entry{link, changes})
 		return uint64(link.Revision), nil
 	}, nil
 }
 
 func (r *replica) findCommitted(ctx context.Context, p Position) error {
 	var oldest, token sql.NullInt64
-	err := patiently(ctx, readPatience, func(ctx context.Context, _ *watchdog) error {
+	err := withStallTimeout(ctx, readStallTimeout, func(ctx context.Context, _ *watchdog) error {
 		return r.db.Read(ctx, func(q Query) error {
 			const find = "SELECT (SELECT min(revision) FROM xacml_log), (SELECT token FROM xacml_log WHERE revision = $1)"
 			return q.row(find, []any{p.Revision}, &oldest, &token)

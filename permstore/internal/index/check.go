@@ -5,6 +5,15 @@ import (
 	"strings"
 )
 
+// This file answers is-granted and is-revoked. An entry, which is a grant or a revoke, is inherited along three
+// hierarchies:
+//
+//	entry     (article, editor, staff)
+//	question  (figure,  edit,   ann)    article propagates to figure, editor implies edit, ann is in staff
+//
+// A check climbs from the question's three names, and looks for an entry among their ancestors. The ancestors of a
+// resource are called its sources.
+
 // Table is the graph of grants or that of revokes.
 type Table uint8
 
@@ -30,50 +39,50 @@ func propagation() Relation { return Relation{known.pp, known.propagatesTo} }
 func implication() Relation { return Relation{known.pp, known.implies} }
 func membership() Relation  { return Relation{known.pp, known.memberOf} }
 
-// universal is what a table gives everybody on every resource. It is worked out when written, since otherwise every
-// check that fails would have to look for it.
-type universal struct {
+// globalEntries lists the permissions that a table gives to everybody on every resource. Each write computes it, so
+// that a check that fails need not search for such entries.
+type globalEntries struct {
 	permissions []string // with all that they imply
-	unlisted    bool     // there are too many, or the wildcard is one
+	overflow    bool     // the list is not kept: it is too long, or has the wildcard
 }
 
-const maxUniversal = 16
+const maxGlobalEntries = 16
 
-func (s *Snapshot) findUniversal(t Table) universal {
+func (s *Snapshot) findGlobalEntries(t Table) globalEntries {
 	var found Set
 	defer found.Release()
 	add := func(id ID) bool {
 		found.Add(id)
-		return found.Len() <= maxUniversal && id != known.all
+		return found.Len() <= maxGlobalEntries && id != known.all
 	}
-	listed := s.edges(s.Node(known.all), Out, edge{graph: t.Graph(), other: known.all}, func(e edge) bool { return add(e.predicate) })
+	fits := s.edges(s.Node(known.all), Out, edge{graph: t.Graph(), other: known.all}, func(e edge) bool { return add(e.predicate) })
 	var names []string
-	for i := 0; listed && i < found.Len(); i++ {
+	for i := 0; fits && i < found.Len(); i++ {
 		n := s.Node(found.At(i))
 		names = append(names, strings.Clone(n.Name())) // A copy, so that the page can be freed.
-		listed = s.Each(n, Out, implication(), add)
+		fits = s.Each(n, Out, implication(), add)
 	}
-	if !listed {
-		return universal{unlisted: true}
+	if !fits {
+		return globalEntries{overflow: true}
 	}
-	return universal{permissions: names}
+	return globalEntries{permissions: names}
 }
 
 // Holds reports whether the table has an entry that covers the resource, the permission and the subject.
 func (v *View) Holds(t Table, resource, permission, subject string) bool {
 	s := v.snapshot
-	everywhere := &s.universal[t&1]
+	everywhere := &s.globalEntries[t&1]
 	if slices.Contains(everywhere.permissions, permission) {
 		return true
 	}
-	v.Expect(resource, subject)
+	v.Prefetch(resource, subject)
 	r, who := v.Lookup(resource), v.Lookup(subject)
 	sources, few := v.sourcesOf(r)
 	// Most checks end here: no entry on the resource or its sources names the subject.
-	if few && who.flags()&(hasGroups|t.onAll()) == 0 && !everywhere.unlisted {
-		named := r.flags()&t.onResource() != 0 && t.mayName(r, who.ID())
+	if few && who.flags()&(hasGroups|t.onAll()) == 0 && !everywhere.overflow {
+		named := r.flags()&t.onResource() != 0 && t.mayHaveEntryFor(r, who.ID())
 		for _, n := range sources {
-			named = named || n.flags()&t.onResource() != 0 && t.mayName(n, who.ID())
+			named = named || n.flags()&t.onResource() != 0 && t.mayHaveEntryFor(n, who.ID())
 		}
 		if !named {
 			return false
@@ -82,8 +91,8 @@ func (v *View) Holds(t Table, resource, permission, subject string) bool {
 	return v.search(t, r, permission, who)
 }
 
-// mayName reports false only if none of the resource's entries is for the subject or the wildcard.
-func (t Table) mayName(r Node, subject ID) bool {
+// mayHaveEntryFor reports false only if none of the resource's entries is for the subject or the wildcard.
+func (t Table) mayHaveEntryFor(r Node, subject ID) bool {
 	graph := t.Graph()
 	packed, flags := r.out()
 	for ; len(packed) >= edgeBytes; packed = packed[edgeBytes:] {
@@ -101,22 +110,22 @@ func (v *View) search(t Table, r Node, permission string, who Node) bool {
 	subjectFlags := s.closure(&c.subjects, who, Out, membership(), hasGroups)
 	c.subjects.Add(known.all)
 	holds := c.on(r) || !v.Reach(r, In, propagation(), func(n Node) bool { return !c.on(n) }) ||
-		(s.universal[t&1].unlisted || subjectFlags&t.onAll() != 0) && c.on(s.Node(known.all))
+		(s.globalEntries[t&1].overflow || subjectFlags&t.onAll() != 0) && c.on(s.Node(known.all))
 	c.subjects.Release()
 	c.permissions.Release()
 	return holds
 }
 
-// closure adds to an empty set the node and all that the relation leads to, and returns the union of their flags.
-// Only a node with the flag goesOn has such edges.
-func (s *Snapshot) closure(set *Set, n Node, dir Direction, rel Relation, goesOn flags) (union flags) {
+// closure fills an empty set with the node and its transitive closure under the relation, and returns the union of
+// their flags. It skips the edges of a node that lacks the flag hasEdges.
+func (s *Snapshot) closure(set *Set, n Node, dir Direction, rel Relation, hasEdges flags) (union flags) {
 	if !n.Exists() {
 		return 0
 	}
 	set.Add(n.ID())
 	for i := 1; ; i++ {
 		union |= n.flags()
-		if n.flags()&goesOn != 0 {
+		if n.flags()&hasEdges != 0 {
 			s.Each(n, dir, rel, func(id ID) bool { set.Add(id); return true })
 		}
 		if i == set.Len() {
@@ -136,7 +145,7 @@ type check struct {
 	permissions Set // the permission and those that imply it; empty until an entry names one of the subjects
 }
 
-// on looks for an entry on the resource itself.
+// on reports whether the resource itself has a matching entry.
 func (c *check) on(r Node) bool {
 	if r.flags()&c.table.onResource() == 0 {
 		return false
@@ -152,7 +161,8 @@ func (c *check) on(r Node) bool {
 	return !inline && c.onSpilled(r.ID())
 }
 
-// onSpilled goes through the resource's entries or through the subjects, whichever are fewer.
+// onSpilled is on for entries in the spill tree. It scans the entries or probes for each subject, whichever are
+// fewer.
 func (c *check) onSpilled(resource ID) bool {
 	if budget := c.subjects.Len(); budget > len(c.subjects.small) {
 		found := false

@@ -21,25 +21,25 @@ const maxTextBytes = 1<<(32-2*countBits) - 1
 
 // Editor makes a new snapshot from an old one, which it leaves as it is. Dropping an Editor undoes its changes.
 type Editor struct {
-	next   *Snapshot
-	pages  pageEditor
-	drafts map[ID]*draft // records changed since the last flush
-	// crowded has the hashes of drafts whose id is not simply their hash.
-	crowded map[ID]bool
-	// universalStale says that an implication or an entry on the wildcard resource changed.
-	universalStale bool
-	additions      int     // since the last removal
-	loader         *loader // holds all the content during a long series of additions
+	next  *Snapshot
+	pages pageEditor
+	dirty map[ID]*mutableRecord // records changed since the last flush
+	// collided has the hashes for which a dirty record has an id other than the hash itself.
+	collided map[ID]bool
+	// globalsStale says that an implication or an entry on the wildcard resource changed.
+	globalsStale bool
+	additions    int     // since the last removal
+	loader       *loader // holds all the content during a long series of additions
 }
 
 // Edit starts a new snapshot.
 func (s *Snapshot) Edit() *Editor {
 	next := new(*s)
 	next.version = versions.Add(1)
-	return &Editor{next: next, pages: editPages(&next.pages), drafts: map[ID]*draft{}, crowded: map[ID]bool{}}
+	return &Editor{next: next, pages: editPages(&next.pages), dirty: map[ID]*mutableRecord{}, collided: map[ID]bool{}}
 }
 
-// minLoad is the shortest series of additions that is worth building the index afresh.
+// minLoad is the shortest series of additions for which a bulk load pays.
 const minLoad = 1024
 
 // Apply makes one change. After an error, the Editor must be dropped.
@@ -49,13 +49,13 @@ func (e *Editor) Apply(c rdf.Change) error {
 	} else {
 		e.additions++
 	}
-	// A load takes time in step with the whole index, so it starts only once the additions have taken as much.
+	// A bulk load rebuilds the whole index, so it starts only once the additions have cost about as much.
 	switch wanted := e.additions > max(minLoad, e.next.quads/8); {
 	case wanted && e.loader == nil:
 		e.flush()
 		e.loader = newLoader(e.next)
-	case !wanted && e.loader != nil, len(e.drafts) > max(1<<14, e.next.names/8):
-		e.flush() // Drafts are several times the size of records.
+	case !wanted && e.loader != nil, len(e.dirty) > max(1<<14, e.next.names/8):
+		e.flush() // A decoded record is several times the size of a packed one.
 	}
 	if c.Remove {
 		e.remove(c.Quad)
@@ -74,42 +74,38 @@ func (e *Editor) Apply(c rdf.Change) error {
 // Commit returns the new snapshot, and ends the Editor's use.
 func (e *Editor) Commit() *Snapshot {
 	e.flush()
-	if e.universalStale {
-		e.next.universal = [...]universal{e.next.findUniversal(Grants), e.next.findUniversal(Revokes)}
+	if e.globalsStale {
+		e.next.globalEntries = [...]globalEntries{e.next.findGlobalEntries(Grants), e.next.findGlobalEntries(Revokes)}
 	}
 	return e.next
 }
 
-// terms are the drafts of a quad's texts.
-type terms struct{ graph, subject, predicate, object, form *draft }
+// terms are the records of a quad's texts.
+type terms struct{ graph, subject, predicate, object, form *mutableRecord }
 
 func (t terms) edges() (out, in edge) {
 	return edge{t.graph.id, t.predicate.id, t.object.id, t.form.id}, edge{t.graph.id, t.predicate.id, t.subject.id, t.form.id}
 }
 
-func textsOf(q rdf.Quad) [5]string {
-	return [...]string{q.Graph, q.Subject, q.Predicate, q.Object, string(q.Form)}
-}
-
 func (e *Editor) add(q rdf.Quad) error {
-	var drafts [5]*draft
-	for i, name := range textsOf(q) {
+	var dirty [5]*mutableRecord
+	for i, name := range q.Terms() {
 		var err error
-		if drafts[i], err = e.intern(name); err != nil {
+		if dirty[i], err = e.intern(name); err != nil {
 			return err
 		}
 	}
-	s, t := e.next, terms{drafts[0], drafts[1], drafts[2], drafts[3], drafts[4]}
+	s, t := e.next, terms{dirty[0], dirty[1], dirty[2], dirty[3], dirty[4]}
 	out, in := t.edges()
 	if t.subject.has(s, Out, out) {
 		return nil
 	}
-	if key, listed := e.listing(t); !listed {
+	if key, shared := e.subjectsKey(t); !shared {
 		s.subjects = treeWith(s.subjects, s.version, key)
 	}
 	t.subject.link(s, Out, out)
 	t.object.link(s, In, in)
-	e.note(t, +1)
+	e.updateCounts(t, +1)
 	return nil
 }
 
@@ -125,28 +121,28 @@ func (e *Editor) remove(q rdf.Quad) {
 		return true
 	})
 	for _, form := range forms {
-		t.form = e.draft(form)
+		t.form = e.byID(form)
 		out, in := t.edges()
 		t.subject.unlink(s, Out, out)
 		t.object.unlink(s, In, in)
-		if key, listed := e.listing(t); !listed {
+		if key, shared := e.subjectsKey(t); !shared {
 			s.subjects = treeWithout(s.subjects, s.version, key)
 		}
-		e.note(t, -1)
+		e.updateCounts(t, -1)
 	}
 }
 
-// listing returns the key under which the subjects tree lists a quad, and whether another quad needs the same key.
-func (e *Editor) listing(t terms) (key [3]ID, needed bool) {
+// subjectsKey returns a quad's key in the subjects tree, and whether another quad has the same key.
+func (e *Editor) subjectsKey(t terms) (key [3]ID, shared bool) {
 	run := edge{graph: t.graph.id, predicate: t.predicate.id}.run()
 	return [3]ID{run.graph, run.predicate, t.subject.id}, t.subject.has(e.next, Out, run)
 }
 
-// note keeps the counts and stamps in step with a quad that was added (+1) or removed (-1).
-func (e *Editor) note(t terms, delta int) {
+// updateCounts keeps the counts and stamps in step with a quad that was added (+1) or removed (-1).
+func (e *Editor) updateCounts(t terms, delta int) {
 	s := e.next
 	s.quads += delta
-	for _, d := range [...]*draft{t.graph, t.predicate, t.form} {
+	for _, d := range [...]*mutableRecord{t.graph, t.predicate, t.form} {
 		if d.flags&pinned != 0 {
 			continue
 		}
@@ -158,7 +154,7 @@ func (e *Editor) note(t terms, delta int) {
 	}
 	e.stamp(t.graph.name, t.predicate.name)
 	if t.predicate.id == known.implies || t.subject.id == known.all && t.object.id == known.all {
-		e.universalStale = true
+		e.globalsStale = true
 	}
 }
 
@@ -167,75 +163,75 @@ func (e *Editor) stamp(graph, predicate string) {
 	e.next.stamps[RelationKey(graph, predicate)] = e.next.version
 }
 
-// draft returns the draft of an id that is in use.
-func (e *Editor) draft(id ID) *draft {
-	if d := e.drafts[id]; d != nil {
+// byID returns the mutable record of an id that is in use.
+func (e *Editor) byID(id ID) *mutableRecord {
+	if d := e.dirty[id]; d != nil {
 		return d
 	}
-	return e.track(draftOf(e.next.Node(id)))
+	return e.track(decodeRecord(e.next.Node(id)))
 }
 
-func (e *Editor) track(d *draft) *draft {
-	e.drafts[d.id] = d
+func (e *Editor) track(d *mutableRecord) *mutableRecord {
+	e.dirty[d.id] = d
 	if d.id > hashMask {
-		e.crowded[d.id&hashMask] = true
+		e.collided[d.id&hashMask] = true
 	}
 	return d
 }
 
-// find returns the draft of a text, or nil if it has no id.
-func (e *Editor) find(name string) *draft {
+// find returns the mutable record of a text, or nil if it has no id.
+func (e *Editor) find(name string) *mutableRecord {
 	hash := hashOf(name)
-	if d := e.drafts[hash]; d != nil && d.name == name {
+	if d := e.dirty[hash]; d != nil && d.name == name {
 		return d
 	}
-	if e.crowded[hash] {
+	if e.collided[hash] {
 		for id := hash + 1<<hashBits; id > hashMask; id += 1 << hashBits {
-			if d := e.drafts[id]; d != nil && d.name == name {
+			if d := e.dirty[id]; d != nil && d.name == name {
 				return d
 			}
 		}
 	}
 	if n := e.pages.byName(hash, name); n.Exists() {
-		return e.track(draftOf(n))
+		return e.track(decodeRecord(n))
 	}
 	return nil
 }
 
-// intern returns the draft of a text, and gives it an id if it has none.
-func (e *Editor) intern(name string) (*draft, error) {
+// intern returns the mutable record of a text, and gives it an id if it has none.
+func (e *Editor) intern(name string) (*mutableRecord, error) {
 	if d := e.find(name); d != nil {
 		return d, nil
 	}
-	id, err := freeID(hashOf(name), func(id ID) bool { return e.drafts[id] != nil || e.next.Node(id).Exists() })
+	id, err := freeID(hashOf(name), func(id ID) bool { return e.dirty[id] != nil || e.next.Node(id).Exists() })
 	if err != nil {
 		return nil, err
 	}
-	return e.track(&draft{id: id, name: name}), nil
+	return e.track(&mutableRecord{id: id, name: name}), nil
 }
 
 // flush writes what is pending into the pages, making each page once.
 func (e *Editor) flush() {
 	if e.loader != nil {
 		e.loader.build(e.next)
-		e.loader, e.pages, e.universalStale = nil, editPages(&e.next.pages), true
+		e.loader, e.pages, e.globalsStale = nil, editPages(&e.next.pages), true
 		return
 	}
 	type placed struct {
 		page uint32
-		*draft
+		*mutableRecord
 	}
-	queue := make([]placed, 0, len(e.drafts))
-	for _, d := range e.drafts {
-		if needed := d.needed(); needed && !d.stored {
+	queue := make([]placed, 0, len(e.dirty))
+	for _, d := range e.dirty {
+		if inUse := d.inUse(); inUse && !d.stored {
 			e.next.names++
-		} else if !needed && d.stored {
+		} else if !inUse && d.stored {
 			e.next.names--
 		}
-		queue = append(queue, placed{draft: d})
+		queue = append(queue, placed{mutableRecord: d})
 	}
-	clear(e.drafts)
-	clear(e.crowded)
+	clear(e.dirty)
+	clear(e.collided)
 	e.pages.fit(e.next.names)
 	for i := range queue {
 		queue[i].page = e.pages.numberOf(queue[i].id)
@@ -248,7 +244,7 @@ func (e *Editor) flush() {
 		page, changed := queue[0].page, false
 		list = slices.AppendSeq(list[:0], records(e.pages.page(page)))
 		for ; len(queue) > 0 && queue[0].page == page; queue = queue[1:] {
-			d := queue[0].draft
+			d := queue[0].mutableRecord
 			record = d.appendRecord(record[:0])
 			if d.stored {
 				i := slices.IndexFunc(list, func(r string) bool { return ID(le32(r)) == d.id })
@@ -257,7 +253,7 @@ func (e *Editor) flush() {
 				}
 				list = slices.Delete(list, i, i+1)
 			}
-			if changed = true; d.needed() {
+			if changed = true; d.inUse() {
 				list = append(list, string(record))
 			}
 		}

@@ -46,14 +46,14 @@ func verify(t *testing.T, s *Snapshot, want map[rdf.Quad]bool) {
 	found := [2]map[rdf.Quad]bool{{}, {}}
 	for n := range s.nodes() {
 		names++
-		d, wantFlags := draftOf(n), blank.Node(n.ID()).flags()
+		d, wantFlags := decodeRecord(n), emptySnapshot.Node(n.ID()).flags()
 		if wantFlags&pinned == 0 && uses[d.id] > 0 {
 			wantFlags |= counted
 			require.Equal(t, uses[d.id], d.uses)
 		}
 		for _, dir := range []Direction{Out, In} {
 			for _, k := range keysOf(s.spill[dir], [5]ID{d.id}, 1) {
-				wantFlags |= spillSign(dir, k[1])
+				wantFlags |= spillFlags(dir, k[1])
 				if dir == Out {
 					wantFlags |= d.flags & spilledFacts // It may outlast its run.
 				}
@@ -62,7 +62,7 @@ func verify(t *testing.T, s *Snapshot, want map[rdf.Quad]bool) {
 				}
 			}
 			s.edges(n, dir, edge{}, func(e edge) bool {
-				flag, _ := summary(dir, e)
+				flag, _ := summaryFlag(dir, e)
 				wantFlags |= flag
 				q := rdf.Quad{Graph: s.Name(e.graph), Subject: d.name, Predicate: s.Name(e.predicate), Object: s.Name(e.other), Form: rdf.Form(s.Name(e.form))}
 				if dir == In {
@@ -72,7 +72,7 @@ func verify(t *testing.T, s *Snapshot, want map[rdf.Quad]bool) {
 				return true
 			})
 		}
-		if d.flags != wantFlags || !d.needed() || s.Lookup(d.name).ID() != d.id {
+		if d.flags != wantFlags || !d.inUse() || s.Lookup(d.name).ID() != d.id {
 			t.Fatalf("bad record of %.40s, with flags %b for %b", d.name, d.flags, wantFlags)
 		}
 	}
@@ -128,7 +128,7 @@ func TestEditsAndLoadsKeepTheIndexWhole(t *testing.T) {
 		verify(t, s, model)
 		verify(t, old, oldModel)
 	}
-	assert.Equal(t, blank.names, s.names)
+	assert.Equal(t, emptySnapshot.names, s.names)
 	assert.LessOrEqual(t, s.pages.count, uint32(2))
 }
 
@@ -150,7 +150,7 @@ func TestNamesWithOneHashStayApart(t *testing.T) {
 }
 
 func TestLargeStoreGrowsAndShrinks(t *testing.T) {
-	const pairs = shelfSize*rackSize*namesPerPage/2 + 1000 // More than one rack.
+	const pairs = tableSize*directorySize*namesPerPage/2 + 1000 // More than one directory.
 	link := func(i int) rdf.Change { return adding(rdf.Grants, fmt.Sprint("r", i), "p", fmt.Sprint("s", i)) }
 	var additions, removals []rdf.Change
 	for i := range pairs {
@@ -161,13 +161,13 @@ func TestLargeStoreGrowsAndShrinks(t *testing.T) {
 	}
 	full := edited(t, Empty(), additions...)
 	thinned := edited(t, full, removals...)
-	assert.Len(t, full.pages.racks, 2)
-	assert.Len(t, thinned.pages.racks, 1)
+	assert.Len(t, full.pages.directories, 2)
+	assert.Len(t, thinned.pages.directories, 1)
 	for i := 0; i < pairs; i += 50 {
 		for s, want := range map[*Snapshot]bool{full: true, thinned: i%3 != 0} {
 			var v View
 			v.Open(s, 0)
-			v.Expect(link(i).Object, link(i).Subject)
+			v.Prefetch(link(i).Object, link(i).Subject)
 			require.Equal(t, want, v.Holds(Grants, link(i).Subject, "p", link(i).Object))
 			require.False(t, v.Holds(Grants, link(i).Subject, "p", link(i+1).Object))
 		}

@@ -8,7 +8,8 @@ import (
 	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
 )
 
-// loader builds an index afresh by sorting, which is several times as fast for each quad as editing one.
+// loader is the bulk load: it builds an index afresh by sorting, which is several times as fast for each quad as
+// editing.
 type loader struct {
 	names nameTable
 	quads [][]idQuad // in chunks, so that growing copies nothing
@@ -44,7 +45,7 @@ func (l *loader) append(q idQuad) {
 
 func (l *loader) add(q rdf.Quad) (err error) {
 	var ids [5]ID
-	for i, name := range textsOf(q) {
+	for i, name := range q.Terms() {
 		if ids[i], err = l.names.intern(name); err != nil {
 			return err
 		}
@@ -131,21 +132,21 @@ type assembler struct {
 	pending  [2][][5]ID // the keys of the page's remaining records
 	spill    [2][][5]ID
 	subjects [][3]ID
-	draft    draft
+	current  mutableRecord
 	buffer   []byte
 }
 
 // record must be called for a page's ids in ascending order.
 func (a *assembler) record(id ID, name string) string {
-	d := &a.draft
+	d := &a.current
 	d.id, d.name, d.uses, d.flags = id, name, a.uses[id], 0
-	if blank.Node(id).Exists() {
+	if emptySnapshot.Node(id).Exists() {
 		d.flags = pinned
 	} else if d.uses > 0 {
 		d.flags = counted
 	}
 	for dir, pending := range a.pending {
-		own := leading(pending, func(k [5]ID) bool { return k[0] == id })
+		own := takeWhile(pending, func(k [5]ID) bool { return k[0] == id })
 		a.pending[dir] = pending[len(own):]
 		a.place(Direction(dir), own)
 	}
@@ -153,13 +154,13 @@ func (a *assembler) record(id ID, name string) string {
 	return string(a.buffer)
 }
 
-// place puts each run of the draft's edges inline or among those to spill.
+// place puts each run of the current record's edges inline or among those to spill.
 func (a *assembler) place(dir Direction, keys [][5]ID) {
-	d, allFit := &a.draft, len(keys) <= maxInline
+	d, allFit := &a.current, len(keys) <= maxInline
 	d.edges[dir] = d.edges[dir][:0]
 	for len(keys) > 0 {
 		name := edgeOf(keys[0]).run()
-		run := leading(keys, func(k [5]ID) bool { return edgeOf(k).run() == name })
+		run := takeWhile(keys, func(k [5]ID) bool { return edgeOf(k).run() == name })
 		keys = keys[len(run):]
 		if dir == Out {
 			a.subjects = append(a.subjects, [3]ID{name.graph, name.predicate, d.id})
@@ -167,10 +168,10 @@ func (a *assembler) place(dir Direction, keys [][5]ID) {
 		inline := allFit || len(run) <= min(maxInline/2, maxInline-len(d.edges[dir]))
 		if !inline {
 			a.spill[dir] = append(a.spill[dir], run...)
-			d.flags |= spillSign(dir, name.graph)
+			d.flags |= spillFlags(dir, name.graph)
 		}
 		for _, k := range run {
-			flag, _ := summary(dir, edgeOf(k))
+			flag, _ := summaryFlag(dir, edgeOf(k))
 			if d.flags |= flag; inline {
 				d.edges[dir] = append(d.edges[dir], edgeOf(k))
 			}
@@ -178,7 +179,7 @@ func (a *assembler) place(dir Direction, keys [][5]ID) {
 	}
 }
 
-func leading[T any](s []T, belongs func(T) bool) []T {
+func takeWhile[T any](s []T, belongs func(T) bool) []T {
 	n := 0
 	for n < len(s) && belongs(s[n]) {
 		n++

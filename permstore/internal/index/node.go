@@ -49,9 +49,9 @@ const (
 
 func spilled(dir Direction) flags { return spilledOut << (dir & 1) }
 
-// spillSign returns the flags that a node has if a run of the graph has spilled. They keep a resource with very many
-// children or grants from sending every search for its facts into the tree.
-func spillSign(dir Direction, graph ID) flags {
+// spillFlags returns the flags that a node has once a run of the graph has spilled. Facts have a flag of their own,
+// so that reading the facts of a resource with very many children or grants need not search the spill tree.
+func spillFlags(dir Direction, graph ID) flags {
 	if dir == Out && graph != known.pp && !isTable(graph) {
 		return spilledOut | spilledFacts
 	}
@@ -59,7 +59,7 @@ func spillSign(dir Direction, graph ID) flags {
 }
 
 func (n Node) mayHaveSpilled(dir Direction, graph ID) bool {
-	return spillSign(dir, graph)&^n.flags() == 0
+	return spillFlags(dir, graph)&^n.flags() == 0
 }
 
 // A record holds all that is known of one text, in little-endian order:
@@ -164,7 +164,8 @@ func edgeOf(k [5]ID) edge {
 	return edge{k[1], k[2], k[3], k[4]}
 }
 
-// run names the edges that are inline or spilled together: those of one relation, or of one whole table.
+// run returns the pattern of the edge's run: the edges of one relation, or of one whole table. A run is either all
+// inline or all spilled.
 func (e edge) run() edge {
 	if isTable(e.graph) {
 		return edge{graph: e.graph}

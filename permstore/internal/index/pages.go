@@ -20,22 +20,23 @@ const (
 	namesPerPage = 40
 	maxPages     = 1 << (hashBits - bucketBits)
 
-	shelfBits = 5
-	shelfSize = 1 << shelfBits
-	rackBits  = 7
-	rackSize  = 1 << rackBits
+	tableBits     = 5
+	tableSize     = 1 << tableBits
+	directoryBits = 7
+	directorySize = 1 << directoryBits
 )
 
 type (
-	shelf [shelfSize]string
-	rack  [rackSize]*shelf
+	pageTable [tableSize]string
+	directory [directorySize]*pageTable
 )
 
-// pages is a persistent hash table of records. Replacing a page copies one shelf, one rack and the list of racks.
+// pages is a copy-on-write hash table of records. Its pages hang from a radix tree, so replacing one copies one
+// pageTable, one directory and the list of directories.
 type pages struct {
-	racks []*rack
-	count uint32
-	mask  uint32 // the least 2ⁿ-1 that covers every page number
+	directories []*directory
+	count       uint32
+	mask        uint32 // the least 2ⁿ-1 that covers every page number
 }
 
 func (p *pages) numberOf(id ID) uint32 {
@@ -45,14 +46,14 @@ func (p *pages) numberOf(id ID) uint32 {
 }
 
 func (p *pages) page(n uint32) string {
-	return p.racks[n>>(shelfBits+rackBits)][n>>shelfBits%rackSize][n%shelfSize]
+	return p.directories[n>>(tableBits+directoryBits)][n>>tableBits%directorySize][n%tableSize]
 }
 
 // bucket returns the records among which the id belongs.
 func (p *pages) bucket(id ID) string {
 	page := p.page(p.numberOf(id))
 	if p.count > cachedPages {
-		touch(page, id)
+		prefetch(page, id)
 	}
 	at := id % buckets * 2
 	low := le32(page[at:])
@@ -69,9 +70,9 @@ func isLong(pageBytes int) bool { return pageBytes > math.MaxUint16 }
 // cachedPages is about as many pages as a processor's caches hold.
 const cachedPages = 2048
 
-// touch starts to fetch the bucket's offset and the memory around where its records probably are. The reads overlap,
-// so a look-up waits for memory once, and not for the offset, then a record, then its edges.
-func touch(page string, id ID) {
+// prefetch reads the bucket's offset and the cache lines where its records probably are. The reads overlap, so a
+// look-up waits for memory once, and not for the offset, then a record, then its edges.
+func prefetch(page string, id ID) {
 	const line, lines = 64, 10
 	bucket := int(id % buckets)
 	sum := page[bucket*2]
@@ -121,29 +122,29 @@ func bucketOf(record string) int { return int(record[0] % buckets) }
 // pageEditor changes a copy of a table, and leaves alone what it shares with the original.
 type pageEditor struct {
 	*pages
-	original []*rack
+	original []*directory
 	buffer   []byte
 }
 
 func editPages(p *pages) pageEditor {
-	e := pageEditor{pages: p, original: p.racks}
-	p.racks = slices.Clone(p.racks)
+	e := pageEditor{pages: p, original: p.directories}
+	p.directories = slices.Clone(p.directories)
 	return e
 }
 
 func (e *pageEditor) set(n uint32, page string) {
-	r, s := int(n>>(shelfBits+rackBits)), n>>shelfBits%rackSize
-	if r == len(e.racks) {
-		e.racks = append(e.racks, nil)
+	r, s := int(n>>(tableBits+directoryBits)), n>>tableBits%directorySize
+	if r == len(e.directories) {
+		e.directories = append(e.directories, nil)
 	}
-	var sharedRack *rack
-	var sharedShelf *shelf
+	var sharedDirectory *directory
+	var sharedTable *pageTable
 	if r < len(e.original) {
-		sharedRack, sharedShelf = e.original[r], e.original[r][s]
+		sharedDirectory, sharedTable = e.original[r], e.original[r][s]
 	}
-	unshare(&e.racks[r], sharedRack)
-	unshare(&e.racks[r][s], sharedShelf)
-	e.racks[r][s][n%shelfSize] = page
+	unshare(&e.directories[r], sharedDirectory)
+	unshare(&e.directories[r][s], sharedTable)
+	e.directories[r][s][n%tableSize] = page
 }
 
 func unshare[T any](p **T, shared *T) {
@@ -217,11 +218,11 @@ func (e *pageEditor) resize(count uint32) { e.count, e.mask = count, 1<<bits.Len
 func (e *pageEditor) dropLast() {
 	last := e.count - 1
 	e.set(last, "")
-	r := int(last >> (shelfBits + rackBits))
-	if last%(shelfSize*rackSize) == 0 {
-		e.racks = slices.Delete(e.racks, r, r+1)
-	} else if last%shelfSize == 0 {
-		e.racks[r][last>>shelfBits%rackSize] = nil
+	r := int(last >> (tableBits + directoryBits))
+	if last%(tableSize*directorySize) == 0 {
+		e.directories = slices.Delete(e.directories, r, r+1)
+	} else if last%tableSize == 0 {
+		e.directories[r][last>>tableBits%directorySize] = nil
 	}
 	e.resize(last)
 }

@@ -6,9 +6,9 @@ import (
 	"strings"
 )
 
-// routes are shortest paths from one node to all that a relation leads to, with ties settled by text, so that a
-// proof is the same in every process.
-type routes struct {
+// shortestPaths is a breadth-first tree from one node along a relation. Ties are broken by text, so that a proof is
+// the same in every process.
+type shortestPaths struct {
 	order []ID
 	steps map[ID]step
 }
@@ -19,9 +19,9 @@ type step struct {
 	distance int
 }
 
-// routesFrom always includes the wildcard, which matches without a route.
-func (s *Snapshot) routesFrom(start Node, dir Direction, rel Relation) routes {
-	r := routes{steps: map[ID]step{}}
+// shortestPathsFrom always includes the wildcard, which matches without a path.
+func (s *Snapshot) shortestPathsFrom(start Node, dir Direction, rel Relation) shortestPaths {
+	r := shortestPaths{steps: map[ID]step{}}
 	if start.Exists() {
 		r.order, r.steps[start.ID()] = []ID{start.ID()}, step{}
 	}
@@ -46,7 +46,7 @@ func (s *Snapshot) routesFrom(start Node, dir Direction, rel Relation) routes {
 }
 
 // last returns the last step to an entry's term; the wildcard needs none.
-func (r routes) last(id ID) step {
+func (r shortestPaths) last(id ID) step {
 	if id == known.all {
 		return step{}
 	}
@@ -56,7 +56,7 @@ func (r routes) last(id ID) step {
 func (s *Snapshot) compareNames(a, b ID) int { return strings.Compare(s.Name(a), s.Name(b)) }
 
 // pathBack returns the triples that lead from the id back to the start.
-func (r routes) pathBack(id ID) (path []Triple) {
+func (r shortestPaths) pathBack(id ID) (path []Triple) {
 	for st := r.last(id); st.from != 0; st = r.steps[st.from] {
 		path = append(path, st.by)
 	}
@@ -66,9 +66,9 @@ func (r routes) pathBack(id ID) (path []Triple) {
 // Prove returns the fewest triples that make Holds true, or nil: the entry, and then the propagations, implications
 // and memberships that lead from it to what was asked.
 func (s *Snapshot) Prove(t Table, resource, permission, subject string) []Triple {
-	resources := s.routesFrom(s.Lookup(resource), In, propagation())
-	permissions := s.routesFrom(s.Lookup(permission), In, implication())
-	subjects := s.routesFrom(s.Lookup(subject), Out, membership())
+	resources := s.shortestPathsFrom(s.Lookup(resource), In, propagation())
+	permissions := s.shortestPathsFrom(s.Lookup(permission), In, implication())
+	subjects := s.shortestPathsFrom(s.Lookup(subject), Out, membership())
 	length := func(e Triple) int {
 		return resources.last(e.Subject).distance + permissions.last(e.Predicate).distance + subjects.last(e.Object).distance
 	}

@@ -1,8 +1,14 @@
-// Package index is the store's data structure: immutable snapshots that share most of their memory.
+// Package index is the store's data structure: a graph kept as immutable snapshots that share most of their memory.
 //
-// Every distinct text has one record, which holds the text and its edges in both directions, in flat memory without
-// pointers. Records lie in the pages of a hash table. A long run of edges spills into a B+ tree, so that a write
-// costs much the same on any node. Reading allocates nothing, takes no lock and writes no shared memory.
+// Each distinct text has one record, which holds the text and its adjacency lists in both directions. The grant
+// (doc, edit, ann) is an edge in two records:
+//
+//	"doc"  Out: (grants, edit, ann)
+//	"ann"  In:  (grants, edit, doc)
+//
+// Records lie in the pages of a hash table, without pointers. A node's edges of one relation are a run. A long run
+// spills into a B+ tree, so that a write costs much the same on any node. Reading allocates nothing, takes no lock
+// and writes no shared memory.
 package index
 
 import (
@@ -13,25 +19,26 @@ import (
 
 // Snapshot is the store's content at one moment. It never changes.
 type Snapshot struct {
-	pages      pages
-	spill      [2]*tree[[5]ID] // by direction; see edge.key
-	subjects   *tree[[3]ID]    // the graph, predicate and owner of each run of Out edges
-	universal  [2]universal    // by table
-	names      int
-	quads      int
-	version    uint64
-	vocabulary uint64
-	stamps     [stampSlots]uint64
+	pages         pages
+	spill         [2]*tree[[5]ID]  // by direction; see edge.key
+	subjects      *tree[[3]ID]     // the graph, predicate and owner of each run of Out edges
+	globalEntries [2]globalEntries // by table
+	names         int
+	quads         int
+	version       uint64
+	vocabulary    uint64
+	stamps        [stampSlots]uint64
 }
 
-// knownIDs are those of the pinned texts, which are the same in every snapshot of a process.
+// knownIDs holds the ids of the texts that checks give a meaning to. Their records are pinned, so the ids are the
+// same in every snapshot of a process.
 type knownIDs struct {
 	grants, revokes, pp, implies, propagatesTo, memberOf, all, empty, literal ID
 }
 
 var (
-	known knownIDs
-	blank *Snapshot // holds the pinned texts alone
+	known         knownIDs
+	emptySnapshot *Snapshot // holds the pinned texts alone
 )
 
 func init() {
@@ -47,11 +54,11 @@ func init() {
 		pin(rdf.Grants), pin(rdf.Revokes), pin(rdf.PP), pin(rdf.Implies), pin(rdf.PropagatesTo), pin(rdf.MemberOf),
 		pin(rdf.All), pin(""), pin(string(rdf.Literal)),
 	}
-	blank = e.Commit()
+	emptySnapshot = e.Commit()
 }
 
 // Empty returns a snapshot without quads.
-func Empty() *Snapshot { return blank }
+func Empty() *Snapshot { return emptySnapshot }
 
 // Len returns the number of quads.
 func (s *Snapshot) Len() int { return s.quads }
@@ -68,14 +75,14 @@ func (s *Snapshot) Name(id ID) string { return s.pages.byID(id).Name() }
 // Version is equal for two snapshots, of any stores, only if their contents and ids are.
 func (s *Snapshot) Version() uint64 { return s.version }
 
-// Vocabulary is equal for two snapshots, of any stores, only if the same texts serve in them as graphs and
-// predicates, under the same ids. While it stays the same, a Relation that was found stays good, and one that was
-// not found stays empty.
+// Vocabulary is a version of the set of graphs and predicates, and of their ids. While it stays the same, a cached
+// result of [Snapshot.Relation] is valid, in any store.
 func (s *Snapshot) Vocabulary() uint64 { return s.vocabulary }
 
 const stampSlots = 128
 
-// StampKey names a part of a store by its text, so it holds for every snapshot. Several parts share a key.
+// StampKey is the hash bucket of a graph or a relation. It depends only on their text, so it is valid in every
+// snapshot.
 type StampKey uint8
 
 // GraphKey names the quads of a graph.
@@ -89,5 +96,6 @@ func RelationKey(graph, predicate string) StampKey {
 	return (GraphKey(graph) + GraphKey(predicate)) % stampSlots
 }
 
-// Stamp is equal for two snapshots, of any stores, only if the part holds the same quads in both, under the same ids.
+// Stamp returns the version of the last edit that changed a graph or relation with this key. Caches compare stamps:
+// if two snapshots, of any stores, have the same one, they have the same quads there, under the same ids.
 func (s *Snapshot) Stamp(key StampKey) uint64 { return s.stamps[key%stampSlots] }

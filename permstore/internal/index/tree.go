@@ -23,9 +23,9 @@ func less[K key](a, b *K) bool {
 // It has functions, not methods. Go compiles the methods of a generic type again in each package that can reach the
 // type, which doubled the time to build a small generated package.
 type tree[K key] struct {
-	version uint64
-	keys    []K        // in a branch, keys[i] bounds kids[i] from below, but keys[0] means nothing
-	kids    []*tree[K] // nil in a leaf
+	version  uint64
+	keys     []K        // in a branch, keys[i] bounds children[i] from below, but keys[0] means nothing
+	children []*tree[K] // nil in a leaf
 }
 
 const (
@@ -46,8 +46,8 @@ func search[K key](keys []K, k *K) int {
 	return low
 }
 
-// kidFor returns the place of the kid whose range holds k.
-func kidFor[K key](t *tree[K], k *K) int {
+// childFor returns the place of the child whose range holds k.
+func childFor[K key](t *tree[K], k *K) int {
 	i := search(t.keys[1:], k)
 	if i+1 < len(t.keys) && t.keys[i+1] == *k {
 		i++
@@ -78,15 +78,15 @@ func treeHasPrefix[K key](t *tree[K], prefix K, n int) bool {
 func ascend[K key](t *tree[K], from *K, yield func(*K) bool) bool {
 	switch {
 	case t == nil:
-	case t.kids == nil:
+	case t.children == nil:
 		for i := search(t.keys, from); i < len(t.keys); i++ {
 			if !yield(&t.keys[i]) {
 				return false
 			}
 		}
 	default:
-		for _, kid := range t.kids[kidFor(t, from):] {
-			if !ascend(kid, from, yield) {
+		for _, child := range t.children[childFor(t, from):] {
+			if !ascend(child, from, yield) {
 				return false
 			}
 		}
@@ -97,8 +97,8 @@ func ascend[K key](t *tree[K], from *K, yield func(*K) bool) bool {
 // treePart returns a new node with a range of t's entries.
 func treePart[K key](t *tree[K], version uint64, from, to int) *tree[K] {
 	p := &tree[K]{version: version, keys: withSlack(t.keys[from:to])}
-	if t.kids != nil {
-		p.kids = withSlack(t.kids[from:to])
+	if t.children != nil {
+		p.children = withSlack(t.children[from:to])
 	}
 	return p
 }
@@ -128,16 +128,16 @@ func treeWith[K key](t *tree[K], version uint64, k K) *tree[K] {
 	if right == nil {
 		return left
 	}
-	return &tree[K]{version: version, keys: []K{k, right.keys[0]}, kids: []*tree[K]{left, right}}
+	return &tree[K]{version: version, keys: []K{k, right.keys[0]}, children: []*tree[K]{left, right}}
 }
 
 // insertKey returns the node with k in it, as two nodes if it had to split.
 func insertKey[K key](t *tree[K], version uint64, k *K) (left, right *tree[K]) {
 	t = editable(t, version)
-	if t.kids != nil {
-		i := kidFor(t, k)
-		if t.kids[i], right = insertKey(t.kids[i], version, k); right != nil {
-			t.keys, t.kids = insertAt(t.keys, i+1, right.keys[0]), insertAt(t.kids, i+1, right)
+	if t.children != nil {
+		i := childFor(t, k)
+		if t.children[i], right = insertKey(t.children[i], version, k); right != nil {
+			t.keys, t.children = insertAt(t.keys, i+1, right.keys[0]), insertAt(t.children, i+1, right)
 		}
 	} else if i := search(t.keys, k); i == len(t.keys) || t.keys[i] != *k {
 		t.keys = insertAt(t.keys, i, *k)
@@ -154,8 +154,8 @@ func treeWithout[K key](t *tree[K], version uint64, k K) *tree[K] {
 		return nil
 	}
 	t = removeKey(t, version, &k)
-	for len(t.kids) == 1 {
-		t = t.kids[0]
+	for len(t.children) == 1 {
+		t = t.children[0]
 	}
 	if len(t.keys) == 0 {
 		return nil
@@ -165,35 +165,35 @@ func treeWithout[K key](t *tree[K], version uint64, k K) *tree[K] {
 
 func removeKey[K key](t *tree[K], version uint64, k *K) *tree[K] {
 	t = editable(t, version)
-	if t.kids == nil {
+	if t.children == nil {
 		if i := search(t.keys, k); i < len(t.keys) && t.keys[i] == *k {
 			t.keys = slices.Delete(t.keys, i, i+1)
 		}
 		return t
 	}
-	i := kidFor(t, k)
-	t.kids[i] = removeKey(t.kids[i], version, k)
-	if len(t.kids[i].keys) < treeFanout/4 {
+	i := childFor(t, k)
+	t.children[i] = removeKey(t.children[i], version, k)
+	if len(t.children[i].keys) < treeFanout/4 {
 		rebalance(t, version, max(i, 1))
 	}
 	return t
 }
 
-// rebalance joins kid i to the one before it, and halves the result if it is too large.
+// rebalance joins child i to the one before it, and halves the result if it is too large.
 func rebalance[K key](t *tree[K], version uint64, i int) {
-	left, right := t.kids[i-1], t.kids[i]
+	left, right := t.children[i-1], t.children[i]
 	joined := &tree[K]{version: version, keys: slices.Concat(left.keys, right.keys)}
-	if left.kids != nil {
-		joined.kids = slices.Concat(left.kids, right.kids)
+	if left.children != nil {
+		joined.children = slices.Concat(left.children, right.children)
 		joined.keys[len(left.keys)] = t.keys[i]
 	}
 	if n := len(joined.keys); n > treeFanout {
-		t.kids[i-1], t.kids[i] = treePart(joined, version, 0, n/2), treePart(joined, version, n/2, n)
+		t.children[i-1], t.children[i] = treePart(joined, version, 0, n/2), treePart(joined, version, n/2, n)
 		t.keys[i] = joined.keys[n/2]
 		return
 	}
-	t.kids[i-1] = joined
-	t.keys, t.kids = slices.Delete(t.keys, i, i+1), slices.Delete(t.kids, i, i+1)
+	t.children[i-1] = joined
+	t.keys, t.children = slices.Delete(t.keys, i, i+1), slices.Delete(t.children, i, i+1)
 }
 
 func sortedSet[K key](keys []K) []K {
@@ -220,7 +220,7 @@ func treeOf[K key](version uint64, keys []K) *tree[K] {
 		nodes := n/(treeFanout-treeSlack) + 1
 		for i := range nodes {
 			node := treePart(level, version, int(int64(i)*int64(n)/int64(nodes)), int(int64(i+1)*int64(n)/int64(nodes)))
-			above.keys, above.kids = append(above.keys, node.keys[0]), append(above.kids, node)
+			above.keys, above.children = append(above.keys, node.keys[0]), append(above.children, node)
 		}
 		level = above
 	}

@@ -31,8 +31,8 @@ func (v *View) Snapshot() *Snapshot { return v.snapshot }
 // Revision returns the store's revision at the snapshot.
 func (v *View) Revision() uint64 { return v.revision }
 
-// Lookup is Snapshot.Lookup, remembering the last few names. It is meant for the request's values, not constants.
-// A name is known again by its address: a request's names tend to be alike, and so are slow to tell apart by text.
+// Lookup is Snapshot.Lookup with a cache of the last few names, meant for the request's values. The cache compares
+// addresses, since a request's names tend to share long prefixes and are slow to compare by text.
 func (v *View) Lookup(name string) Node {
 	// Two names serve most decisions, and are worth trying without a loop.
 	if v.lookups >= 2 {
@@ -66,9 +66,9 @@ func (v *View) remember(name string, n Node) Node {
 	return n
 }
 
-// Expect says, straight after Open, that two names are about to be looked up. It does so at once, so that in a
-// store too large for the processor's caches the two waits for memory overlap.
-func (v *View) Expect(first, second string) {
+// Prefetch looks up two names together, if it is called straight after Open. In a store too large for the
+// processor's caches, the two waits for memory then overlap.
+func (v *View) Prefetch(first, second string) {
 	if v.lookups == 0 {
 		v.lookUpBoth(first, second)
 	}
@@ -78,8 +78,8 @@ func (v *View) lookUpBoth(first, second string) {
 	p, a, b := &v.snapshot.pages, hashOf(first), hashOf(second)
 	if p.count > cachedPages {
 		pageA, pageB := p.page(p.numberOf(a)), p.page(p.numberOf(b))
-		touch(pageA, a)
-		touch(pageB, b)
+		prefetch(pageA, a)
+		prefetch(pageB, b)
 	}
 	v.recent[0].name, v.recent[0].node = first, p.byName(a, first)
 	v.recent[1].name, v.recent[1].node = second, p.byName(b, second)

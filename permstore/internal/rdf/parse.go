@@ -132,7 +132,7 @@ func (p *parser) iri(what string) string {
 
 func (p *parser) refuseIRI(start int, iri string) {
 	for _, uri := range [...]string{All, Implies, PropagatesTo, MemberOf} {
-		if spells(iri, uri) {
+		if isVariantOf(iri, uri) {
 			p.fail(start, "%.80q is not an IRI that the store reads; for the name that checks give a meaning to, write <%s>", iri, uri)
 		}
 	}

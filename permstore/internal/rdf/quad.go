@@ -1,4 +1,7 @@
-// Package rdf holds the store's quads and reads and writes them as N-Quads.
+// Package rdf holds the store's quads, and reads and writes them as N-Quads. A line is a subject, a predicate, an
+// object and a graph:
+//
+//	<doc:1> <articles:edit> <user:ann> <local:///topazproject#filter:graph=grants> .
 package rdf
 
 import (
@@ -32,6 +35,11 @@ var ErrInvalid = errors.New("invalid input")
 type Quad struct {
 	Graph, Subject, Predicate, Object string
 	Form                              Form
+}
+
+// Terms returns the graph, subject, predicate, object and form, in the order of the stored format.
+func (q Quad) Terms() [5]string {
+	return [...]string{q.Graph, q.Subject, q.Predicate, q.Object, string(q.Form)}
 }
 
 // Form says which terms of a quad are not names. It is part of the stored format: in this order, G, S and O for a

@@ -13,7 +13,7 @@ import (
 // MaxLineBytes bounds a line. It holds five terms of the greatest size, with every byte escaped.
 const MaxLineBytes = 32 << 20
 
-// SyntaxError is a line that is not N-Quads, or has a Slip. Column counts characters from 1.
+// SyntaxError is a line that is not N-Quads, or has a Mistake. Column counts characters from 1.
 type SyntaxError struct {
 	Line, Column int
 	Message      string
@@ -27,7 +27,7 @@ func (e *SyntaxError) Error() string {
 func (e *SyntaxError) Unwrap() error { return ErrInvalid }
 
 // Read streams the quads of an N-Quads document in UTF-8 or UTF-16. An error is the last thing that it yields.
-// A quad with a Slip is an error.
+// A quad with a Mistake is an error.
 func Read(ctx context.Context, r io.Reader) iter.Seq2[Quad, error] { return stream(ctx, r, false) }
 
 // ReadVerbatim is Read for every well-formed quad.
@@ -60,8 +60,8 @@ func read(ctx context.Context, r io.Reader, verbatim bool, yield func(Quad) bool
 		p := parser{line: lines.Text(), number: number}
 		q, found := p.statement()
 		if found && !verbatim {
-			if slip := q.FindSlip(); slip != nil {
-				p.fail(p.starts[slip.Place], "%s (to restore an export as it is, import it verbatim)", slip.Message)
+			if mistake := q.FindMistake(); mistake != nil {
+				p.fail(p.starts[mistake.Place], "%s (to restore an export as it is, import it verbatim)", mistake.Message)
 			}
 		}
 		if p.err != nil {

@@ -97,9 +97,11 @@ func storeMadeAnew(t *testing.T, f *Fixture) {
 
 	f.Exec(dropTables)
 	AwaitFailure(t, running, "not a permission store")
+	_, err := running.Grant(t.Context(), "doc", "read", "bob")
+	require.ErrorIs(t, err, permstore.ErrNoStore)
 	f.Create()
 	AwaitFailure(t, running, "another store")
-	_, err := running.Grant(t.Context(), "doc", "read", "bob")
+	_, err = running.Grant(t.Context(), "doc", "read", "bob")
 	require.ErrorContains(t, err, "another store")
 
 	f.Restore(t, f.Address, backup)

@@ -124,8 +124,8 @@ func longBacklog(t *testing.T, f *Fixture) {
 	assert.NotContains(t, reloads.String(), "reloads")
 }
 
-// heldSlips takes triples that a new write is refused for through the log, a load, a backup and their removal.
-func heldSlips(t *testing.T, f *Fixture) {
+// storedMistakes takes triples that a new write is refused for through the log, a load, a backup and their removal.
+func storedMistakes(t *testing.T, f *Fixture) {
 	const export = `<doc:1> <p:edit> <topaz:permissions#all> <` + permstore.RevokesGraph + `> .
 <` + permstore.All + `> <` + permstore.MemberOf + `> <group:banned> <` + permstore.PPGraph + `> .
 `

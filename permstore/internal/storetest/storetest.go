@@ -54,7 +54,7 @@ func Run(t *testing.T, k Kind) {
 		"ConditionalJoin":         conditionalJoin,
 		"ConditionalAfterRestore": conditionalAfterRestore,
 		"FailedWrite":             failedWrite,
-		"HeldSlips":               heldSlips,
+		"StoredMistakes":          storedMistakes,
 		"SmallImport":             smallImport,
 		"LargeImport":             largeImport,
 		"JoinCommitted":           joinCommitted,

@@ -2,22 +2,25 @@ package itql
 
 import "github.com/xacmlc/xacmlc/permstore/internal/index"
 
-// glance is a walk that starts at one value, perhaps goes on to all that propagates to it, and
-// reads only edges that lead out.
-type glance struct {
-	index.Glance
-	// start and again are the values that the walk starts from, which must be equal.
-	start, again *term
-	// ends has the far end of each edge, if the walk filters.
+// inlineLookup is the fastest form of a traversal. It starts at one value, perhaps includes all that propagates to
+// it, and reads only outgoing edges:
+//
+//	select $x where <?> <dc:creator> $x
+type inlineLookup struct {
+	index.InlineLookup
+	// start and sameStart are the values of the first and the last source. The look-up applies only if they are
+	// equal.
+	start, sameStart *term
+	// ends has the far end of each edge, if the traversal filters.
 	ends []*term
 }
 
-// glanceAt returns nil if the route is not that simple.
-func (w *walk) glanceAt(rt *route) *glance {
+// newInlineLookup returns nil if the traversal is not that simple.
+func (w *traversal) newInlineLookup(rt *resolvedTraversal) *inlineLookup {
 	sources, edges := rt.sources, rt.edges
-	g := &glance{start: sources[0].value, again: sources[len(sources)-1].value}
-	isSelf := func(l leg) bool { return l.op == opIs }
-	isSources := func(l leg) bool { return l.op == opTrans && index.Propagates(l.dir, l.relation) }
+	g := &inlineLookup{start: sources[0].value, sameStart: sources[len(sources)-1].value}
+	isSelf := func(l resolvedHop) bool { return l.op == opIs }
+	isSources := func(l resolvedHop) bool { return l.op == opTrans && index.Propagates(l.dir, l.relation) }
 	switch {
 	case len(sources) == 1 && len(edges) == 0 && sources[0].op == opTriple:
 		edges = sources
@@ -44,10 +47,10 @@ func (w *walk) glanceAt(rt *route) *glance {
 	return g
 }
 
-// run reports false if the walk must be made in full.
-func (g *glance) run(view *index.View, values []string) (Rows, bool) {
+// run reports false if the traversal must be made in full.
+func (g *inlineLookup) run(view *index.View, values []string) (Rows, bool) {
 	name := g.start.value(values)
-	if g.WithSources && name != g.again.value(values) {
+	if g.WithSources && name != g.sameStart.value(values) {
 		return Rows{}, false
 	}
 	start := view.Lookup(name)
@@ -55,7 +58,7 @@ func (g *glance) run(view *index.View, values []string) (Rows, bool) {
 		return Rows{}, true
 	}
 	if g.ends == nil {
-		end, ok := view.FarEnd(start, &g.Glance)
+		end, ok := view.SingleNeighbour(start, &g.InlineLookup)
 		if end == 0 {
 			return Rows{}, ok
 		}
@@ -65,7 +68,7 @@ func (g *glance) run(view *index.View, values []string) (Rows, bool) {
 	for i, end := range g.ends {
 		ends[i] = view.Lookup(end.value(values)).ID()
 	}
-	found, ok := view.NearEnd(start, &g.Glance, ends[:])
+	found, ok := view.SingleMatch(start, &g.InlineLookup, ends[:])
 	if !found.Exists() {
 		return Rows{}, ok
 	}

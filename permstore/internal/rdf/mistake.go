@@ -24,14 +24,14 @@ const (
 	GraphPlace
 )
 
-// Slip is why a quad cannot mean what it says.
-type Slip struct {
+// Mistake is why a quad cannot mean what it says.
+type Mistake struct {
 	Place   Place
 	Message string
 }
 
-// edges says, for each predicate of PP, what to write in place of the wildcard as its subject and as its object.
-var edges = map[string]struct{ subject, object string }{
+// wildcardAdvice says, for each predicate of PP, what to write in place of the wildcard as its subject and as its object.
+var wildcardAdvice = map[string]struct{ subject, object string }{
 	MemberOf: {
 		"a member of a group; to reach everybody, make it the subject of the grant or revoke",
 		"a group; a grant or revoke to it reaches everybody already",
@@ -46,52 +46,53 @@ var edges = map[string]struct{ subject, object string }{
 	},
 }
 
-// FindSlip returns nil if the quad may be added.
-func (q Quad) FindSlip() *Slip {
+// FindMistake returns nil if the quad may be added.
+func (q Quad) FindMistake() *Mistake {
 	switch q.Graph {
 	case Grants, Revokes:
 		for place, name := range [...]string{q.Subject, q.Predicate, q.Object} {
-			if name != All && spellsAll(name) {
+			if name != All && isVariantOfAll(name) {
 				return misspelt(Place(place), name, "wildcard", All)
 			}
 		}
 	case PP:
-		return q.findSlipInEdge()
+		return q.findMistakeInEdge()
 	case "grants", "revokes", "pp":
 		return misspelt(GraphPlace, q.Graph, "graph that checks read", GraphPrefix+q.Graph)
 	}
 	return nil
 }
 
-func (q Quad) findSlipInEdge() *Slip {
+func (q Quad) findMistakeInEdge() *Mistake {
 	const only = "the wildcard " + All + " counts only in a grant or revoke, so it cannot be "
-	switch instead, known := edges[q.Predicate]; {
+	switch instead, known := wildcardAdvice[q.Predicate]; {
 	case !known:
-		for predicate := range edges {
-			if spells(q.Predicate, predicate) {
+		for predicate := range wildcardAdvice {
+			if isVariantOf(q.Predicate, predicate) {
 				return misspelt(PredicatePlace, q.Predicate, "predicate that checks follow", predicate)
 			}
 		}
-	case spellsAll(q.Subject):
-		return &Slip{SubjectPlace, only + instead.subject}
-	case spellsAll(q.Object):
-		return &Slip{ObjectPlace, only + instead.object}
+	case isVariantOfAll(q.Subject):
+		return &Mistake{SubjectPlace, only + instead.subject}
+	case isVariantOfAll(q.Object):
+		return &Mistake{ObjectPlace, only + instead.object}
 	}
 	return nil
 }
 
-func misspelt(place Place, name, what, right string) *Slip {
-	return &Slip{place, fmt.Sprintf("%q is an ordinary name, not the %s; write it in full, as %s", name, what, right)}
+func misspelt(place Place, name, what, right string) *Mistake {
+	return &Mistake{place, fmt.Sprintf("%q is an ordinary name, not the %s; write it in full, as %s", name, what, right)}
 }
 
-// spellsAll spares most names the work of spells: each spelling has a "#", or its escape.
-func spellsAll(name string) bool {
-	return (strings.Contains(name, "#") || strings.Contains(name, "%23")) && spells(name, All)
+// isVariantOfAll is isVariantOf for the wildcard. Every variant has a "#" or its escape, which rules most names out
+// cheaply.
+func isVariantOfAll(name string) bool {
+	return (strings.Contains(name, "#") || strings.Contains(name, "%23")) && isVariantOf(name, All)
 }
 
-// spells reports whether the name is the URI, which starts with Topaz, but for its prefix, letter case, hyphens,
+// isVariantOf reports whether the name is the URI, which starts with Topaz, but for its prefix, letter case, hyphens,
 // angle brackets and surrounding space.
-func spells(name, uri string) bool {
+func isVariantOf(name, uri string) bool {
 	name = strings.Trim(name, "<> \t\r\n")
 	if encoded, found := strings.CutPrefix(name, namePrefix); found {
 		name, _ = url.PathUnescape(encoded) // empty after an error

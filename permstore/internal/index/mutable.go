@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// draft is a record being edited.
-type draft struct {
+// mutableRecord is a record decoded for editing. The Editor encodes it into its page when it flushes.
+type mutableRecord struct {
 	name   string
 	edges  [2][]edge // inline ones, by direction, in the order of edge.key
 	id     ID
@@ -15,8 +15,8 @@ type draft struct {
 	stored bool // the pages hold an older record of it
 }
 
-func draftOf(n Node) *draft {
-	d := &draft{name: n.Name(), id: n.ID(), flags: n.flags(), stored: true}
+func decodeRecord(n Node) *mutableRecord {
+	d := &mutableRecord{name: n.Name(), id: n.ID(), flags: n.flags(), stored: true}
 	for dir := range d.edges {
 		packed := n.inline(Direction(dir))
 		d.edges[dir] = slices.Grow(d.edges[dir], len(packed)/edgeBytes)
@@ -30,7 +30,7 @@ func draftOf(n Node) *draft {
 	return d
 }
 
-func (d *draft) appendRecord(b []byte) []byte {
+func (d *mutableRecord) appendRecord(b []byte) []byte {
 	b = binary.LittleEndian.AppendUint32(b, uint32(d.id))
 	b = binary.LittleEndian.AppendUint32(b, uint32(len(d.edges[Out])|len(d.edges[In])<<countBits|len(d.name)<<(2*countBits)))
 	b = binary.LittleEndian.AppendUint16(b, uint16(d.flags))
@@ -46,13 +46,13 @@ func (d *draft) appendRecord(b []byte) []byte {
 	return b
 }
 
-// needed reports whether any quad still mentions the text.
-func (d *draft) needed() bool {
+// inUse reports whether any quad still mentions the text.
+func (d *mutableRecord) inUse() bool {
 	return d.flags&storageFlags != 0 || len(d.edges[Out])+len(d.edges[In]) > 0
 }
 
-// visit is Snapshot.edges for a draft.
-func (d *draft) visit(s *Snapshot, dir Direction, pattern edge, yield func(edge) bool) bool {
+// visit is Snapshot.edges for a record that is being edited.
+func (d *mutableRecord) visit(s *Snapshot, dir Direction, pattern edge, yield func(edge) bool) bool {
 	inline := false
 	for _, e := range d.edges[dir] {
 		inline = inline || e.run() == pattern.run()
@@ -63,13 +63,13 @@ func (d *draft) visit(s *Snapshot, dir Direction, pattern edge, yield func(edge)
 	return inline || d.flags&spilled(dir) == 0 || s.spilledEdges(d.id, dir, pattern, yield)
 }
 
-func (d *draft) has(s *Snapshot, dir Direction, pattern edge) bool {
+func (d *mutableRecord) has(s *Snapshot, dir Direction, pattern edge) bool {
 	return !d.visit(s, dir, pattern, func(edge) bool { return false })
 }
 
-// link adds an edge that the draft lacks, to the place where its run is.
-func (d *draft) link(s *Snapshot, dir Direction, e edge) {
-	flag, _ := summary(dir, e)
+// link adds a new edge to its run, inline or in the spill tree. If the record overflows, its longest run spills.
+func (d *mutableRecord) link(s *Snapshot, dir Direction, e edge) {
+	flag, _ := summaryFlag(dir, e)
 	d.flags |= flag
 	edges, run, key := d.edges[dir], e.run(), e.key(d.id)
 	if !slices.ContainsFunc(edges, func(x edge) bool { return x.run() == run }) && d.has(s, dir, run) {
@@ -88,7 +88,7 @@ func (d *draft) link(s *Snapshot, dir Direction, e edge) {
 		for _, x := range edges[from:to] {
 			s.spill[dir] = treeWith(s.spill[dir], s.version, x.key(d.id))
 		}
-		d.flags |= spillSign(dir, edges[from].graph)
+		d.flags |= spillFlags(dir, edges[from].graph)
 		edges = slices.Delete(edges, from, to)
 	}
 	d.edges[dir] = edges
@@ -107,23 +107,23 @@ func longestRun(edges []edge) (from, to int) {
 	return from, to
 }
 
-// unlink removes an edge that the draft has.
-func (d *draft) unlink(s *Snapshot, dir Direction, e edge) {
+// unlink removes an edge that the record has.
+func (d *mutableRecord) unlink(s *Snapshot, dir Direction, e edge) {
 	if i := slices.Index(d.edges[dir], e); i >= 0 {
 		d.edges[dir] = slices.Delete(d.edges[dir], i, i+1)
 	} else {
 		s.spill[dir] = treeWithout(s.spill[dir], s.version, e.key(d.id))
 		if !treeHasPrefix(s.spill[dir], [5]ID{d.id}, 1) {
-			d.flags &^= spillSign(dir, 0)
+			d.flags &^= spillFlags(dir, 0)
 		}
 	}
-	if flag, alike := summary(dir, e); flag != 0 && !d.has(s, dir, alike) {
+	if flag, alike := summaryFlag(dir, e); flag != 0 && !d.has(s, dir, alike) {
 		d.flags &^= flag
 	}
 }
 
-// summary returns the flag that an edge gives its owner, if any, and the pattern of all edges that give it.
-func summary(dir Direction, e edge) (flags, edge) {
+// summaryFlag returns the flag that an edge gives its owner, if any, and the pattern of all edges that give it.
+func summaryFlag(dir Direction, e edge) (flags, edge) {
 	table := Grants
 	if e.graph == known.revokes {
 		table = Revokes

@@ -5,7 +5,7 @@ import (
 	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
 )
 
-// walk runs the shape that most queries have, without the bookkeeping of a plan: find some nodes
+// traversal runs the shape that most queries have, without the bookkeeping of a plan: find some nodes
 // from the values given, and then look at the edges of each.
 //
 //	select $x where (sources of $n) and ($n <p> $x or $x <q> $n)
@@ -14,16 +14,16 @@ import (
 //	select $x where <?> <p> $x
 //
 // The sources are an "or" of $n <mulgara:is> <?>, patterns between $n and a value, and trans of those.
-type walk struct {
+type traversal struct {
 	plan           *plan
 	sources, edges []hop
 	// filters is set if the rows are the nodes that have one of the edges, not the edges' far ends.
 	filters bool
-	// routes holds the walk in a store's ids, by the store's vocabulary.
-	routes recent[route]
+	// resolved holds the traversal in a store's ids, by the store's vocabulary.
+	resolved versionCache[resolvedTraversal]
 }
 
-// maxFilters bounds the edges of a walk that filters, so that their far ends fit on the stack.
+// maxFilters bounds the edges of a traversal that filters, so that their far ends fit on the stack.
 const maxFilters = 4
 
 // hop is a pattern as seen from one of its ends.
@@ -35,8 +35,8 @@ type hop struct {
 	graph, predicate string
 }
 
-// newWalk returns nil if the query has another shape.
-func newWalk(p *plan) *walk {
+// newTraversal returns nil if the query has another shape.
+func newTraversal(p *plan) *traversal {
 	column, sources := p.terms[p.column], p.where
 	var edges []*constraint
 	if p.where.op == opAnd && len(p.where.operands) == 2 {
@@ -47,7 +47,7 @@ func newWalk(p *plan) *walk {
 	if !node.variable {
 		node = first.object
 	}
-	w := &walk{plan: p, filters: node == column}
+	w := &traversal{plan: p, filters: node == column}
 	if w.filters && len(edges) > maxFilters {
 		return nil
 	}
@@ -80,37 +80,37 @@ func hopFrom(node term, c *constraint) (hop, bool) {
 	return h, c.operands == nil && node.variable && (c.subject == node || c.object == node) && (c.op == opIs || isRelation)
 }
 
-// route is the sources and edges of a walk, with their relations looked up.
-type route struct {
-	sources, edges []leg
-	glance         *glance
+// resolvedTraversal is the sources and edges of a traversal, with their relations looked up.
+type resolvedTraversal struct {
+	sources, edges []resolvedHop
+	inlineLookup   *inlineLookup
 }
 
-// leg is a hop in few enough words to stay in registers.
-type leg struct {
+// resolvedHop is a hop in few enough words to stay in registers.
+type resolvedHop struct {
 	op       operator
 	dir      index.Direction
 	relation index.Relation
 	value    *term
 }
 
-func (w *walk) routeIn(s *index.Snapshot) *route {
-	legs := func(hops []hop) (legs []leg) {
+func (w *traversal) resolve(s *index.Snapshot) *resolvedTraversal {
+	resolveHops := func(hops []hop) (resolved []resolvedHop) {
 		for i, h := range hops {
-			legs = append(legs, leg{h.op, h.dir, s.Relation(h.graph, h.predicate), &hops[i].value})
+			resolved = append(resolved, resolvedHop{h.op, h.dir, s.Relation(h.graph, h.predicate), &hops[i].value})
 		}
-		return legs
+		return resolved
 	}
-	rt := route{sources: legs(w.sources), edges: legs(w.edges)}
-	rt.glance = w.glanceAt(&rt)
-	return w.routes.put(s.Vocabulary(), rt, maxRecent)
+	rt := resolvedTraversal{sources: resolveHops(w.sources), edges: resolveHops(w.edges)}
+	rt.inlineLookup = w.newInlineLookup(&rt)
+	return w.resolved.put(s.Vocabulary(), rt, maxVersions)
 }
 
-// walker is one run of a walk. Its methods report false once the work limit is passed.
-type walker struct {
+// traverser is one run of a traversal. Its methods report false once the work limit is passed.
+type traverser struct {
 	snapshot *index.Snapshot
-	edges    []leg
-	// farEnds has the value that each edge must lead to, if the walk filters.
+	edges    []resolvedHop
+	// farEnds has the value that each edge must lead to, if the traversal filters.
 	farEnds [maxFilters]index.ID
 	filters bool
 	work    int
@@ -119,9 +119,9 @@ type walker struct {
 	last index.Node
 }
 
-func (w *walk) run(r *Reader, rt *route, values []string) (Rows, error) {
+func (w *traversal) run(r *Reader, rt *resolvedTraversal, values []string) (Rows, error) {
 	view := r.core()
-	var k walker
+	var k traverser
 	k.snapshot, k.filters, k.work = view.Snapshot(), w.filters, maxWork
 	k.edges = rt.edges
 	if w.filters {
@@ -160,14 +160,14 @@ func (w *walk) run(r *Reader, rt *route, values []string) (Rows, error) {
 	return rows, nil
 }
 
-func (k *walker) add(row index.ID) bool {
+func (k *traverser) add(row index.ID) bool {
 	k.found.Add(row)
 	k.work--
 	return k.work >= 0
 }
 
 // visit finds the rows that one of the sources gives.
-func (k *walker) visit(n index.Node) bool {
+func (k *traverser) visit(n index.Node) bool {
 	isRow := len(k.edges) == 0
 	for i, edge := range k.edges {
 		if !k.filters {

@@ -1,11 +1,12 @@
 package index
 
-// A glance answers the commonest questions from the edges that records hold themselves, with no
-// callback and no set. It reports false, and the caller must search properly, if some edges may be
-// elsewhere or there is more than one answer.
+// This file is the fast path for a query with at most one answer, such as "the creator of this resource, or of one
+// that propagates to it". It scans only the edges that records hold inline, with no callback and no set. If some
+// edges may have spilled, or there are several answers, it reports false and the caller makes the general search.
 
-// Glance says where to look: at the Out edges of a node, and perhaps of all that propagates to it.
-type Glance struct {
+// InlineLookup selects the Out edges of some relations, from a node and, if WithSources is set, from all that
+// propagates to it.
+type InlineLookup struct {
 	WithSources bool
 	Relations   []Relation
 }
@@ -15,17 +16,17 @@ func Propagates(dir Direction, rel Relation) bool { return dir == In && rel == p
 
 func (r Relation) packed() uint64 { return uint64(r.Graph) | uint64(r.Predicate)<<32 }
 
-// around returns the nodes to look at after the first.
-func (v *View) around(n Node, g *Glance) (others []Node, few bool) {
+// otherNodes returns the nodes that the look-up reads besides n, or false if they are too many.
+func (v *View) otherNodes(n Node, g *InlineLookup) (others []Node, few bool) {
 	if !g.WithSources {
 		return nil, true
 	}
 	return v.sourcesOf(n)
 }
 
-// FarEnd returns the only far end of the edges, or zero if there is none. The node must exist.
-func (v *View) FarEnd(n Node, g *Glance) (end ID, ok bool) {
-	others, few := v.around(n, g)
+// SingleNeighbour returns the one node that the selected edges lead to, or zero if there is none. n must exist.
+func (v *View) SingleNeighbour(n Node, g *InlineLookup) (end ID, ok bool) {
+	others, few := v.otherNodes(n, g)
 	for i := 0; few; i++ {
 		edges, flags := n.out()
 		for _, rel := range g.Relations {
@@ -51,10 +52,10 @@ func (v *View) FarEnd(n Node, g *Glance) (end ID, ok bool) {
 	return 0, false
 }
 
-// NearEnd returns the only node with an edge of relation i to ends[i], or the zero Node if there is
+// SingleMatch returns the only node with an edge of relation i to ends[i], or the zero Node if there is
 // none. The node must exist.
-func (v *View) NearEnd(n Node, g *Glance, ends []ID) (found Node, ok bool) {
-	others, few := v.around(n, g)
+func (v *View) SingleMatch(n Node, g *InlineLookup, ends []ID) (found Node, ok bool) {
+	others, few := v.otherNodes(n, g)
 	for i := 0; few; i++ {
 		edges, flags := n.out()
 		for j, rel := range g.Relations {
