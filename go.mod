@@ -3,6 +3,7 @@ module github.com/xacmlc/xacmlc
 go 1.26.0
 
 require (
+	github.com/beevik/etree v1.8.1
 	github.com/cespare/xxhash/v2 v2.3.0
 	github.com/dave/jennifer v1.7.1
 	github.com/jackc/pgx/v5 v5.13.0

@@ -8,22 +8,22 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 func TestAnEngineOutlivesAChangeOfTheClocks(t *testing.T) {
-	slot := x.Attribute(xacml.CategoryResource, "slot", xacml.TypeTime)
+	slot := x.Attribute("resource.slot", "time")
 	var rules string
 	for hour := range 20 {
-		closed := x.Match("time-equal", x.Value(xacml.TypeTime, fmt.Sprintf("%02d:%02d:00", hour+2, hour)), slot)
-		rules += x.Rule(fmt.Sprint("closed", hour), xacml.Deny, x.Target(x.AnyOf(closed)))
+		closed := x.Match("time-equal", x.Value("time", fmt.Sprintf("%02d:%02d:00", hour+2, hour)), slot)
+		rules += x.Deny(fmt.Sprint("closed", hour), x.Target(closed))
 	}
 	berlin, err := time.LoadLocation("Europe/Berlin")
 	require.NoError(t, err)
 	winter, summer := time.Date(2026, 3, 28, 12, 0, 0, 0, berlin), time.Date(2026, 3, 30, 12, 0, 0, 0, berlin)
 	now, readings := winter, 0
-	decide := bothInterpreters(t, x.Policy("p", "deny-overrides", x.Target(), rules, x.Rule("open", xacml.Permit)),
+	decide := bothInterpreters(t, x.Policy("p", "deny-overrides", rules, x.Permit("open")),
 		xacml.WithLocation(berlin), xacml.WithClock(func() time.Time { readings++; return now }))
 	assert.Zero(t, readings, "making an engine read the clock")
 

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -28,17 +28,17 @@ var directoryDown = xacml.FinderFunc(func(_ context.Context, name xacml.Attribut
 func childWith(outcome string, place int) string {
 	id := fmt.Sprint(place)
 	failing := func(effect xacml.Decision, attribute string) string {
-		return x.Rule("r", effect, x.Condition(x.Apply("boolean-one-and-only", x.Attribute(xacml.CategorySubject, attribute, xacml.TypeBoolean))))
+		return x.Rule("r", effect, x.When(x.One("subject."+attribute, "boolean")))
 	}
 	if outcome == "D-by-fault" {
-		return x.Policy(id, "deny-unless-permit", x.Target(), failing(xacml.Permit, "remote"))
+		return x.Policy(id, "deny-unless-permit", failing(xacml.Permit, "remote"))
 	}
-	return x.Policy(id, "deny-overrides", x.Target(), map[string]string{
-		"P":   x.Rule("r", xacml.Permit, x.Obligation(id, xacml.Permit)),
-		"D":   x.Rule("r", xacml.Deny, x.Obligation(id, xacml.Deny)),
+	return x.Policy(id, "deny-overrides", map[string]string{
+		"P":   x.Permit("r", x.Obligation(id, xacml.Permit)),
+		"D":   x.Deny("r", x.Obligation(id, xacml.Deny)),
 		"IP":  failing(xacml.Permit, "absent"),
 		"ID":  failing(xacml.Deny, "absent"),
-		"IDP": failing(xacml.Deny, "absent") + x.Rule("other", xacml.Permit),
+		"IDP": failing(xacml.Deny, "absent") + x.Permit("other"),
 	}[outcome])
 }
 
@@ -65,7 +65,7 @@ func TestAlgorithmsOfProfiles(t *testing.T) {
 			for i, outcome := range strings.Fields(outcomes) {
 				children += childWith(outcome, i)
 			}
-			set := x.PolicySet("set", algorithm, x.Target(), children)
+			set := x.Set("set", algorithm, children)
 			decide := func(policy string) xacml.Result {
 				return bothInterpreters(t, policy, xacml.WithFinder(directoryDown))(new(xacml.Request))
 			}
@@ -79,7 +79,7 @@ func TestAlgorithmsOfProfiles(t *testing.T) {
 				// An Indeterminate that could have been an effect keeps the other effect from winning.
 				got += "{"
 				for _, effect := range [][3]string{{"D", "deny-overrides", "P"}, {"P", "permit-overrides", "D"}} {
-					if decide(x.PolicySet("outer", effect[1], x.Target(), set, childWith(effect[2], 9))).Decision == xacml.Indeterminate {
+					if decide(x.Set("outer", effect[1], set, childWith(effect[2], 9))).Decision == xacml.Indeterminate {
 						got += effect[0]
 					}
 				}
@@ -91,20 +91,16 @@ func TestAlgorithmsOfProfiles(t *testing.T) {
 }
 
 func TestAMiscountedConditionalIsReported(t *testing.T) {
-	_, err := loadText(t, compiler.Options{Strict: true}, x.PolicySet("set", "on-permit-apply-second", x.Target(), childWith("P", 0)))
+	_, err := loadText(t, compiler.Options{Strict: true}, strings.TrimSpace(x.Set("set", "on-permit-apply-second", childWith("P", 0))))
 	assert.ErrorContains(t, err, "p.xml:1:1: on-permit-apply-second takes two or three children, not 1")
-	_, err = loadText(t, compiler.Options{}, x.Policy("p", attAlgorithm+"combined-deny-overrides", x.Target()))
+	_, err = loadText(t, compiler.Options{}, x.Policy("p", attAlgorithm+"combined-deny-overrides"))
 	assert.ErrorContains(t, err, "combined-deny-overrides combines policies, not rules")
 }
 
-func loop(element, id string, parts ...string) string {
-	return x.Element(element, []string{"VariableId", id}, parts...)
-}
-
 var (
-	numbers = x.Attribute(xacml.CategorySubject, "n", xacml.TypeInteger)
+	numbers = x.Attribute("subject.n", "integer")
 	// dividesSix fails for 0.
-	dividesSix = x.Apply("integer-equal", x.Apply("integer-mod", x.Integer(6), x.Variable("v")), x.Integer(0))
+	dividesSix = x.Apply("integer-equal", x.Apply("integer-mod", x.Integer(6), x.Var("v")), x.Integer(0))
 )
 
 func withNumbers(ns ...int64) *xacml.Request {
@@ -116,22 +112,22 @@ func withNumbers(ns ...int64) *xacml.Request {
 }
 
 func TestQuantifiedExpressions(t *testing.T) {
-	greatest := loop("Select", "a", numbers, loop("ForAll", "b", numbers, x.Apply("integer-greater-than-or-equal", x.Variable("a"), x.Variable("b"))))
+	greatest := x.Quantified("Select", "a", numbers, x.Quantified("ForAll", "b", numbers, x.Apply("integer-greater-than-or-equal", x.Var("a"), x.Var("b"))))
 	for _, c := range []struct {
 		expression string
 		want       map[string][]int64
 	}{
-		{loop("ForAny", "v", numbers, dividesSix), map[string][]int64{"[false]": nil, "[true]": {0, 4, 3}, "fails": {4, 0, 5}}},
-		{loop("ForAll", "v", numbers, dividesSix), map[string][]int64{"[true]": nil, "[false]": {0, 3, 4}, "fails": {2, 0, 3}}},
-		{loop("Select", "v", numbers, dividesSix), map[string][]int64{"[]": nil, "[3 2 3]": {3, 4, 2, 3}, "fails": {3, 0}}},
-		{loop("Map", "v", numbers, dividesSix), map[string][]int64{"[]": nil, "[true false]": {3, 4}, "fails": {3, 0}}},
-		{loop("Map", "v", greatest, x.Apply("string-from-integer", x.Variable("v"))), map[string][]int64{"[7 7]": {1, 7, 3, 7}}},
-		{loop("ForAll", "v", x.Required(numbers), x.Value(xacml.TypeBoolean, "true")), map[string][]int64{"fails": nil, "[true]": {1}}},
+		{x.Quantified("ForAny", "v", numbers, dividesSix), map[string][]int64{"[false]": nil, "[true]": {0, 4, 3}, "fails": {4, 0, 5}}},
+		{x.Quantified("ForAll", "v", numbers, dividesSix), map[string][]int64{"[true]": nil, "[false]": {0, 3, 4}, "fails": {2, 0, 3}}},
+		{x.Quantified("Select", "v", numbers, dividesSix), map[string][]int64{"[]": nil, "[3 2 3]": {3, 4, 2, 3}, "fails": {3, 0}}},
+		{x.Quantified("Map", "v", numbers, dividesSix), map[string][]int64{"[]": nil, "[true false]": {3, 4}, "fails": {3, 0}}},
+		{x.Quantified("Map", "v", greatest, x.Apply("string-from-integer", x.Var("v"))), map[string][]int64{"[7 7]": {1, 7, 3, 7}}},
+		{x.Quantified("ForAll", "v", x.Attribute("subject.n!", "integer"), x.Value("boolean", "true")), map[string][]int64{"fails": nil, "[true]": {1}}},
 		// The variable's own loop has the same name, and must not see the outer value.
-		{loop("Select", "v", numbers, x.Apply("and", x.Variable("some"), dividesSix)), map[string][]int64{"[3]": {4, 3}, "[]": {4}}},
+		{x.Quantified("Select", "v", numbers, x.Apply("and", x.Var("some"), dividesSix)), map[string][]int64{"[3]": {4, 3}, "[]": {4}}},
 	} {
-		decide := bothInterpreters(t, x.Policy("p", "first-applicable", x.Target(), x.Define("some", loop("ForAny", "v", numbers, dividesSix)),
-			x.Rule("r", xacml.Permit, x.Obligation("o", xacml.Permit, c.expression))))
+		decide := bothInterpreters(t, x.Policy("p", "first-applicable", x.Let("some", x.Quantified("ForAny", "v", numbers, dividesSix)),
+			x.Permit("r", x.Obligation("o", xacml.Permit, c.expression))))
 		for want, given := range c.want {
 			got := "fails"
 			if result := decide(withNumbers(given...)); result.Decision == xacml.Permit {
@@ -148,27 +144,27 @@ func TestQuantifiedExpressions(t *testing.T) {
 
 func TestBadQuantifiedExpressionsAreRefused(t *testing.T) {
 	for want, condition := range map[string]string{
-		"<ForAny> takes a bag, and then an expression": loop("ForAny", "v", numbers),
-		"this is a third": loop("ForAny", "v", numbers, dividesSix, dividesSix),
-		"first expression of <ForAll> must be a bag":          loop("ForAll", "v", x.Integer(1), dividesSix),
-		"second expression of <ForAll> must be a boolean":     loop("ForAll", "v", numbers, x.Variable("v")),
-		"second expression of <Map> must be a single value":   loop("Map", "v", numbers, numbers),
-		"a condition must be a boolean":                       loop("Select", "v", numbers, dividesSix),
-		`"v" is already that of an enclosing`:                 loop("ForAny", "v", numbers, loop("ForAny", "v", numbers, dividesSix)),
-		`"defined" of <ForAny> is also defined by the policy`: loop("ForAny", "defined", numbers, x.Value(xacml.TypeBoolean, "true")),
-		`defines no variable "v"`:                             loop("ForAny", "v", x.Apply("integer-bag", x.Variable("v")), dividesSix),
-		`defines no variable "w"`:                             x.Apply("and", loop("ForAny", "w", numbers, x.Value(xacml.TypeBoolean, "true")), x.Variable("w")),
-		"VariableId":                                          x.Element("ForAny", nil, numbers, x.Value(xacml.TypeBoolean, "true")),
+		"<ForAny> takes a bag, and then an expression": x.Quantified("ForAny", "v", numbers),
+		"this is a third": x.Quantified("ForAny", "v", numbers, dividesSix, dividesSix),
+		"first expression of <ForAll> must be a bag":          x.Quantified("ForAll", "v", x.Integer(1), dividesSix),
+		"second expression of <ForAll> must be a boolean":     x.Quantified("ForAll", "v", numbers, x.Var("v")),
+		"second expression of <Map> must be a single value":   x.Quantified("Map", "v", numbers, numbers),
+		"a condition must be a boolean":                       x.Quantified("Select", "v", numbers, dividesSix),
+		`"v" is already that of an enclosing`:                 x.Quantified("ForAny", "v", numbers, x.Quantified("ForAny", "v", numbers, dividesSix)),
+		`"defined" of <ForAny> is also defined by the policy`: x.Quantified("ForAny", "defined", numbers, x.Value("boolean", "true")),
+		`defines no variable "v"`:                             x.Quantified("ForAny", "v", x.Apply("integer-bag", x.Var("v")), dividesSix),
+		`defines no variable "w"`:                             x.Apply("and", x.Quantified("ForAny", "w", numbers, x.Value("boolean", "true")), x.Var("w")),
+		"VariableId":                                          x.Element("ForAny", nil, numbers, x.Value("boolean", "true")),
 	} {
-		_, err := loadText(t, compiler.Options{}, x.Policy("p", "first-applicable", x.Target(),
-			x.Rule("r", xacml.Permit, x.Condition(condition)), x.Define("defined", numbers)))
+		_, err := loadText(t, compiler.Options{}, x.Policy("p", "first-applicable",
+			x.Permit("r", x.When(condition)), x.Let("defined", numbers)))
 		assert.ErrorContains(t, err, want)
 	}
 }
 
 func TestNestedLoopsAreBounded(t *testing.T) {
-	program, err := loadText(t, compiler.Options{}, x.Policy("p", "permit-unless-deny", x.Target(), x.Rule("r", xacml.Deny,
-		x.Condition(loop("ForAny", "a", numbers, loop("ForAny", "b", numbers, loop("ForAny", "c", numbers, x.Value(xacml.TypeBoolean, "false"))))))))
+	program, err := loadText(t, compiler.Options{}, x.Policy("p", "permit-unless-deny", x.Deny("r",
+		x.When(x.Quantified("ForAny", "a", numbers, x.Quantified("ForAny", "b", numbers, x.Quantified("ForAny", "c", numbers, x.Value("boolean", "false"))))))))
 	require.NoError(t, err)
 	engine, err := program.Interpreter()
 	require.NoError(t, err)
@@ -181,8 +177,8 @@ func TestNestedLoopsAreBounded(t *testing.T) {
 }
 
 func TestAnExplanationNamesTheValueThatSettledALoop(t *testing.T) {
-	program, err := loadText(t, compiler.Options{}, x.Policy("p", "first-applicable", x.Target(),
-		x.Rule("r", xacml.Permit, x.Condition(loop("ForAny", "v", numbers, dividesSix)))))
+	program, err := loadText(t, compiler.Options{}, x.Policy("p", "first-applicable",
+		x.Permit("r", x.When(x.Quantified("ForAny", "v", numbers, dividesSix)))))
 	require.NoError(t, err)
 	explainer, err := program.Explainer()
 	require.NoError(t, err)
@@ -194,9 +190,9 @@ func TestAnExplanationNamesTheValueThatSettledALoop(t *testing.T) {
 
 func TestDayOfWeekIsBuiltIn(t *testing.T) {
 	policy := func(last string) string {
-		return x.Policy("p", "permit-unless-deny", x.Target(), x.Rule("r", xacml.Deny, x.Condition(x.Apply("dateTime-in-dayOfWeek-range",
-			x.Value(xacml.TypeDateTime, "2026-03-07T12:00:00Z"),
-			x.Apply("dayOfWeek-one-and-only", x.Attribute(xacml.CategoryResource, "first", xacml.TypeDayOfWeek)), x.Value(xacml.TypeDayOfWeek, last)))))
+		return x.Policy("p", "permit-unless-deny", x.Deny("r", x.When(x.Apply("dateTime-in-dayOfWeek-range",
+			x.Value("dateTime", "2026-03-07T12:00:00Z"),
+			x.Apply("dayOfWeek-one-and-only", x.Attribute("resource.first", xacml.TypeDayOfWeek)), x.Value(xacml.TypeDayOfWeek, last)))))
 	}
 	decide := bothInterpreters(t, policy(" 7 "))
 	for first, want := range map[string]xacml.Decision{"6": xacml.Deny, "7": xacml.Permit, "Saturday": xacml.Indeterminate} {
@@ -221,8 +217,8 @@ func TestTheHostMayKeepItsOwnOfAProfile(t *testing.T) {
 			Combine: func(_ context.Context, _ []xacml.CombinerParameter, children []xacml.Child) (xacml.Decision, error) {
 				return children[0].Evaluate(), nil
 			}}},
-	}, x.PolicySet("set", "on-permit-apply-second", x.Target(), x.Policy("p", "first-applicable", x.Target(),
-		x.Rule("r", xacml.Deny, x.Condition(x.Apply(function, x.Value(xacml.TypeDayOfWeek, "Monday")))))))
+	}, x.Set("set", "on-permit-apply-second", x.Policy("p", "first-applicable",
+		x.Deny("r", x.When(x.Apply(function, x.Value(xacml.TypeDayOfWeek, "Monday")))))))
 	require.NoError(t, err)
 	engine, err := program.Interpreter()
 	require.NoError(t, err)

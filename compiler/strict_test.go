@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -18,16 +18,16 @@ func TestStrictAttributesRefuseNearMisses(t *testing.T) {
 	subject, resource := xacml.CategorySubject, xacml.CategoryResource
 	yes, text := xacml.BooleanValue(true), xacml.StringValue("true")
 	denyIf := func(designator string) string {
-		return x.Rule("r", xacml.Deny, x.Target(x.AnyOf(x.Match("boolean-equal", x.Value(xacml.TypeBoolean, "true"), designator))))
+		return x.Deny("r", x.Target(x.Match("boolean-equal", x.Value("boolean", "true"), designator)))
 	}
-	rules := denyIf(strings.Replace(x.Attribute(subject, "banned", xacml.TypeBoolean), " ", ` Issuer="CN=HR" `, 1))
+	rules := denyIf(x.Attribute("subject.banned@CN=HR", "boolean"))
 	for _, read := range [][2]string{
 		{resource, "locked"}, {resource, "legal-hold"}, {resource, "level1"}, {resource, "tag"}, {resource, "owner"}, {resource, "owners"},
 		{subject, role}, {subject, "urn:acme:user:guest"}, {xacml.CategoryRecipientSubject, "foreign"},
 	} {
-		rules += denyIf(x.Attribute(read[0], read[1], xacml.TypeBoolean))
+		rules += denyIf(x.Designator(read[0], read[1], "boolean"))
 	}
-	policy := x.Policy("p", "permit-unless-deny", x.Target(), rules)
+	policy := x.Policy("p", "permit-unless-deny", rules)
 	lax, strict := bothInterpreters(t, policy), bothInterpreters(t, policy, xacml.WithStrictAttributes())
 
 	given := func(category, id string, values ...xacml.Value) xacml.Attribute {

@@ -15,7 +15,9 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/generated/ambra"
-	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/configxml"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -30,7 +32,7 @@ func shared(t *testing.T, name string) string {
 }
 
 func TestBalanasOwnConfiguration(t *testing.T) {
-	config, folder := shared(t, "reference/balana-config/balana-config.xml"), pt.Write(t, t.TempDir(), "a.xml", permit, "b.policy", deny)
+	config, folder := shared(t, "reference/balana-config/balana-config.xml"), testfile.Write(t, t.TempDir(), "a.xml", permit, "b.policy", deny)
 	refuses(t, pdp.Options{Config: config}, "org.wso2.balana.PolicyDirectory")
 	set := load(t, pdp.Options{Properties: map[string]string{"org.wso2.balana.PDPConfigFile": config, "org.wso2.balana.PolicyDirectory": folder}})
 	assert.Contains(t, set.log.String(), "b.policy is not read")
@@ -49,15 +51,15 @@ func TestRoots(t *testing.T) {
 		want    xacml.Decision
 		logged  string
 	}{
-		"two that apply":      {modules: pt.Policies(pt.Resources, "p/permit.xml") + pt.Policies(pt.Resources, "/p/deny.xml"), want: xacml.Indeterminate},
-		"a reference is none": {modules: pt.Policies(pt.Resources, "p/permit.xml") + pt.Policies(pt.ResourceReferences, "p/deny.xml"), want: xacml.Permit},
-		"a folder":            {modules: pt.Policies(pt.Resources, "p"), want: xacml.Deny},
+		"two that apply":      {modules: configxml.Policies(configxml.Resources, "p/permit.xml") + configxml.Policies(configxml.Resources, "/p/deny.xml"), want: xacml.Indeterminate},
+		"a reference is none": {modules: configxml.Policies(configxml.Resources, "p/permit.xml") + configxml.Policies(configxml.ResourceReferences, "p/deny.xml"), want: xacml.Permit},
+		"a folder":            {modules: configxml.Policies(configxml.Resources, "p"), want: xacml.Deny},
 		"Sun's algorithm":     {modules: static + denyOverrides + "<list><string>p/permit.xml</string><string>p/deny.xml</string></list>" + end, want: xacml.Deny},
 		"Balana's folder":     {modules: balana + "<set><string>p</string></set>" + end, want: xacml.Indeterminate, logged: "3 roots combine as only-one-applicable"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			set := load(t, pdp.Options{Resources: resources("PDPConfig.xml", pt.Config(c.modules),
-				"p/permit.xml", permit, "p/deny.xml", deny, "p/set.xml", pt.Set("set", "permit", "deny"))})
+			set := load(t, pdp.Options{Resources: resources("PDPConfig.xml", configxml.Config(c.modules),
+				"p/permit.xml", permit, "p/deny.xml", deny, "p/set.xml", x.Set("set", "deny-overrides", x.Reference("permit"), x.Reference("deny")))})
 			assert.Equal(t, c.want, set.decide())
 			assert.Contains(t, set.log.String(), c.logged)
 		})
@@ -65,50 +67,50 @@ func TestRoots(t *testing.T) {
 }
 
 func TestFaultsHaveAPlace(t *testing.T) {
-	good := pt.Policies(pt.Resources, "p.xml")
+	good := configxml.Policies(configxml.Resources, "p.xml")
 	with := func(attributes, factory string) string {
-		return "<config " + attributes + ">" + pt.PDP("only", good) + "\n" + factory + "</config>"
+		return "<config " + attributes + ">" + configxml.PDP("only", good) + "\n" + factory + "</config>"
 	}
 	functions := func(attribute, classes string) string {
 		return with(`defaultFunctionFactory="f"`, `<functionFactory name="f" `+attribute+"><condition>"+classes+"</condition></functionFactory>")
 	}
 	for config, want := range map[string]string{
-		"":                            "PDPConfig.xml:1:1: the XML is not well formed: there is no XML element",
-		"<config><pdp name='a'>":      "1:9: the XML is not well formed",
-		"<config/>":                   "has no <pdp>",
-		permit:                        "the root element is <Policy>",
-		pt.Config(good) + "<config/>": "follows the root element",
-		`<!DOCTYPE config [<!ENTITY a "b">]>` + pt.Config(good): "entities",
-		strings.Repeat("<a>", 101):                              "limit of 100",
-		"<a>" + strings.Repeat("<a/>", 200_000):                 "limit of 200000",
-		strings.Repeat(" ", 16<<20+1):                           "limit of 16 MiB",
+		"":                                   "PDPConfig.xml:1:1: the XML is not well formed: there is no XML element",
+		"<config><pdp name='a'>":             "1:9: the XML is not well formed",
+		"<config/>":                          "has no <pdp>",
+		permit:                               "the root element is <Policy>",
+		configxml.Config(good) + "<config/>": "follows the root element",
+		`<!DOCTYPE config [<!ENTITY a "b">]>` + configxml.Config(good): "entities",
+		strings.Repeat("<a>", 101):                                     "limit of 100",
+		"<a>" + strings.Repeat("<a/>", 200_000):                        "limit of 200000",
+		strings.Repeat(" ", 16<<20+1):                                  "limit of 16 MiB",
 
-		pt.Config(good, "<policyFinderModul/>"):                       `3:1: unknown element <policyFinderModul> in <pdp>; did you mean "policyFinderModule"?`,
-		pt.Config(good, "<attributeFinderModule/>"):                   "3:1: <attributeFinderModule> needs a value for class",
-		pt.Config(good, "p.xml"):                                      `unexpected text "p.xml"`,
-		pt.Config(good, pt.Finder("com.example.Ldap")):                "the known classes are " + pt.Clock + ", ",
-		pt.Config(good, `<resourceFinderModule class="x"/>`):          "there is no known class",
-		pt.Config(pt.Policies("com.example.Db", "p.xml")):             pt.URLReferences,
-		pt.Config(pt.Policies(pt.ResourceReferences, "p.xml")):        "gives a root policy",
-		pt.Config(good, pt.Policies(pt.ResourceReferences, "no.xml")): "3:101: cannot read no.xml",
-		pt.Config(pt.Policies(pt.Resources, "")):                      "is empty",
-		pt.Config(pt.Policies(pt.Resources, "file:///p.xml")):         "for a URL use",
-		pt.Config(pt.Policies(pt.URLs, "p.xml")):                      "for a path use",
-		pt.Config(pt.Policies(pt.URLs, "file://etc/p.xml")):           "three slashes",
-		pt.Config(pt.Policies(pt.URLs, "jar://p.xml")):                "not file, http or https",
+		configxml.Config(good, "<policyFinderModul/>"):                                     `3:1: unknown element <policyFinderModul> in <pdp>; did you mean "policyFinderModule"?`,
+		configxml.Config(good, "<attributeFinderModule/>"):                                 "3:1: <attributeFinderModule> needs a value for class",
+		configxml.Config(good, "p.xml"):                                                    `unexpected text "p.xml"`,
+		configxml.Config(good, configxml.Finder("com.example.Ldap")):                       "the known classes are " + configxml.Clock + ", ",
+		configxml.Config(good, `<resourceFinderModule class="x"/>`):                        "there is no known class",
+		configxml.Config(configxml.Policies("com.example.Db", "p.xml")):                    configxml.URLReferences,
+		configxml.Config(configxml.Policies(configxml.ResourceReferences, "p.xml")):        "gives a root policy",
+		configxml.Config(good, configxml.Policies(configxml.ResourceReferences, "no.xml")): "3:101: cannot read no.xml",
+		configxml.Config(configxml.Policies(configxml.Resources, "")):                      "is empty",
+		configxml.Config(configxml.Policies(configxml.Resources, "file:///p.xml")):         "for a URL use",
+		configxml.Config(configxml.Policies(configxml.URLs, "p.xml")):                      "for a path use",
+		configxml.Config(configxml.Policies(configxml.URLs, "file://etc/p.xml")):           "three slashes",
+		configxml.Config(configxml.Policies(configxml.URLs, "jar://p.xml")):                "not file, http or https",
 
-		with(`defaultPDP="other"`, ""):                        "but the PDPs are only",
-		with(`defaultPdp="only"`, ""):                         `did you mean "defaultPDP"?`,
-		with(`defaultPDP="only" defaultPDP="only"`, ""):       "twice",
-		with("", pt.PDP("only", good)):                        "4:1: there is already a <pdp>",
-		with(`defaultFunctionFactory="f"`, ""):                "no <functionFactory> has that name",
-		functions(`useStandardFunctions="no"`, ""):            "neither true nor false",
-		functions("", `<function class="com.example.Owns"/>`): "PermissionFunction$IsGranted",
-		functions(`useStandardFunctions="false"`, ""):         "p.xml:1:1: function urn:oasis:names:tc:xacml:1.0:function:string-equal is not available",
+		with(`defaultPDP="other"`, ""):                                                                          "but the PDPs are only",
+		with(`defaultPdp="only"`, ""):                                                                           `did you mean "defaultPDP"?`,
+		with(`defaultPDP="only" defaultPDP="only"`, ""):                                                         "twice",
+		with("", configxml.PDP("only", good)):                                                                   "4:1: there is already a <pdp>",
+		with(`defaultFunctionFactory="f"`, ""):                                                                  "no <functionFactory> has that name",
+		functions(`useStandardFunctions="no"`, ""):                                                              "neither true nor false",
+		functions("", `<function class="com.example.Owns"/>`):                                                   "PermissionFunction$IsGranted",
+		functions(`useStandardFunctions="false"`, ""):                                                           "p.xml:1:1: function urn:oasis:names:tc:xacml:1.0:function:string-equal is not available",
 		with(`defaultAttributeFactory="a"`, `<attributeFactory name="a" useStandardDatatypes="false"/>`):        "data type " + xacml.TypeString + " is not available",
 		with(`defaultCombiningAlgFactory="c"`, `<combiningAlgFactory name="c" useStandardAlgorithms="false"/>`): "the <combiningAlgFactory> at resource:PDPConfig.xml:4:1 turns",
 	} {
-		policy := pt.Policy("p", "Permit", pt.Match(xacml.CategoryAction, xacml.ActionID, "read"))
+		policy := strings.TrimSpace(x.Always("p", xacml.Permit, x.Is("action."+xacml.ActionID, "read")))
 		refuses(t, pdp.Options{Resources: resources("PDPConfig.xml", config, "p.xml", policy)}, want)
 	}
 	idle := load(t, pdp.Options{Resources: resources("PDPConfig.xml", with("", `<functionFactory name="f" useStandardFunctions="false"/>`), "p.xml", permit)})
@@ -116,7 +118,7 @@ func TestFaultsHaveAPlace(t *testing.T) {
 }
 
 func TestEncodings(t *testing.T) {
-	config := strings.ReplaceAll(pt.Config(pt.Policies(pt.Resources, "\n  règle.xml\n")), "\n", "\r\n")
+	config := strings.ReplaceAll(configxml.Config(configxml.Policies(configxml.Resources, "\n  règle.xml\n")), "\n", "\r\n")
 	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(`<?xml version="1.0" encoding="UTF-16"?>` + config)
 	require.NoError(t, err)
 	latin, err := charmap.ISO8859_1.NewEncoder().String(config)
@@ -129,9 +131,9 @@ func TestEncodings(t *testing.T) {
 
 func TestWhereTheConfigurationIsFound(t *testing.T) {
 	config := func(name string) string {
-		return "<config>" + pt.PDP(name, pt.Policies(pt.Resources, "p.xml")) + "</config>"
+		return "<config>" + configxml.PDP(name, configxml.Policies(configxml.Resources, "p.xml")) + "</config>"
 	}
-	folder := pt.Write(t, t.TempDir(), "variable.xml", config("variable"), "p.xml", deny)
+	folder := testfile.Write(t, t.TempDir(), "variable.xml", config("variable"), "p.xml", deny)
 	options := pdp.Options{Resources: resources("PDPConfig.xml", config("built-in"), "p.xml", permit,
 		"property.xml", config("property"), "named.xml", config("named"))}
 	assert.Equal(t, []string{"built-in"}, load(t, options).Names())
@@ -152,14 +154,14 @@ func TestWhereTheConfigurationIsFound(t *testing.T) {
 }
 
 func TestHostsPolicyFinder(t *testing.T) {
-	options := pdp.Options{Resources: resources("PDPConfig.xml", pt.Config(pt.Policies("db", "Deny")))}
+	options := pdp.Options{Resources: resources("PDPConfig.xml", configxml.Config(configxml.Policies("db", "Deny")))}
 	var outage error
 	options.Classes.PolicyFinders = map[string]func(context.Context, []string) ([]compiler.Source, error){
 		"db": func(_ context.Context, args []string) ([]compiler.Source, error) {
 			if errors.Is(outage, os.ErrInvalid) {
 				panic("no connection")
 			}
-			return []compiler.Source{{Content: []byte(pt.Policy("p", args[0]))}}, outage
+			return []compiler.Source{{Content: []byte(x.Always("p", map[string]xacml.Decision{"Deny": xacml.Deny}[args[0]]))}}, outage
 		},
 	}
 	set := load(t, options)
@@ -185,12 +187,12 @@ func TestCompiledWhileThePoliciesMatch(t *testing.T) {
 	path := filepath.Join(folder, "standard-set.xml")
 	original, err := os.ReadFile(path)
 	require.NoError(t, err)
-	pt.Write(t, folder, "standard-set.xml", strings.Replace(string(original), "<PolicyIdReference>permit-bootstrap</PolicyIdReference>", "", 1))
+	testfile.Write(t, folder, "standard-set.xml", strings.Replace(string(original), x.Reference("permit-bootstrap"), "", 1))
 	require.NoError(t, set.Reload(t.Context()))
 	assert.False(t, set.decider.Status().Compiled)
 	assert.Contains(t, set.log.String(), "interpreting the policies")
 
-	pt.Write(t, folder, "standard-set.xml", string(original)+"<!-- as it was -->")
+	testfile.Write(t, folder, "standard-set.xml", string(original)+"<!-- as it was -->")
 	require.NoError(t, set.Reload(t.Context()))
 	assert.True(t, set.decider.Status().Compiled)
 	assert.Equal(t, 2, made)

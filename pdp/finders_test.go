@@ -8,7 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/configxml"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/codec"
@@ -17,8 +18,8 @@ import (
 
 func TestARequestCannotSetASetting(t *testing.T) {
 	options := pdp.Options{Resources: resources(
-		"PDPConfig.xml", pt.Config(pt.Finder(pt.Settings), pt.Policies(pt.Resources, "p.xml")),
-		"p.xml", pt.Policy("p", "Permit", pt.Match(xacml.CategoryEnvironment, "app.mode", "open"), pt.Match(xacml.CategoryEnvironment, "site", "lab")),
+		"PDPConfig.xml", configxml.Config(configxml.Finder(configxml.Settings), configxml.Policies(configxml.Resources, "p.xml")),
+		"p.xml", x.Always("p", xacml.Permit, x.Is("environment.app.mode", "open")+x.Is("environment.site", "lab")),
 		"ambra.xml", "<config><app><mode>closed</mode></app></config>",
 	)}
 	request := new(xacml.Request).Add(xacml.CategoryEnvironment, "app.mode", xacml.StringValue("open")).
@@ -34,9 +35,9 @@ func TestARequestCannotSetASetting(t *testing.T) {
 func TestFindersAreAskedInOrder(t *testing.T) {
 	const fixed = `<attributeFinderModule class="fixed"><string>2001-02-03</string></attributeFinderModule>`
 	decide := func(id, setting string, modules ...string) xacml.Decision {
-		match := strings.NewReplacer("string-equal", "date-equal", xacml.TypeString, xacml.TypeDate).Replace(pt.Match(xacml.CategoryEnvironment, id, "2001-02-03"))
+		match := x.Match("date-equal", x.Value("date", "2001-02-03"), x.Attribute("environment."+id, "date"))
 		return load(t, pdp.Options{
-			Resources:  resources("PDPConfig.xml", pt.Config(append(modules, pt.Policies(pt.Resources, "p.xml"))...), "p.xml", pt.Policy("p", "Permit", match)),
+			Resources:  resources("PDPConfig.xml", configxml.Config(append(modules, configxml.Policies(configxml.Resources, "p.xml"))...), "p.xml", x.Always("p", xacml.Permit, match)),
 			Properties: map[string]string{id: setting},
 			Classes: pdp.Classes{AttributeFinders: map[string]func([]string) (xacml.AttributeFinder, error){
 				"fixed": func(args []string) (xacml.AttributeFinder, error) {
@@ -48,12 +49,12 @@ func TestFindersAreAskedInOrder(t *testing.T) {
 			}},
 		}).decide()
 	}
-	assert.Equal(t, xacml.Permit, decide("day", "1999-01-01", fixed, pt.Finder(pt.Settings)))
-	assert.Equal(t, xacml.NotApplicable, decide("day", "1999-01-01", pt.Finder(pt.Settings), fixed))
+	assert.Equal(t, xacml.Permit, decide("day", "1999-01-01", fixed, configxml.Finder(configxml.Settings)))
+	assert.Equal(t, xacml.NotApplicable, decide("day", "1999-01-01", configxml.Finder(configxml.Settings), fixed))
 	assert.Equal(t, xacml.NotApplicable, decide("day", "2001-02-03"), "the configuration has no such finder")
-	assert.Equal(t, xacml.Indeterminate, decide("day", "soon", pt.Finder(pt.Settings)))
-	assert.Equal(t, xacml.Permit, decide(xacml.CurrentDate, "2001-02-03", pt.Finder(pt.Settings), pt.Finder(pt.Clock)))
-	assert.Equal(t, xacml.NotApplicable, decide(xacml.CurrentDate, "2001-02-03", pt.Finder(pt.Clock), pt.Finder(pt.Settings), fixed))
+	assert.Equal(t, xacml.Indeterminate, decide("day", "soon", configxml.Finder(configxml.Settings)))
+	assert.Equal(t, xacml.Permit, decide(xacml.CurrentDate, "2001-02-03", configxml.Finder(configxml.Settings), configxml.Finder(configxml.Clock)))
+	assert.Equal(t, xacml.NotApplicable, decide(xacml.CurrentDate, "2001-02-03", configxml.Finder(configxml.Clock), configxml.Finder(configxml.Settings), fixed))
 }
 
 func TestResourceFinder(t *testing.T) {
@@ -61,7 +62,7 @@ func TestResourceFinder(t *testing.T) {
 		`{"AttributeId":"urn:oasis:names:tc:xacml:2.0:resource:scope","Value":"Children"}]}}}`
 	respond := func(modules ...string) string {
 		set := load(t, pdp.Options{
-			Resources: resources("PDPConfig.xml", pt.Config(append(modules, pt.Policies(pt.Resources, "p.xml"))...), "p.xml", permit),
+			Resources: resources("PDPConfig.xml", configxml.Config(append(modules, configxml.Policies(configxml.Resources, "p.xml"))...), "p.xml", permit),
 			Classes: pdp.Classes{ResourceFinders: map[string]func([]string) (codec.ResourceFinder, error){
 				"tree": func([]string) (codec.ResourceFinder, error) {
 					return codec.ResourceFinderFunc(func(context.Context, xacml.Value) ([]xacml.Value, error) {

@@ -7,14 +7,15 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/internal/testsupport/policytest"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testlog"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 var (
-	permit = policytest.Policy("permit", "Permit")
-	deny   = policytest.Policy("deny", "Deny")
+	permit = x.Always("permit", xacml.Permit)
+	deny   = x.Always("deny", xacml.Deny)
 )
 
 // resources returns a file system of names and contents in turn.
@@ -31,12 +32,12 @@ type loaded struct {
 	*pdp.Set
 	t       *testing.T
 	decider *pdp.PDP
-	log     *policytest.Log
+	log     *testlog.Buffer
 }
 
 func load(t *testing.T, options pdp.Options) loaded {
 	t.Helper()
-	log := new(policytest.Log)
+	log := new(testlog.Buffer)
 	options.Logger = slog.New(slog.NewTextHandler(log, nil))
 	set, err := pdp.Load(t.Context(), options)
 	require.NoError(t, err)

@@ -15,30 +15,32 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/configxml"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 func TestReloadReplacesAllOrNothing(t *testing.T) {
 	const key = "<config><ambra><services><xacml><mail><pdpName>%</pdpName></mail></xacml></services></ambra></config>"
-	a, b := pt.PDP("a", pt.Policies(pt.Resources, "a.xml")), pt.PDP("b", pt.Policies(pt.URLs, "file:b.xml"))
-	folder := pt.Write(t, t.TempDir(), "config.xml", `<config defaultPDP="a">`+a+b+"</config>",
+	a, b := configxml.PDP("a", configxml.Policies(configxml.Resources, "a.xml")), configxml.PDP("b", configxml.Policies(configxml.URLs, "file:b.xml"))
+	folder := testfile.Write(t, t.TempDir(), "config.xml", `<config defaultPDP="a">`+a+b+"</config>",
 		"a.xml", permit, "b.xml", deny, "ambra.xml", strings.Replace(key, "%", "b", 1))
 	set := load(t, pdp.Options{Config: filepath.Join(folder, "config.xml"), Settings: filepath.Join(folder, "ambra.xml")})
 	mail, err := set.ForService("mail")
 	require.NoError(t, err)
 
-	pt.Write(t, folder, "a.xml", deny, "b.xml", "<Policy")
+	testfile.Write(t, folder, "a.xml", deny, "b.xml", "<Policy")
 	require.ErrorContains(t, set.Reload(t.Context()), "b.xml:1:")
 	assert.Equal(t, xacml.Permit, set.decide(), "the good half is not loaded alone")
 	require.Error(t, mail.Status().ReloadErr)
 
-	pt.Write(t, folder, "config.xml", "<config>"+a+"</config>")
+	testfile.Write(t, folder, "config.xml", "<config>"+a+"</config>")
 	require.ErrorContains(t, set.Reload(t.Context()), "a PDP that is in use would be gone")
 	assert.Equal(t, "b", mail.Status().Name)
 
-	pt.Write(t, folder, "ambra.xml", strings.Replace(key, "%", "a", 1))
+	testfile.Write(t, folder, "ambra.xml", strings.Replace(key, "%", "a", 1))
 	require.NoError(t, set.Reload(t.Context()))
 	assert.Equal(t, xacml.Deny, set.decide())
 	assert.Equal(t, "a", mail.Status().Name)
@@ -46,7 +48,7 @@ func TestReloadReplacesAllOrNothing(t *testing.T) {
 }
 
 func TestReloadDropsNoDecision(t *testing.T) {
-	folder := pt.Write(t, t.TempDir(), "p.xml", permit)
+	folder := testfile.Write(t, t.TempDir(), "p.xml", permit)
 	set := load(t, pdp.Options{Policies: []string{folder}})
 	var (
 		done    atomic.Bool
@@ -64,7 +66,7 @@ func TestReloadDropsNoDecision(t *testing.T) {
 	}
 	for i := range 40 {
 		want := []xacml.Decision{xacml.Deny, xacml.Permit}[i%2]
-		pt.Write(t, folder, "p.xml", pt.Policy("p", want.String()))
+		testfile.Write(t, folder, "p.xml", x.Always("p", want))
 		assert.NoError(t, set.Reload(t.Context()))
 		assert.Equal(t, want, set.decide())
 	}
@@ -74,13 +76,13 @@ func TestReloadDropsNoDecision(t *testing.T) {
 
 func TestFilesThatChangeWhileReadAreReadAgain(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		folder := pt.Write(t, t.TempDir(), "p.xml", permit, "config.xml", pt.Config(pt.Policies(pt.Resources, "p.xml"), pt.Policies("editor")))
+		folder := testfile.Write(t, t.TempDir(), "p.xml", permit, "config.xml", configxml.Config(configxml.Policies(configxml.Resources, "p.xml"), configxml.Policies("editor")))
 		edits := 1
 		options := pdp.Options{Config: filepath.Join(folder, "config.xml")}
 		options.Classes.PolicyFinders = map[string]func(context.Context, []string) ([]compiler.Source, error){
 			"editor": func(context.Context, []string) ([]compiler.Source, error) {
 				if edits > 0 {
-					pt.Write(t, folder, "p.xml", deny+strings.Repeat(" ", 10+edits))
+					testfile.Write(t, folder, "p.xml", deny+strings.Repeat(" ", 10+edits))
 					edits--
 				}
 				return nil, nil
@@ -97,7 +99,7 @@ func TestFilesThatChangeWhileReadAreReadAgain(t *testing.T) {
 // wait lets the watcher look so many times.
 func watching(t *testing.T, test func(t *testing.T, set loaded, folder string, wait func(looks int))) {
 	synctest.Test(t, func(t *testing.T) {
-		top := pt.Write(t, t.TempDir(), "v1/permit.xml", permit, "v1/sub/deny.xml", deny)
+		top := testfile.Write(t, t.TempDir(), "v1/permit.xml", permit, "v1/sub/deny.xml", deny)
 		folder := filepath.Join(top, "current")
 		if err := os.Symlink("v1", folder); err != nil {
 			t.Skip(err)
@@ -118,7 +120,7 @@ func TestWatchSeesAFileReplaced(t *testing.T) {
 			// Only the file's identity tells the new one from the old.
 			old, err := os.Stat(path)
 			require.NoError(t, err)
-			pt.Write(t, folder, "new.tmp", pt.Policy(map[xacml.Decision]string{xacml.Permit: "no", xacml.Deny: "deny"}[want], want.String()))
+			testfile.Write(t, folder, "new.tmp", x.Always(map[xacml.Decision]string{xacml.Permit: "no", xacml.Deny: "deny"}[want], want))
 			require.NoError(t, os.Chtimes(filepath.Join(folder, "new.tmp"), old.ModTime(), old.ModTime()))
 			require.NoError(t, os.Rename(filepath.Join(folder, "new.tmp"), path))
 			wait(2)
@@ -129,12 +131,12 @@ func TestWatchSeesAFileReplaced(t *testing.T) {
 
 func TestWatchSeesALinkSwapped(t *testing.T) {
 	watching(t, func(t *testing.T, set loaded, folder string, wait func(int)) {
-		pt.Write(t, filepath.Dir(folder), "v2/permit.xml", permit, "v2/sub/deny.xml", pt.Policy("deny", "Permit"))
+		testfile.Write(t, filepath.Dir(folder), "v2/permit.xml", permit, "v2/sub/deny.xml", x.Always("deny", xacml.Permit))
 		require.NoError(t, os.Symlink("v2", folder+".new"))
 		require.NoError(t, os.Rename(folder+".new", folder))
 		wait(2)
 		assert.Equal(t, xacml.Permit, set.decide())
-		pt.Write(t, folder, "added/deny.xml", pt.Policy("added", "Deny"))
+		testfile.Write(t, folder, "added/deny.xml", x.Always("added", xacml.Deny))
 		wait(2)
 		assert.Equal(t, xacml.Deny, set.decide())
 	})
@@ -143,15 +145,15 @@ func TestWatchSeesALinkSwapped(t *testing.T) {
 func TestWatchWaitsForWritesToEnd(t *testing.T) {
 	watching(t, func(t *testing.T, set loaded, folder string, wait func(int)) {
 		for i := range 10 {
-			pt.Write(t, folder, "sub/deny.xml", pt.Policy("deny", "Permit")+strings.Repeat(" ", i))
+			testfile.Write(t, folder, "sub/deny.xml", x.Always("deny", xacml.Permit)+strings.Repeat(" ", i))
 			wait(1)
 			require.Equal(t, xacml.Deny, set.decide())
 		}
-		pt.Write(t, folder, "sub/deny.xml", "", "sub/.deny.xml.swp", "an editor's")
+		testfile.Write(t, folder, "sub/deny.xml", "", "sub/.deny.xml.swp", "an editor's")
 		wait(20)
 		assert.Equal(t, xacml.Deny, set.decide())
 		assert.Equal(t, 1, strings.Count(set.log.String(), "the reload failed"))
-		pt.Write(t, folder, "sub/deny.xml", pt.Policy("deny", "Permit"))
+		testfile.Write(t, folder, "sub/deny.xml", x.Always("deny", xacml.Permit))
 		wait(2)
 		assert.Equal(t, xacml.Permit, set.decide())
 	})
@@ -171,10 +173,10 @@ func TestWatchTellsOfAVanishedFile(t *testing.T) {
 func TestWatchStaysPatientAfterAFailure(t *testing.T) {
 	watching(t, func(t *testing.T, set loaded, folder string, wait func(int)) {
 		require.NoError(t, os.Remove(filepath.Join(folder, "sub/deny.xml")))
-		pt.Write(t, folder, "permit.xml", "")
+		testfile.Write(t, folder, "permit.xml", "")
 		wait(6)
 		require.Error(t, set.decider.Status().ReloadErr)
-		pt.Write(t, folder, "permit.xml", permit)
+		testfile.Write(t, folder, "permit.xml", permit)
 		wait(5)
 		assert.Equal(t, xacml.Deny, set.decide(), "the file is still gone from what is in force")
 	})

@@ -13,14 +13,18 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/configxml"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 func TestURLs(t *testing.T) {
 	mux := http.NewServeMux()
-	mux.HandleFunc("/set", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, pt.Set("set", "deny")) })
+	mux.HandleFunc("/set", func(w http.ResponseWriter, _ *http.Request) {
+		_, _ = io.WriteString(w, x.Set("set", "deny-overrides", x.Reference("deny")))
+	})
 	mux.HandleFunc("/moved", func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, r.FormValue("to"), http.StatusFound) })
 	mux.Handle("/loop", http.RedirectHandler("/loop", http.StatusFound))
 	mux.HandleFunc("/partial", func(w http.ResponseWriter, _ *http.Request) {
@@ -36,10 +40,10 @@ func TestURLs(t *testing.T) {
 	plain, secure := httptest.NewServer(mux), httptest.NewTLSServer(mux)
 	defer plain.Close()
 	defer secure.Close()
-	folder := pt.Write(t, t.TempDir(), "my rules/deny.xml", deny)
+	folder := testfile.Write(t, t.TempDir(), "my rules/deny.xml", deny)
 	file := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(folder), "/") + "/my rules/deny.xml"}
 	from := func(address string) pdp.Options {
-		config := pt.Config(pt.Policies(pt.URLs, address), pt.Policies(pt.URLReferences, file.String()))
+		config := configxml.Config(configxml.Policies(configxml.URLs, address), configxml.Policies(configxml.URLReferences, file.String()))
 		return pdp.Options{Resources: resources("PDPConfig.xml", config), Client: secure.Client()}
 	}
 

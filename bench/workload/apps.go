@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"strings"
 
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -98,33 +98,30 @@ func (w Apps) Name() string { return fmt.Sprint("apps", int(w)) }
 // Policy implements [Standalone].
 func (w Apps) Policy() string {
 	apps := w.List()
-	return x.PolicySet("apps", string(DenyOverrides), x.Target(), concat(len(apps), func(i int) string {
-		return x.Policy(fmt.Sprint("urn:example:policy:", i), string(DenyOverrides), x.Target(), concat(len(apps[i].Rules), apps[i].rule),
+	return x.Set("apps", string(DenyOverrides), concat(len(apps), func(i int) string {
+		return x.Policy(fmt.Sprint("urn:example:policy:", i), string(DenyOverrides), concat(len(apps[i].Rules), apps[i].rule),
 			x.Obligation("urn:example:authentication-level", xacml.Permit, x.Integer(apps[i].Level)))
 	}))
 }
 
 func (a App) rule(n int) string {
-	attribute := func(category, name string) string {
-		return x.Attribute(category, "urn:example:"+name, xacml.TypeString)
-	}
 	oneOf := func(always, attribute string, values ...string) string {
 		var alternatives []string
 		for _, value := range values {
-			alternatives = append(alternatives, always+is(attribute, value))
+			alternatives = append(alternatives, always+x.Is(attribute, value))
 		}
 		return x.AnyOf(alternatives...)
 	}
 	rule := a.Rules[n]
-	isApp := is(attribute(xacml.CategoryResource, "org"), a.Org) + is(attribute(xacml.CategoryResource, "app"), a.Name)
-	subject, resource := oneOf("", attribute(xacml.CategorySubject, "org"), a.Org), x.AnyOf(isApp)
+	isApp := x.Is("resource.urn:example:org", a.Org) + x.Is("resource.urn:example:app", a.Name)
+	subject, resource := oneOf("", "subject.urn:example:org", a.Org), isApp
 	if rule.Roles != nil {
-		subject = oneOf("", attribute(xacml.CategorySubject, "rolecode"), rule.Roles...)
+		subject = oneOf("", "subject.urn:example:rolecode", rule.Roles...)
 	}
 	if rule.Tasks != nil {
-		resource = oneOf(isApp, attribute(xacml.CategoryResource, "task"), rule.Tasks...)
+		resource = oneOf(isApp, "resource.urn:example:task", rule.Tasks...)
 	}
-	return x.Rule(fmt.Sprint("rule-", n), xacml.Permit, x.Target(subject, resource, oneOf("", actionID, rule.Actions...)))
+	return x.Permit(fmt.Sprint("rule-", n), x.Target(subject, resource, oneOf("", actionID, rule.Actions...)))
 }
 
 // Requests implements [Workload].

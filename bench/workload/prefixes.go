@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -48,8 +48,8 @@ func (w Prefixes) Name() string { return fmt.Sprint("prefixes", int(w)) }
 // Policy implements [Standalone].
 func (w Prefixes) Policy() string {
 	rules := w.List()
-	return x.Policy("prefixes", string(DenyOverrides), x.Target(), concat(len(rules), func(i int) string {
-		return x.Rule(fmt.Sprint("rule-", i), rules[i].Effect, x.Target(x.AnyOf(x.Match("string-starts-with", x.String(rules[i].Text), resourceID))))
+	return x.Policy("prefixes", string(DenyOverrides), concat(len(rules), func(i int) string {
+		return x.Rule(fmt.Sprint("rule-", i), rules[i].Effect, x.Target(x.Match("string-starts-with", x.String(rules[i].Text), x.Attribute(resourceID, "string"))))
 	}))
 }
 

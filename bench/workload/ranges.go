@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -40,11 +40,11 @@ func (w Ranges) Name() string { return fmt.Sprint("ranges", int(w)) }
 
 // Policy implements [Standalone].
 func (w Ranges) Policy() string {
-	amount, rules := x.Attribute(xacml.CategoryResource, "amount", xacml.TypeInteger), w.List()
-	return x.Policy("ranges", string(FirstApplicable), x.Target(), concat(len(rules), func(i int) string {
-		return x.Rule(fmt.Sprint("rule-", i), rules[i].Effect, x.Target(x.AnyOf(
+	amount, rules := x.Attribute("resource.amount", "integer"), w.List()
+	return x.Policy("ranges", string(FirstApplicable), concat(len(rules), func(i int) string {
+		return x.Rule(fmt.Sprint("rule-", i), rules[i].Effect, x.Target(
 			x.Match("integer-less-than-or-equal", x.Integer(rules[i].Low), amount)+
-				x.Match("integer-greater-than", x.Integer(rules[i].High), amount))))
+				x.Match("integer-greater-than", x.Integer(rules[i].High), amount)))
 	}))
 }
 

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"strings"
 
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -79,16 +79,15 @@ func (w Rules) Name() string {
 
 // Policy implements [Standalone].
 func (w Rules) Policy() string {
-	role := x.Attribute(xacml.CategorySubject, "role", xacml.TypeString)
-	level := x.Apply("integer-one-and-only", x.Attribute(xacml.CategorySubject, "level", xacml.TypeInteger))
+	level := x.One("subject.level", "integer")
 	rules := w.List()
-	return x.Policy("rules", string(w.Algorithm), x.Target(), concat(w.Count, func(i int) string {
+	return x.Policy("rules", string(w.Algorithm), concat(w.Count, func(i int) string {
 		rule, condition := rules[i], ""
 		if rule.MinLevel > 0 {
-			condition = x.Condition(x.Apply("integer-greater-than-or-equal", level, x.Integer(rule.MinLevel)))
+			condition = x.When(x.Apply("integer-greater-than-or-equal", level, x.Integer(rule.MinLevel)))
 		}
 		return x.Rule(fmt.Sprint("rule-", i), rule.Effect,
-			x.Target(x.AnyOf(is(resourceID, rule.Resource)), x.AnyOf(is(actionID, rule.Action)), x.AnyOf(is(role, rule.Role))), condition)
+			x.Target(x.Is(resourceID, rule.Resource), x.Is(actionID, rule.Action), x.Is("subject.role", rule.Role)), condition)
 	}))
 }
 

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"strings"
 
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -32,8 +31,6 @@ func pick[T any](r *rand.Rand, choices []T) T { return choices[r.IntN(len(choice
 
 // own returns a value whose text is a copy, as it would be if it had come over a network.
 func own(text string) xacml.Value { return xacml.StringValue(strings.Clone(text)) }
-
-func is(attribute, value string) string { return x.Match("string-equal", x.String(value), attribute) }
 
 func concat(count int, each func(i int) string) string {
 	var text strings.Builder
@@ -67,8 +64,7 @@ func effect(r *rand.Rand) xacml.Decision {
 	return xacml.Permit
 }
 
-var (
-	resourceID = x.Attribute(xacml.CategoryResource, xacml.ResourceID, xacml.TypeString)
-	actionID   = x.Attribute(xacml.CategoryAction, xacml.ActionID, xacml.TypeString)
-	actions    = []string{"read", "write", "delete", "list", "share", "approve", "export", "comment"}
-)
+// The attributes as the policy builder names them.
+const resourceID, actionID = "resource." + xacml.ResourceID, "action." + xacml.ActionID
+
+var actions = []string{"read", "write", "delete", "list", "share", "approve", "export", "comment"}

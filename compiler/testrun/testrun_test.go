@@ -12,8 +12,8 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/drivertest"
 	"github.com/xacmlc/xacmlc/compiler/internal/tools/cases"
 	"github.com/xacmlc/xacmlc/generated/ambra"
-	"github.com/xacmlc/xacmlc/internal/testsupport/policytest"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -51,7 +51,7 @@ func TestTheGivenEngineDecides(t *testing.T) {
 func TestHostFunctions(t *testing.T) {
 	dir := t.TempDir()
 	policy := x.Policy("p", "deny-unless-permit", x.Permit("r", x.When(x.Apply("urn:example:is-staff", x.One("subject.name", "string")))))
-	policytest.Write(t, dir, "p.xml", policy, "t.yaml", "cases: [{name: a, subject: {name: ann}, decision: Permit}, {name: b, decision: Deny}]")
+	testfile.Write(t, dir, "p.xml", policy, "t.yaml", "cases: [{name: a, subject: {name: ann}, decision: Permit}, {name: b, decision: Deny}]")
 	var details []string
 	options := Options{Policies: []string{dir}, Cases: []string{dir}, Funcs: []string{"./testdata/funcs"}}
 	require.NoError(t, options.run(t.Context(), t.Output(), newPermitAll, func(outcome cases.Outcome) { details = append(details, outcome.Details()) }))
@@ -77,7 +77,7 @@ func TestBadConfig(t *testing.T) {
 func TestTheClockIsInTheEnginesZone(t *testing.T) {
 	noon := x.Apply("dateTime-equal", x.Value("dateTime", "2026-07-01T10:00:00Z"), x.One("environment."+xacml.CurrentDateTime, "dateTime"))
 	policy := x.Policy("p", "deny-unless-permit", x.Permit("r", x.When(noon)))
-	folder := policytest.Write(t, t.TempDir(), "p.xml", policy, "t.yaml", "cases: [{name: noon, now: 2026-07-01 12:00, decision: Permit}]")
+	folder := testfile.Write(t, t.TempDir(), "p.xml", policy, "t.yaml", "cases: [{name: noon, now: 2026-07-01 12:00, decision: Permit}]")
 	newEngine := func(options ...xacml.Option) (xacml.PDP, error) {
 		return drivertest.Load(t, policy).Interpreter(true, options...)
 	}

@@ -1,7 +1,6 @@
 package function_test
 
 import (
-	"fmt"
 	"strings"
 	"testing"
 
@@ -9,6 +8,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/internal/function"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -36,23 +36,19 @@ var formCalls = map[string][]struct{ args, want string }{
 	"map": {{"integer-subtract {4,5} 3", "true"}, {"integer-subtract 3 {4,5}", "false"}, {"integer-divide 2 {1,0}", "!"}},
 }
 
-func apply(id string, args ...string) string {
-	return fmt.Sprintf(`<Apply FunctionId="%s">%s</Apply>`, id, strings.Join(args, ""))
-}
-
 func arguments(words ...string) (elements []string) {
 	for _, word := range words {
-		element := fmt.Sprintf(`<AttributeValue DataType="%s">%s</AttributeValue>`, xacml.TypeInteger, word)
+		element := x.Value("integer", word)
 		switch {
 		case word == "true" || word == "false":
-			element = strings.Replace(element, xacml.TypeInteger, xacml.TypeBoolean, 1)
+			element = x.Value("boolean", word)
 		case word == "!":
-			element = apply(named("boolean-one-and-only").ID, apply(named("boolean-bag").ID))
+			element = x.Apply("boolean-one-and-only", x.Apply("boolean-bag"))
 		case word[0] == '{':
 			members := strings.FieldsFunc(word, func(r rune) bool { return strings.ContainsRune("{,}", r) })
-			element = apply(named("integer-bag").ID, arguments(members...)...)
+			element = x.Apply("integer-bag", arguments(members...)...)
 		case named(word) != nil:
-			element = fmt.Sprintf(`<Function FunctionId="%s"/>`, named(word).ID)
+			element = x.Function(word)
 		}
 		elements = append(elements, element)
 	}
@@ -61,17 +57,22 @@ func arguments(words ...string) (elements []string) {
 
 func decide(t *testing.T, f *function.Function, args string) string {
 	t.Helper()
-	condition := apply(f.ID, arguments(strings.Fields(args)...)...)
+	condition := x.Apply(f.ID, arguments(strings.Fields(args)...)...)
 	if f.Form == function.Map {
-		condition = apply(named("integer-set-equals").ID, condition, arguments("{1,2}")[0])
+		condition = x.Apply("integer-set-equals", condition, arguments("{1,2}")[0])
 	}
-	policy := `<Policy xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicyId="p" Version="1"
-		RuleCombiningAlgId="urn:oasis:names:tc:xacml:3.0:rule-combining-algorithm:deny-overrides">
-		<Target/><Rule RuleId="r" Effect="Permit"><Condition>` + condition + `</Condition></Rule></Policy>`
+	policy := x.Policy("p", "deny-overrides", x.Permit("r", x.When(condition)))
 	program, err := compiler.LoadSources(compiler.Options{}, compiler.Source{Path: "policy.xml", Content: []byte(policy)})
 	require.NoError(t, err)
 	engine, err := program.PlainInterpreter()
 	require.NoError(t, err)
 	results := map[xacml.Decision]string{xacml.Permit: "true", xacml.NotApplicable: "false", xacml.Indeterminate: "!"}
 	return results[engine.Evaluate(t.Context(), &xacml.Request{}).Decision]
+}
+
+// The builder resolves short names without this package's table.
+func TestThePolicyBuilderKnowsEveryName(t *testing.T) {
+	for _, f := range function.All() {
+		require.Equal(t, x.Function(named(f.Name).ID), x.Function(f.Name))
+	}
 }

@@ -13,14 +13,15 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 const annReads = `{"subject":{"type":"user","id":"ann"},"action":{"name":"read"},"resource":{"type":"file","id":"doc"}}`
 
 func TestServeWithALogThatFails(t *testing.T) {
-	folder := pt.Write(t, t.TempDir(), "p.xml", x.Policy("p", "first-applicable", x.Permit("r", x.Obligation("log", "Permit", x.String("why")))))
+	folder := testfile.Write(t, t.TempDir(), "p.xml", x.Policy("p", "first-applicable", x.Permit("r", x.Obligation("log", xacml.Permit, x.String("why")))))
 	for log, cause := range map[string]string{"-": "broken pipe", "/dev/full": "no space left"} {
 		t.Run(cause, func(t *testing.T) {
 			if _, err := os.Stat(log); err != nil && log != "-" {
@@ -64,7 +65,7 @@ func TestATornRecordDoesNotSpoilTheNext(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "fi\nthird\n", out.text.String())
 
-	log = &logFile{path: filepath.Join(pt.Write(t, t.TempDir(), "log", "fi"), "log")}
+	log = &logFile{path: filepath.Join(testfile.Write(t, t.TempDir(), "log", "fi"), "log")}
 	for _, record := range []string{"second\n", "third\n"} {
 		require.NoError(t, log.reopen())
 		_, err = io.WriteString(log, record)

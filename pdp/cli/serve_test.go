@@ -24,8 +24,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/configxml"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testlog"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -43,7 +45,7 @@ const (
 type process struct {
 	t      *testing.T
 	cmd    *exec.Cmd
-	log    *pt.Log
+	log    *testlog.Buffer
 	url    string
 	client *http.Client
 }
@@ -55,7 +57,7 @@ func serve(t *testing.T, environment string, args ...string) *process {
 
 func serveWith(t *testing.T, stdout io.Writer, environment string, args ...string) *process {
 	t.Helper()
-	p := &process{t: t, log: new(pt.Log), client: &http.Client{Transport: new(http.Transport)}}
+	p := &process{t: t, log: new(testlog.Buffer), client: &http.Client{Transport: new(http.Transport)}}
 	p.cmd = exec.CommandContext(t.Context(), "xacmld", append([]string{"serve", "--listen", ":0"}, args...)...)
 	p.cmd.Env = append(os.Environ(), storeVariable+"=", tokenVariable+"=", "GORACE=atexit_sleep_ms=0", environment)
 	p.cmd.Stdout, p.cmd.Stderr = stdout, p.log
@@ -121,7 +123,7 @@ func (p *process) awaitDecision(want string) {
 }
 
 func TestServeAmbra(t *testing.T) {
-	folder := pt.Write(t, t.TempDir(), "token", "\uFEFF"+testToken+"\r\n", "ambra.xml", `<config><ambra><permissions><impliedPermissions>
+	folder := testfile.Write(t, t.TempDir(), "token", "\uFEFF"+testToken+"\r\n", "ambra.xml", `<config><ambra><permissions><impliedPermissions>
 		<permission uri="own"><implies uri="articles:delete"/></permission></impliedPermissions></permissions></ambra></config>`)
 	store, decisions := filepath.Join(folder, "perms.db"), filepath.Join(folder, "decisions.jsonl")
 	administer := func(args ...string) {
@@ -158,7 +160,7 @@ func TestServeAmbra(t *testing.T) {
 }
 
 func TestServeReloadsUnderLoad(t *testing.T) {
-	folder := pt.Write(t, t.TempDir(), "p.xml", pt.Policy("p", "Permit"))
+	folder := testfile.Write(t, t.TempDir(), "p.xml", x.Always("p", xacml.Permit))
 	p := serve(t, tokenVariable+"="+testToken, "--watch", "10ms", folder)
 	assert.Contains(t, p.log.String(), "interpreting the policies")
 	var (
@@ -176,8 +178,9 @@ func TestServeReloadsUnderLoad(t *testing.T) {
 		})
 	}
 	for i := range 30 {
-		want := []string{"Deny", "Permit"}[i%2]
-		pt.Write(t, folder, "p.xml", pt.Policy("p", want))
+		effect := []xacml.Decision{xacml.Deny, xacml.Permit}[i%2]
+		want := effect.String()
+		testfile.Write(t, folder, "p.xml", x.Always("p", effect))
 		switch i % 3 {
 		case 0:
 			assert.Contains(t, p.call(http.MethodPost, "/reload", testToken, ""), "200 reloaded")
@@ -187,7 +190,7 @@ func TestServeReloadsUnderLoad(t *testing.T) {
 		}
 		p.awaitDecision(want)
 	}
-	pt.Write(t, folder, "p.xml", "<Policy")
+	testfile.Write(t, folder, "p.xml", "<Policy")
 	assert.Regexp(t, `^422 .*p.xml:1:`, p.call(http.MethodPost, "/reload", testToken, ""))
 	assert.Contains(t, p.call(http.MethodGet, "/metrics", "", ""), "xacmlc_policy_reload_failed 1")
 	assert.Equal(t, "Permit", p.decide())
@@ -199,11 +202,11 @@ func TestServeReloadsUnderLoad(t *testing.T) {
 }
 
 func TestServeAConfiguration(t *testing.T) {
-	folder := pt.Write(t, t.TempDir(), "deny.xml", pt.Policy("deny", "Deny"),
-		"open.xml", pt.Policy("open", "Permit", pt.Match(xacml.CategoryEnvironment, "app.mode", "open")),
+	folder := testfile.Write(t, t.TempDir(), "deny.xml", x.Always("deny", xacml.Deny),
+		"open.xml", x.Always("open", xacml.Permit, x.Is("environment.app.mode", "open")),
 		"ambra.xml", "<config><app><mode>closed</mode></app></config>",
-		"PDPConfig.xml", `<config defaultPDP="shut">`+pt.PDP("shut", pt.Policies(pt.Resources, "deny.xml"))+
-			pt.PDP("moded", pt.Finder(pt.Settings), pt.Policies(pt.URLs, "file:open.xml"))+"</config>")
+		"PDPConfig.xml", `<config defaultPDP="shut">`+configxml.PDP("shut", configxml.Policies(configxml.Resources, "deny.xml"))+
+			configxml.PDP("moded", configxml.Finder(configxml.Settings), configxml.Policies(configxml.URLs, "file:open.xml"))+"</config>")
 	config, settings := filepath.Join(folder, "PDPConfig.xml"), filepath.Join(folder, "ambra.xml")
 	p := serve(t, "XACML_PDP_CONFIG="+config)
 	assert.Equal(t, "Deny", p.decide())
@@ -216,7 +219,7 @@ func TestServeAConfiguration(t *testing.T) {
 
 	p = serve(t, "", "--config", config, "--pdp", "moded", "--settings", settings, "--watch", "0")
 	assert.Equal(t, "NotApplicable", p.decide(), "the client's own app.mode is ignored")
-	pt.Write(t, folder, "ambra.xml", "<config><app><mode>open</mode></app></config>")
+	testfile.Write(t, folder, "ambra.xml", "<config><app><mode>open</mode></app></config>")
 	p.signal(syscall.SIGHUP)
 	p.awaitDecision("Permit")
 	p.stop()
@@ -224,7 +227,7 @@ func TestServeAConfiguration(t *testing.T) {
 
 func TestServeInATimeZone(t *testing.T) {
 	noon := x.Apply("dateTime-equal", x.Value("dateTime", "2026-07-01T12:00:00"), x.Value("dateTime", "2026-07-01T10:00:00Z"))
-	folder := pt.Write(t, t.TempDir(), "p.xml", x.Policy("p", "deny-unless-permit", x.Permit("r", x.When(noon))))
+	folder := testfile.Write(t, t.TempDir(), "p.xml", x.Policy("p", "deny-unless-permit", x.Permit("r", x.When(noon))))
 	for zone, want := range map[string]string{"Europe/Berlin": "Permit", "UTC": "Deny"} {
 		p := serve(t, tokenVariable+"="+testToken, "--timezone", zone, folder)
 		assert.Equal(t, want, p.decide())
@@ -238,7 +241,7 @@ func TestServeStrictAttributes(t *testing.T) {
 	const slip = `{"subject":{"type":"user","id":"ann"},"action":{"name":"read"},"resource":{"type":"file","id":"doc","properties":{"Locked":true}}}`
 	locked := x.Match("boolean-equal", x.Value("boolean", true), x.Attribute("resource.locked", "boolean"))
 	policy := func(id string) string { return x.Policy(id, "permit-unless-deny", x.Deny("locked", x.Target(locked))) }
-	folder := pt.Write(t, t.TempDir(), "p.xml", policy("p"))
+	folder := testfile.Write(t, t.TempDir(), "p.xml", policy("p"))
 	p := serve(t, "", folder)
 	assert.Contains(t, p.call(http.MethodPost, "/access/v1/evaluation", "", slip), `200 {"decision":true}`)
 	p.stop()
@@ -253,7 +256,7 @@ func TestServeStrictAttributes(t *testing.T) {
 		assert.Contains(t, evaluate(`"Locked":true`, `"locked":false`), `{"decision":true}`)
 		assert.Regexp(t, `"Indeterminate".*"StatusMessage":".*Locked`,
 			p.call(http.MethodPost, "/pdp", "", `{"Request":{"Resource":{"Attribute":{"AttributeId":"Locked","Value":true}}}}`))
-		pt.Write(t, folder, "p.xml", policy("reloaded"))
+		testfile.Write(t, folder, "p.xml", policy("reloaded"))
 		assert.Contains(t, p.call(http.MethodPost, "/reload", testToken, ""), "200 reloaded")
 	}
 	p.stop()
@@ -264,7 +267,7 @@ func TestServeTLS(t *testing.T) {
 	donor.Close()
 	key, err := x509.MarshalPKCS8PrivateKey(donor.TLS.Certificates[0].PrivateKey)
 	require.NoError(t, err)
-	folder := pt.Write(t, t.TempDir(), "p.xml", pt.Policy("p", "Permit"),
+	folder := testfile.Write(t, t.TempDir(), "p.xml", x.Always("p", xacml.Permit),
 		"cert.pem", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: donor.Certificate().Raw})),
 		"key.pem", string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})))
 	certificate, roots := filepath.Join(folder, "cert.pem"), x509.NewCertPool()
@@ -281,7 +284,7 @@ func TestServeTLS(t *testing.T) {
 	p.stop()
 
 	p = serveTLS()
-	pt.Write(t, folder, "key.pem", "half-written")
+	testfile.Write(t, folder, "key.pem", "half-written")
 	p.signal(syscall.SIGHUP)
 	p.await("keeping the earlier certificate")
 	assert.Equal(t, "Permit", p.decide())

@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	pt "github.com/xacmlc/xacmlc/internal/testsupport/policytest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testlog"
 	"github.com/xacmlc/xacmlc/pdp/server"
 	"github.com/xacmlc/xacmlc/permstore"
 )
@@ -28,14 +28,14 @@ func (d *disk) Write(record []byte) (int, error) {
 func jsonLogger(d *disk) *slog.Logger { return slog.New(slog.NewJSONHandler(d, nil)) }
 
 func TestTheLogObligationIsFulfilledWithoutADecisionLog(t *testing.T) {
-	var logged pt.Log
+	var logged testlog.Buffer
 	c := start(t, permitWith("log"), server.Options{Logger: slog.New(slog.NewTextHandler(&logged, nil))})
 	c.post(evaluationPath, authzenRead).is(t, http.StatusOK, `{"decision":true`)
 	assert.Contains(t, logged.String(), "step")
 }
 
 func TestALoggersLevelCannotWaiveTheLogObligation(t *testing.T) {
-	var logged pt.Log
+	var logged testlog.Buffer
 	quiet := slog.New(slog.NewJSONHandler(&logged, &slog.HandlerOptions{Level: slog.LevelWarn}))
 	for i, options := range []server.Options{{DecisionLog: quiet}, {Logger: quiet}} {
 		start(t, permitWith("log"), options).post(evaluationPath, authzenRead).is(t, http.StatusOK, `{"decision":true`)
@@ -64,7 +64,7 @@ func TestAnUnloggedPermitIsFalse(t *testing.T) {
 func TestALogThatFailsDuringABatch(t *testing.T) {
 	var (
 		d        disk
-		reported pt.Log
+		reported testlog.Buffer
 	)
 	c := start(t, permitWith("log"), server.Options{DecisionLog: jsonLogger(&d), Logger: slog.New(slog.NewTextHandler(&reported, nil))})
 	batch := func(room int64, semantic string) []bool {

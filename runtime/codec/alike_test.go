@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -42,12 +42,12 @@ func interpret(t *testing.T, policy string, more ...xacml.Option) xacml.PDP {
 
 // denying returns a policy that permits unless the match holds.
 func denying(match string) string {
-	return x.Policy("p", "permit-unless-deny", x.Target(), x.Rule("r", xacml.Deny, x.Target(x.AnyOf(match))))
+	return x.Policy("p", "permit-unless-deny", x.Deny("r", x.Target(match)))
 }
 
+// policy2 returns a policy of 2.0 that declares the prefix m.
 func policy2(content string) string {
-	return `<Policy xmlns="` + policyNamespace2 + `" xmlns:m="urn:m" PolicyId="p" ` +
-		`RuleCombiningAlgId="urn:oasis:names:tc:xacml:3.0:rule-combining-algorithm:permit-unless-deny"><Target/>` + content + `</Policy>`
+	return x.Legacy(2, x.With(x.Policy("p", "permit-unless-deny", content), "xmlns:m", "urn:m"))
 }
 
 func assertDecision(t *testing.T, want xacml.Decision, pdp xacml.PDP, request string, about ...any) {
@@ -99,7 +99,7 @@ func TestShorthandsInAnyLetterCase(t *testing.T) {
 func TestAPolicysOwnCategoryMayLookLikeAShorthand(t *testing.T) {
 	const request = `{"Request":{"Category":{"CategoryId":"resource","Content":"<a>v</a>","Attribute":{"AttributeId":"a","Value":"v","IncludeInResult":true}}}}`
 	for _, category := range []string{"resource", xacml.CategoryResource} {
-		for _, source := range []string{x.Attribute(category, "a", xacml.TypeString), selector3(category, "a")} {
+		for _, source := range []string{x.Designator(category, "a", "string"), selector3(category, "a")} {
 			pdp := interpret(t, denying(x.Match("string-equal", x.String("v"), source)))
 			assertDecision(t, xacml.Deny, pdp, request, source)
 			assert.Len(t, respond(t, pdp, request)[0].Attributes, 1)
@@ -111,22 +111,20 @@ func TestCustomValuesAreSpeltAlike(t *testing.T) {
 	const declarations = ` xmlns:m='urn:m?"&amp;' xmlns:i="http://www.w3.org/2001/XMLSchema-instance" xmlns:n="urn:n"`
 	for _, content := range []string{"a&#13;\r\n<![CDATA[<]]>", "<p/>", "<m:p a='1\r\n2'>&lt;</m:p> <q i:type='n:t' code='urn:x'/>"} {
 		value := `<AttributeValue DataType="urn:t"` + declarations + `>` + content + `</AttributeValue>`
-		pdp := interpret(t, denying(`<Match MatchId="urn:same">`+value+x.Attribute(xacml.CategoryResource, "a", "urn:t")+`</Match>`))
+		pdp := interpret(t, denying(x.Match("urn:same", value, x.Attribute("resource.a", "urn:t"))))
 		assertDecision(t, xacml.Deny, pdp, request3(resource3(`<Attribute AttributeId="a" xmlns:urn="urn:other">`+value+`</Attribute>`)))
 		assertDecision(t, xacml.Deny, pdp, request2(`<Resource><Attribute AttributeId="a" DataType="urn:t">`+value+`</Attribute></Resource>`))
 	}
 }
 
 func selector3(category, path string) string {
-	return fmt.Sprintf(`<AttributeSelector xmlns:m="urn:m" Category=%q Path=%q DataType=%q MustBePresent="false"/>`, category, path, xacml.TypeString)
+	return x.With(x.Selector(category, path), "xmlns:m", "urn:m")
 }
 
 // selecting2 returns a policy of 2.0 that denies what is secret. The prefix c has the given namespace.
 func selecting2(context, path string) string {
-	return policy2(`<Rule RuleId="r" Effect="Deny"><Target><Resources><Resource>` +
-		`<ResourceMatch MatchId="urn:oasis:names:tc:xacml:1.0:function:string-equal">` + x.String("secret") +
-		fmt.Sprintf(`<AttributeSelector xmlns:c=%q RequestContextPath=%q DataType=%q/>`, context, path, xacml.TypeString) +
-		`</ResourceMatch></Resource></Resources></Target></Rule>`)
+	selector := x.With(x.Selector(xacml.CategoryResource, path), "xmlns:c", context)
+	return policy2(x.Deny("r", x.Target(x.Match("string-equal", x.String("secret"), selector))))
 }
 
 // inEveryForm returns the requests of 1.x and 2.0, and the others, whose resource has a record of the class.
@@ -145,9 +143,9 @@ func inEveryForm(class string) (legacy, modern []string) {
 }
 
 func TestPathsOfEachVersionReadRequestsOfEach(t *testing.T) {
-	counted := x.Apply("integer-equal", x.Integer(1), x.Apply("xpath-node-count", fmt.Sprintf(
-		`<AttributeValue xmlns:m="urn:m" DataType=%q XPathCategory=%q>/*[m:class='secret']</AttributeValue>`, xacml.TypeXPathExpression, xacml.CategoryResource)))
-	policies := []string{x.Policy("p", "permit-unless-deny", x.Target(), x.Rule("r", xacml.Deny, x.Condition(counted)))}
+	secret := x.With(x.XPath(xacml.CategoryResource, "/*[m:class='secret']"), "xmlns:m", "urn:m")
+	counted := x.Apply("integer-equal", x.Integer(1), x.Apply("xpath-node-count", secret))
+	policies := []string{x.Policy("p", "permit-unless-deny", x.Deny("r", x.When(counted)))}
 	for _, path := range []string{"//m:class/text()", "/m:record/m:class", "m:record/*"} {
 		policies = append(policies, denying(x.Match("string-equal", x.String("secret"), selector3(xacml.CategoryResource, path))))
 	}
@@ -167,8 +165,8 @@ func TestPathsOfEachVersionReadRequestsOfEach(t *testing.T) {
 
 func TestAPathWithoutAMeaningIsIndeterminate(t *testing.T) {
 	legacy, modern := inEveryForm("secret")
-	policies := []string{policy2(`<Rule RuleId="r" Effect="Deny">` + x.Condition(x.Apply("integer-equal", x.Integer(1),
-		`<Apply FunctionId="urn:oasis:names:tc:xacml:1.0:function:xpath-node-count">`+x.String("//m:class")+`</Apply>`)) + `</Rule>`)}
+	count := x.Apply("urn:oasis:names:tc:xacml:1.0:function:xpath-node-count", x.String("//m:class"))
+	policies := []string{policy2(x.Deny("r", x.When(x.Apply("integer-equal", x.Integer(1), count))))}
 	for _, path := range []string{"c:Subject/c:Attribute/c:AttributeValue", "//*[@AttributeId='class']/*", "//*[local-name()='AttributeValue']", "*[1]/*/*", "//text()", "*[local-name()='Subject']"} {
 		policies = append(policies, selecting2(namespace2, path))
 	}

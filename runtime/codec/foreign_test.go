@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -21,8 +22,9 @@ func TestObligationsKeepTheirXML(t *testing.T) {
 		{xacml.TypeString, `<![CDATA[<a/>]]>`, `&lt;a/&gt;`},
 		{xacml.TypeString, `<Obligation/>`, `&lt;Obligation` + inPolicy + `/&gt;`},
 	} {
-		pdp := interpret(t, policy2(`<Obligations><Obligation ObligationId="o" FulfillOn="Permit">`+
-			`<AttributeAssignment AttributeId="a" DataType="`+test.dataType+`">`+test.content+`</AttributeAssignment></Obligation></Obligations>`))
+		// The content goes in last, to reach the reader as it is spelt above.
+		policy := policy2(x.Obligation("o", xacml.Permit, x.Value(test.dataType, "CONTENT")))
+		pdp := interpret(t, strings.Replace(policy, "CONTENT", test.content, 1))
 		assigned := func(request string) xacml.Value {
 			return respond(t, pdp, request)[0].Obligations()[0].Assignments[0].Value
 		}

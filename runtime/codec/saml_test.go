@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -90,7 +90,7 @@ func TestWhatAQueryMayNotBring(t *testing.T) {
 }
 
 func TestInputContextOnlyForbidsFinders(t *testing.T) {
-	policy := denying(x.Match("string-equal", x.String("banned"), x.Attribute(xacml.CategorySubject, "status", xacml.TypeString)))
+	policy := denying(x.Is("subject.status", "banned"))
 	finding := interpret(t, policy, xacml.WithFinder(xacml.FinderFunc(func(context.Context, xacml.AttributeName, *xacml.Request) ([]xacml.Value, error) {
 		return []xacml.Value{xacml.StringValue("banned")}, nil
 	})))

@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/finder"
 	"github.com/xacmlc/xacmlc/runtime/pep"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -152,8 +152,8 @@ func TestMiddlewareTellsNothing(t *testing.T) {
 }
 
 func TestStrictAttributesFailACheckWithANearMiss(t *testing.T) {
-	program, err := compiler.LoadSources(compiler.Options{}, compiler.Source{Content: []byte(x.Policy("p", "permit-unless-deny", x.Target(),
-		x.Rule("locked", xacml.Deny, x.Target(x.AnyOf(x.Match("string-equal", x.String("yes"), x.Attribute(xacml.CategoryResource, "locked", xacml.TypeString)))))))})
+	program, err := compiler.LoadSources(compiler.Options{}, compiler.Source{Content: []byte(x.Policy("p", "permit-unless-deny",
+		x.Deny("locked", x.Target(x.Is("resource.locked", "yes")))))})
 	require.NoError(t, err)
 	engine, err := program.Interpreter()
 	require.NoError(t, err)

@@ -20,19 +20,16 @@ import (
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/ir"
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 var (
-	role     = x.Attribute(xacml.CategorySubject, "role", xacml.TypeString)
-	level    = x.Attribute(xacml.CategorySubject, "level", xacml.TypeInteger)
-	resource = x.Attribute(xacml.CategoryResource, xacml.ResourceID, xacml.TypeString)
+	role  = x.Attribute("subject.role", "string")
+	level = x.Attribute("subject.level", "integer")
 )
 
-func is(attribute, value string) string { return x.Match("string-equal", x.String(value), attribute) }
-
-func where(matches ...string) string { return x.Target(x.AnyOf(strings.Join(matches, ""))) }
+const resource = "resource." + xacml.ResourceID
 
 func times(count int, each func(i int) string) []string {
 	all := make([]string, count)
@@ -59,26 +56,23 @@ func load(t *testing.T, documents ...string) *ir.Program {
 // behaviours are the policies that testdata/behaviour_test.go tries in their compiled form.
 func behaviours() map[string][]string {
 	return map[string][]string{
-		"small": {x.Policy("small", "permit-unless-deny", x.Target(),
-			x.Rule("no-guests", xacml.Deny, where(is(resource, "vault"), is(role, "guest")), x.Obligation("alert", xacml.Deny, x.String("guest"))),
-			x.Rule("no-interns", xacml.Deny, where(is(resource, "vault"), is(role, "intern"))),
-			x.Rule("no-robots", xacml.Deny, where(is(resource, "vault"), is(role, "robot"))),
-			x.Rule("not-after-2030", xacml.Deny, where(is(resource, "offer")), x.Condition(x.Apply("dateTime-greater-than",
-				x.Apply("dateTime-one-and-only", x.Attribute(xacml.CategoryEnvironment, xacml.CurrentDateTime, xacml.TypeDateTime)),
-				x.Value(xacml.TypeDateTime, "2030-01-01T00:00:00")))),
+		"small": {x.Policy("small", "permit-unless-deny",
+			x.Deny("no-guests", x.Target(x.Is(resource, "vault")+x.Is("subject.role", "guest")), x.Obligation("alert", xacml.Deny, x.String("guest"))),
+			x.Deny("no-interns", x.Target(x.Is(resource, "vault")+x.Is("subject.role", "intern"))),
+			x.Deny("no-robots", x.Target(x.Is(resource, "vault")+x.Is("subject.role", "robot"))),
+			x.Deny("not-after-2030", x.Target(x.Is(resource, "offer")), x.When(x.Apply("dateTime-greater-than",
+				x.One("environment."+xacml.CurrentDateTime, "dateTime"),
+				x.Value("dateTime", "2030-01-01T00:00:00")))),
 			x.Obligation("log", xacml.Deny, x.String("denied")))},
-		"large": {x.Policy("large", "deny-overrides", x.Target(), all(3000, func(i int) string {
-			return x.Rule(fmt.Sprint("r", i), xacml.Permit, where(is(resource, fmt.Sprint("doc", i/10)), is(role, fmt.Sprint("role", i%10))),
-				x.Condition(x.Apply("any-of", x.Function("integer-less-than"), x.Integer(i%7), level)))
+		"large": {x.Policy("large", "deny-overrides", all(3000, func(i int) string {
+			return x.Permit(fmt.Sprint("r", i), x.Target(x.Is(resource, fmt.Sprint("doc", i/10))+x.Is("subject.role", fmt.Sprint("role", i%10))),
+				x.When(x.Apply("any-of", x.Function("integer-less-than"), x.Integer(i%7), level)))
 		}))},
-		"issued": {x.Policy("issued", "deny-overrides", x.Target(), x.Rule("r", xacml.Permit,
-			where(is(role, "clerk"), is(strings.Replace(role, " ", ` Issuer="hr" `, 1), "clerk"), is(resource, "1"))))},
-		"selecting": {x.Policy("selecting", "permit-unless-deny", x.Target(), x.Rule("secret", xacml.Deny,
-			where(is(x.Element("AttributeSelector", []string{
-				"Category", xacml.CategoryResource, "ContextSelectorId", "record", "Path", "@class",
-				"DataType", xacml.TypeString, "MustBePresent", "false",
-			}), "secret"))))},
-		"wide": {x.Policy("wide", "deny-overrides", x.Target(), x.Rule("r", xacml.Permit, x.Obligation("all", xacml.Permit,
+		"issued": {x.Policy("issued", "deny-overrides", x.Permit("r",
+			x.Target(x.Is("subject.role", "clerk")+x.Is("subject.role@hr", "clerk")+x.Is(resource, "1"))))},
+		"selecting": {x.Policy("selecting", "permit-unless-deny", x.Deny("secret",
+			x.Target(x.Match("string-equal", x.String("secret"), x.With(x.Selector(xacml.CategoryResource, "@class"), "ContextSelectorId", "record")))))},
+		"wide": {x.Policy("wide", "deny-overrides", x.Permit("r", x.Obligation("all", xacml.Permit,
 			x.Apply("integer-add", times(2500, func(int) string { return x.Apply("integer-one-and-only", level) })...),
 			x.Apply("integer-bag", all(300, x.Integer), x.Apply("integer-one-and-only", level)),
 			x.Apply("integer-union", times(200, func(int) string { return level })...))))},
@@ -94,47 +88,34 @@ func behaviours() map[string][]string {
 // doubling has 60 sets that each refer twice to the next, over 60 variables that each use the next twice.
 func doubling() []string {
 	const depth = 60
-	documents := times(depth, func(i int) string {
-		next := x.Element("PolicySetIdReference", nil, fmt.Sprint("s", i+1))
-		return x.PolicySet(fmt.Sprint("s", i), "deny-overrides", x.Target(), next, next)
-	})
-	variables := all(depth, func(i int) string {
-		return x.Define(fmt.Sprint("v", i), x.Apply("and", x.Variable(fmt.Sprint("v", i+1)), x.Variable(fmt.Sprint("v", i+1))))
-	}) + x.Define(fmt.Sprint("v", depth), x.Apply("string-is-in", x.String("admin"), role))
-	return append(documents, x.PolicySet(fmt.Sprint("s", depth), "deny-overrides", x.Target(),
-		x.Policy("p", "deny-overrides", x.Target(), variables, x.Rule("r", xacml.Permit, x.Condition(x.Variable("v0"))))))
+	variables := x.Doublings(depth, "and", x.Apply("string-is-in", x.String("admin"), role))
+	return x.Diamonds(depth, x.Policy("p", "deny-overrides", variables, x.Permit("r", x.When(x.Var("v0")))))
 }
 
 // looping has loops whose bodies are too long for one function, and whose variables have names that Go uses.
 func looping() string {
-	loop := func(element, id, domain, body string) string {
-		return x.Element(element, []string{"VariableId", id}, domain, body)
-	}
 	tests := times(200, func(i int) string {
-		return x.Apply("and", x.Apply("integer-equal", x.Variable("func"), x.Integer(i)), x.Apply("string-equal", x.Variable("c"), x.String(fmt.Sprint("role", i))))
+		return x.Apply("and", x.Apply("integer-equal", x.Var("func"), x.Integer(i)), x.Apply("string-equal", x.Var("c"), x.String(fmt.Sprint("role", i))))
 	})
-	positive := loop("Select", "in", level, x.Apply("integer-greater-than", x.Variable("in"), x.Integer(0)))
-	return x.Policy("looping", "first-applicable", x.Target(),
-		x.Rule("or", xacml.Deny, x.Condition(loop("ForAll", "c", role, loop("ForAny", "func", level, x.Apply("or", tests...))))),
-		x.Rule("n-of", xacml.Permit, x.Condition(loop("ForAny", "c", role, loop("ForAny", "func", positive,
+	positive := x.Quantified("Select", "in", level, x.Apply("integer-greater-than", x.Var("in"), x.Integer(0)))
+	return x.Policy("looping", "first-applicable",
+		x.Deny("or", x.When(x.Quantified("ForAll", "c", role, x.Quantified("ForAny", "func", level, x.Apply("or", tests...))))),
+		x.Permit("n-of", x.When(x.Quantified("ForAny", "c", role, x.Quantified("ForAny", "func", positive,
 			x.Apply("n-of", append([]string{x.Integer(1)}, tests...)...))))))
 }
 
 // rowsThatRead has rows that differ in their queries, selectors and cached bags.
 func rowsThatRead() string {
-	const ambra = "urn:topazproject:names:tc:xacml:1.0:function:"
 	query := func(i int) string {
-		return x.Apply(ambra+"query:itql", x.String(""), x.String(fmt.Sprint("select $x from <g:1> where <?> <p:", i, "> $x")), x.Integer(i))
+		return x.Apply("query:itql", x.String(""), x.String(fmt.Sprint("select $x from <g:1> where <?> <p:", i, "> $x")), x.Integer(i))
 	}
-	return x.Policy("reading", "first-applicable", x.Target(), all(120, func(i int) string {
+	return x.Policy("reading", "first-applicable", all(120, func(i int) string {
 		bag := []string{
 			query(i),
-			x.Apply(ambra+"cached-bag", x.String("cache"), x.String("key"), query(i)),
-			x.Element("AttributeSelector", []string{
-				"Category", xacml.CategoryResource, "Path", fmt.Sprint("//e", i), "DataType", xacml.TypeString, "MustBePresent", "false",
-			}),
+			x.Apply("cached-bag", x.String("cache"), x.String("key"), query(i)),
+			x.Selector(xacml.CategoryResource, fmt.Sprint("//e", i)),
 		}[i%3]
-		return x.Rule(fmt.Sprint("r", i), xacml.Permit, x.Condition(x.Apply("string-at-least-one-member-of", role, bag)))
+		return x.Permit(fmt.Sprint("r", i), x.When(x.Apply("string-at-least-one-member-of", role, bag)))
 	}))
 }
 
@@ -149,14 +130,14 @@ func long() string {
 	for i := range count {
 		nested = x.Apply([]string{"and", "or"}[i%2], above(i*(i%2)), nested)
 	}
-	return x.Policy("long", "first-applicable", x.Target(),
-		x.Rule("target", xacml.Deny, x.Target(x.AnyOf(times(count, func(i int) string {
-			return is(role, fmt.Sprint("role", i)) + is(x.Attribute(xacml.CategoryResource, fmt.Sprint("tag", i), xacml.TypeString), "yes")
+	return x.Policy("long", "first-applicable",
+		x.Deny("target", x.Target(x.AnyOf(times(count, func(i int) string {
+			return x.Is("subject.role", fmt.Sprint("role", i)) + x.Is(fmt.Sprint("resource.tag", i), "yes")
 		})...))),
-		x.Rule("and", xacml.Permit, x.Condition(x.Apply("and", times(count, above)...)),
+		x.Permit("and", x.When(x.Apply("and", times(count, above)...)),
 			x.Obligation("levels", xacml.Permit, times(count, func(int) string { return level })...)),
-		x.Rule("n-of", xacml.Permit, x.Condition(x.Apply("n-of", x.Integer(count-50), all(count, above)))),
-		x.Rule("nested", xacml.Permit, x.Condition(nested)))
+		x.Permit("n-of", x.When(x.Apply("n-of", x.Integer(count-50), all(count, above)))),
+		x.Permit("nested", x.When(nested)))
 }
 
 // hostileTexts returns text that could break out of a Go comment, string or identifier.
@@ -183,23 +164,23 @@ func hostileTexts() []string {
 func hostile() []string {
 	texts := hostileTexts()
 	rule := func(text, attribute string) string {
-		return x.Rule(text, xacml.Permit, x.Element("Description", nil, x.Escape(text+"\n"+text)), where(is(attribute, text+"\n\t\r")),
-			x.Condition(x.Variable(text)), x.Obligation(text, xacml.Permit, x.String(text)))
+		return x.Permit(text, x.Element("Description", nil, x.Text(text+"\n"+text)), x.Target(x.Match("string-equal", x.String(text+"\n\t\r"), attribute)),
+			x.When(x.Var(text)), x.Obligation(text, xacml.Permit, x.String(text)))
 	}
 	define := func(text string) string {
-		return x.Define(text, x.Apply("not", x.Apply("string-is-in", x.String(text), role)))
+		return x.Let(text, x.Apply("not", x.Apply("string-is-in", x.String(text), role)))
 	}
 	var groups []string
 	for group := range slices.Chunk(texts, 8) {
-		groups = append(groups, x.PolicySet(fmt.Sprint("group", len(groups)), "first-applicable", x.Target(), all(len(group), func(i int) string {
+		groups = append(groups, x.Set(fmt.Sprint("group", len(groups)), "first-applicable", all(len(group), func(i int) string {
 			text := group[i]
-			return x.Policy(text, "first-applicable", x.Element("Description", nil, x.Escape(text)), x.Target(), define(text),
-				rule(text, x.Attribute(text, text, xacml.TypeString)))
+			return x.Policy(text, "first-applicable", x.Element("Description", nil, x.Text(text)), x.Target(), define(text),
+				rule(text, x.Designator(text, text, "string")))
 		})))
 	}
-	table := x.Policy("table", "first-applicable", x.Target(), all(len(texts), func(i int) string { return define(texts[i]) }),
-		all(len(texts), func(i int) string { return rule(texts[i], resource) }))
-	return []string{x.PolicySet("hostile", "first-applicable", x.Target(), strings.Join(groups, ""), table)}
+	table := x.Policy("table", "first-applicable", all(len(texts), func(i int) string { return define(texts[i]) }),
+		all(len(texts), func(i int) string { return rule(texts[i], x.Attribute(resource, "string")) }))
+	return []string{x.Set("hostile", "first-applicable", strings.Join(groups, ""), table)}
 }
 
 // everyFunction has, for each standard function, a rule that returns its result on attributes.
@@ -210,19 +191,19 @@ func everyFunction() string {
 			continue
 		}
 		args := times(len(f.Params), func(i int) string {
-			bag := x.Attribute(xacml.CategorySubject, fmt.Sprint("arg", i), f.Params[i].DataType)
+			bag := x.Attribute(fmt.Sprint("subject.arg", i), f.Params[i].DataType)
 			if f.Params[i].Bag {
 				return bag
 			}
 			// A bag of xpathExpressions has no one-and-only.
 			if f.Params[i].Kind() == xacml.KindXPathExpression {
-				return x.Element("AttributeValue", []string{"DataType", xacml.TypeXPathExpression, "XPathCategory", xacml.CategoryResource}, "//a")
+				return x.XPath(xacml.CategoryResource, "//a")
 			}
 			return x.Apply(ir.TypeName(f.Params[i].DataType)+"-one-and-only", bag)
 		})
-		rules = append(rules, x.Rule(f.ID, xacml.Permit, where(is(resource, f.ID)), x.Obligation("result", xacml.Permit, x.Apply(f.ID, args...))))
+		rules = append(rules, x.Permit(f.ID, x.Target(x.Is(resource, f.ID)), x.Obligation("result", xacml.Permit, x.Apply(f.ID, args...))))
 	}
-	return x.Policy("every", "first-applicable", x.Target(), strings.Join(rules, ""))
+	return x.Policy("every", "first-applicable", strings.Join(rules, ""))
 }
 
 // maxFunctionNodes bounds the syntax tree of a generated function.

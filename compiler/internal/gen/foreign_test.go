@@ -7,28 +7,26 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/gentest"
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // obliging returns a policy of XACML 2.0 whose obligation assigns the content.
 func obliging(i int, dataType, content string) string {
-	return fmt.Sprintf(`<Policy xmlns="urn:oasis:names:tc:xacml:2.0:policy:schema:os" PolicyId="p%d" `+
-		`RuleCombiningAlgId="urn:oasis:names:tc:xacml:1.0:rule-combining-algorithm:first-applicable"><Target/><Rule RuleId="r" Effect="Permit"/>`+
-		`<Obligations><Obligation ObligationId="o" FulfillOn="Permit"><AttributeAssignment AttributeId="a" DataType=%q>%s`+
-		`</AttributeAssignment></Obligation></Obligations></Policy>`, i, dataType, content)
+	value := x.Element("AttributeValue", []string{"DataType", dataType}, content)
+	return x.Legacy(2, x.Policy(fmt.Sprint("p", i), "first-applicable", x.Permit("r"), x.Obligation("o", xacml.Permit, value)))
 }
 
 func TestObligationsKeepTheirXML(t *testing.T) {
 	const element = `<m:a xmlns:m="urn:m"/>`
-	require.NotEqual(t, load(t, obliging(0, xacml.TypeString, element)).Fingerprint, load(t, obliging(0, xacml.TypeString, x.Escape(element))).Fingerprint)
+	require.NotEqual(t, load(t, obliging(0, xacml.TypeString, element)).Fingerprint, load(t, obliging(0, xacml.TypeString, x.Text(element))).Fingerprint)
 	module, want := gentest.New(t), ""
 	// The children of the larger set are rows.
 	for _, count := range []int{3, 40} {
-		module.Generate(fmt.Sprint("of", count), load(t, x.PolicySet("s", "deny-overrides", x.Target(), all(count, func(i int) string {
+		module.Generate(fmt.Sprint("of", count), load(t, x.Set("s", "deny-overrides", all(count, func(i int) string {
 			dataType, isXML, content := []string{xacml.TypeString, xacml.TypeInteger, xacml.TypeString}[i%3], i%3 < 2, element
 			if want += fmt.Sprintln(dataType, isXML, content); !isXML {
-				content = x.Escape(content)
+				content = x.Text(content)
 			}
 			return obliging(i, dataType, content)
 		}))))

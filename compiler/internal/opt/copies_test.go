@@ -12,29 +12,29 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	"github.com/xacmlc/xacmlc/internal/ir"
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 func TestLongListIsNotCopiedIntoEveryRule(t *testing.T) {
 	const users, rules = 500, 200
-	user := x.Apply("string-one-and-only", x.Attribute(xacml.CategorySubject, "user", xacml.TypeString))
+	user := x.One("subject.user", "string")
 	var names []string
 	for i := range users {
 		names = append(names, x.String(fmt.Sprint("user", i)))
 	}
 	list := x.Apply("string-bag", names...)
 	for name, c := range map[string]struct{ variable, condition string }{
-		"bag":  {list, x.Apply("string-is-in", user, x.Variable("v"))},
-		"test": {x.Apply("string-is-in", user, list), x.Variable("v")},
+		"bag":  {list, x.Apply("string-is-in", user, x.Var("v"))},
+		"test": {x.Apply("string-is-in", user, list), x.Var("v")},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var body strings.Builder
 			for i := range rules {
-				page := x.Match("string-equal", x.String(fmt.Sprint(i)), x.Attribute(xacml.CategoryResource, "page", xacml.TypeString))
-				body.WriteString(x.Rule(fmt.Sprint("r", i), xacml.Permit, x.Target(x.AnyOf(page)), x.Condition(c.condition)))
+				page := x.Is("resource.page", fmt.Sprint(i))
+				body.WriteString(x.Permit(fmt.Sprint("r", i), x.Target(page), x.When(c.condition)))
 			}
-			text := x.Policy("p", "deny-overrides", x.Target(), x.Define("v", c.variable), body.String())
+			text := x.Policy("p", "deny-overrides", x.Let("v", c.variable), body.String())
 			plain, diagnostics := front.Load([]policyfile.Source{{Content: []byte(text)}}, front.Options{})
 			require.NotNil(t, plain, "%v", diagnostics)
 			program, err := opt.Run(plain, "")

@@ -11,22 +11,21 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 )
 
 func TestWhatEachPassDoes(t *testing.T) {
-	roles := x.Attribute(xacml.CategorySubject, "role", xacml.TypeString)
+	roles := x.Attribute("subject.role", "string")
 	role := x.Apply("string-one-and-only", roles)
-	level := x.Attribute(xacml.CategorySubject, "level", xacml.TypeInteger)
+	level := x.Attribute("subject.level", "integer")
 	isAdmin := x.Apply("string-is-in", x.String("admin"), roles)
-	no := x.Value(xacml.TypeBoolean, "false")
-	when := func(condition string) string { return x.Rule("r", xacml.Permit, x.Condition(condition)) }
+	no := x.Value("boolean", "false")
+	when := func(condition string) string { return x.Permit("r", x.When(condition)) }
 	matches := func(pattern string) string { return x.Apply("string-regexp-match", x.String(pattern), role) }
-	moment := func(text string) string { return x.Value(xacml.TypeDateTime, text) }
+	moment := func(text string) string { return x.Value("dateTime", text) }
 	fiveRules := func(content func(i int) string) (rules string) {
 		for i := range 5 {
-			rules += x.Rule(fmt.Sprint("r", i), xacml.Permit, content(i))
+			rules += x.Permit(fmt.Sprint("r", i), content(i))
 		}
 		return rules
 	}
@@ -39,11 +38,11 @@ func TestWhatEachPassDoes(t *testing.T) {
 			"dateTime-equal(", ""},
 		{"what comes before a decisive constant stays", "fold", when(x.Apply("and", isAdmin, no, matches("a"))),
 			`when and(string-is-in("admin", subject.role), false)`, ""},
-		{"rules after one that always applies go", "prune", x.Rule("always", xacml.Deny) + x.Rule("late", xacml.Permit), "always", "late"},
-		{"a false rule goes", "prune", x.Rule("never", xacml.Deny, x.Condition(no)) + when(isAdmin), `"r"`, "never"},
+		{"rules after one that always applies go", "prune", x.Deny("always") + x.Permit("late"), "always", "late"},
+		{"a false rule goes", "prune", x.Deny("never", x.When(no)) + when(isAdmin), `"r"`, "never"},
 		{"unless its target can fail", "prune",
-			x.Rule("doubtful", xacml.Deny, x.Target(x.AnyOf(x.Match("string-equal", x.String("a"), roles))), x.Condition(no)), "doubtful", ""},
-		{"a small variable goes in place", "inline", x.Define("v", isAdmin) + when(x.Variable("v")) + when(x.Variable("v")), "when string-is-in(", "$v"},
+			x.Deny("doubtful", x.Target(x.Match("string-equal", x.String("a"), roles)), x.When(no)), "doubtful", ""},
+		{"a small variable goes in place", "inline", x.Let("v", isAdmin) + when(x.Var("v")) + when(x.Var("v")), "when string-is-in(", "$v"},
 		{"a pattern becomes a prefix", "specialise", when(matches("^ops-")), `string-starts-with("ops-", `, "regexp"},
 		{"or a substring", "specialise", when(matches("ops")), `string-contains("ops", `, "regexp"},
 		{"or is compiled", "specialise", when(matches("a+b")), "string-regexp-match/compiled(", ""},
@@ -51,12 +50,12 @@ func TestWhatEachPassDoes(t *testing.T) {
 			when(x.Apply("or", x.Apply("string-equal", role, x.String("a")), x.Apply("string-equal", x.String("b"), role))), `in {"a", "b"}`, "or("},
 		{"a costly repeat gets a name", "share", when(matches("a+b")) + when(x.Apply("not", matches("a+b"))), "when not($shared-1)", ""},
 		{"two bounds make a range", "index", fiveRules(func(i int) string {
-			return x.Target(x.AnyOf(x.Match("integer-less-than", x.Integer(i), level)), x.AnyOf(x.Match("integer-greater-than", x.Integer(i+9), level)))
+			return x.Target(x.Match("integer-less-than", x.Integer(i), level), x.Match("integer-greater-than", x.Integer(i+9), level))
 		}), "guard subject.level: 4..13", ""},
-		{"a condition gives a guard", "index", fiveRules(func(i int) string { return x.Condition(matches(fmt.Sprint("^", i))) }),
+		{"a condition gives a guard", "index", fiveRules(func(i int) string { return x.When(matches(fmt.Sprint("^", i))) }),
 			`guard one subject.role: prefix "4"`, ""},
 	} {
-		policy := x.Policy("p", "first-applicable", x.Target(), c.rules)
+		policy := x.Policy("p", "first-applicable", c.rules)
 		plain, diagnostics := front.Load([]policyfile.Source{{Path: "p.xml", Content: []byte(policy)}}, front.Options{})
 		require.NotNil(t, plain, "%s: %v", c.name, diagnostics)
 		optimised, err := opt.Run(plain, c.pass)

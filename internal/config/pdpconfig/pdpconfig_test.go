@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/internal/testsupport/policytest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/configxml"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -31,7 +31,7 @@ func TestTheSizeLimitCountsWhatIsUnpacked(t *testing.T) {
 
 // FuzzConfig stops short of reading what a configuration names.
 func FuzzConfig(f *testing.F) {
-	f.Add([]byte(policytest.Config(policytest.Finder(policytest.Clock), policytest.Policies(policytest.URLs, "file:///a%20b", "file:c"))))
+	f.Add([]byte(configxml.Config(configxml.Finder(configxml.Clock), configxml.Policies(configxml.URLs, "file:///a%20b", "file:c"))))
 	f.Add([]byte("\xff\xfe<\x00c\x00/\x00>\x00"))
 	f.Add([]byte(`<?xml version="1.0" encoding="latin1"?><c:config xmlns:c="x" defaultPDP="p" defaultFunctionFactory="f" defaultAttributeFactory="a">
 <pdp name="p"><policyFinderModule class="x"><string>a</string><set><string><![CDATA[b]]></string></set></policyFinderModule></pdp>

@@ -13,8 +13,7 @@ import (
 	"golang.org/x/mod/module"
 	"golang.org/x/mod/zip"
 
-	x "github.com/xacmlc/xacmlc/internal/testsupport/policytext"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 )
 
 // The directive is not at the start of a line, where go generate would run it for this package.
@@ -87,8 +86,8 @@ func TestAFreshModuleInstallsTheToolAndGenerates(t *testing.T) {
 
 func install(t *testing.T, version string, env []string) {
 	dir := t.TempDir()
-	policy := x.Policy("editors", "deny-unless-permit", x.Target(), x.Rule("editors-may", xacml.Permit, x.Target(x.AnyOf(
-		x.Match("string-equal", x.String("editor"), x.Attribute(xacml.CategorySubject, "role", xacml.TypeString))))))
+	policy := x.Policy("editors", "deny-unless-permit", x.Permit("editors-may", x.Target(
+		x.Is("subject.role", "editor"))))
 	run(t, dir, env, "go", "mod", "init", "example.com/app")
 	run(t, dir, env, "go", "mod", "edit", "-require", modulePath+"@"+version)
 	run(t, dir, env, "go", "get", "-tool", modulePath+"/cmd/xacmlc@"+version)

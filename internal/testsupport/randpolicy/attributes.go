@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"time"
 
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -60,17 +60,6 @@ var (
 	}
 	distinct = slices.Concat(slices.Compact(slices.Clone(usual)), unusual)
 )
-
-// function returns the identifier of a function of the attribute's type, such as "-bag".
-func (a *attribute) function(suffix string) string {
-	switch {
-	case a == weekday || strings.HasSuffix(a.typeName, "Duration"):
-		return function("3.0", a.typeName+suffix)
-	case a == address || a == host:
-		return function("2.0", a.typeName+suffix)
-	}
-	return function("1.0", a.typeName+suffix)
-}
 
 func (a *attribute) hasEquality() bool { return a != weekday && a != node && a != address && a != host }
 
@@ -135,24 +124,17 @@ func Request(r *rand.Rand) *xacml.Request {
 }
 
 func (g *generator) literal(a *attribute) string {
-	literal := value(a.dataType, pick(g.values, a.values...))
+	text := pick(g.values, a.values...)
 	if a == node {
-		return strings.Replace(literal, " ", ` XPathCategory="`+xacml.CategoryResource+`" `, 1)
+		return x.XPath(xacml.CategoryResource, text)
 	}
-	return literal
-}
-
-func value(dataType, text string) string {
-	return fmt.Sprintf(`<AttributeValue DataType="%s">%s</AttributeValue>`, dataType, text)
+	return x.Value(a.dataType, text)
 }
 
 func (g *generator) designator(a *attribute) string {
-	rest := fmt.Sprintf(`AttributeId="%s" DataType="%s" MustBePresent="%t"`, a.id, a.dataType, g.chance(15))
+	attributes := []string{"MustBePresent", fmt.Sprint(g.chance(15))}
 	if a == role && g.chance(15) {
-		rest += ` Issuer="` + issuer + `"`
+		attributes = append(attributes, "Issuer", issuer)
 	}
-	if g.version < 3 {
-		return "<" + a.section + "AttributeDesignator " + rest + "/>"
-	}
-	return `<AttributeDesignator Category="` + a.category() + `" ` + rest + "/>"
+	return x.Designator(a.category(), a.id, a.dataType, attributes...)
 }

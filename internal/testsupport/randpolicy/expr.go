@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -14,14 +15,8 @@ type variable struct {
 	isBag bool
 }
 
-func apply(id string, args ...string) string {
-	return `<Apply FunctionId="` + id + `">` + strings.Join(args, "") + "</Apply>"
-}
-
-func named(id string) string { return `<Function FunctionId="` + id + `"/>` }
-
 func typed(a *attribute, suffix string, args ...string) string {
-	return apply(a.function(suffix), args...)
+	return x.Apply(a.typeName+suffix, args...)
 }
 
 func (g *generator) definitions() (text string) {
@@ -36,7 +31,7 @@ func (g *generator) definitions() (text string) {
 		} else {
 			definition = g.single(v.like, 2)
 		}
-		text += `<VariableDefinition VariableId="` + v.id + `">` + definition + "</VariableDefinition>"
+		text += x.Let(v.id, definition)
 		g.variables = append(g.variables, v)
 	}
 	return text
@@ -45,7 +40,7 @@ func (g *generator) definitions() (text string) {
 func (g *generator) variable(a *attribute, isBag bool) string {
 	for _, v := range g.variables {
 		if v.like.dataType == a.dataType && v.isBag == isBag && g.chance(50) {
-			return `<VariableReference VariableId="` + v.id + `"/>`
+			return x.Var(v.id)
 		}
 	}
 	return ""
@@ -53,9 +48,9 @@ func (g *generator) variable(a *attribute, isBag bool) string {
 
 func (g *generator) condition() string {
 	if g.version == 1 {
-		return `<Condition FunctionId="` + function("1.0", "and") + `">` + g.boolean(2) + "</Condition>"
+		return x.When(x.Apply("and", g.boolean(2)))
 	}
-	return "<Condition>" + g.boolean(2) + "</Condition>"
+	return x.When(g.boolean(2))
 }
 
 func (g *generator) several(count int, each func() string) []string {
@@ -82,28 +77,28 @@ func (g *generator) boolean(depth int) string {
 	case g.version == 3 && depth > 0 && g.chance(12):
 		return g.quantified(pick(g.shape, "ForAny", "ForAll"), a, depth, func() string { return g.boolean(depth - 1) })
 	case a == weekday:
-		return apply(function("3.0", "dateTime-in-dayOfWeek-range"), g.single(pick(g.shape, when, clock), depth-1), g.single(a, 0), g.literal(a))
+		return x.Apply("dateTime-in-dayOfWeek-range", g.single(pick(g.shape, when, clock), depth-1), g.single(a, 0), g.literal(a))
 	case a.dataType == xacml.TypeTime && g.chance(20):
-		id := pick(g.shape, function("2.0", "time-in-range"), function("3.0", "time-in-recurring-range"))
-		return apply(id, g.single(a, depth-1), g.literal(a), g.literal(a))
+		id := pick(g.shape, "time-in-range", "time-in-recurring-range")
+		return x.Apply(id, g.single(a, depth-1), g.literal(a), g.literal(a))
 	case !a.hasEquality() && form >= 8:
 		id, literal := g.predicate(a)
-		return apply(function("3.0", pick(g.shape, "any-of", "all-of")), named(id), literal, g.bag(a, depth-1))
+		return x.Apply(pick(g.shape, "any-of", "all-of"), x.Function(id), literal, g.bag(a, depth-1))
 	}
 	switch form {
 	case 0, 1, 2:
-		return apply(function("1.0", "and"), operands()...)
+		return x.Apply("and", operands()...)
 	case 3, 4:
-		return apply(function("1.0", "or"), operands()...)
+		return x.Apply("or", operands()...)
 	case 5:
-		return apply(function("1.0", "not"), g.boolean(depth-1))
+		return x.Apply("not", g.boolean(depth-1))
 	case 6:
-		return apply(function("1.0", "n-of"), append([]string{g.single(level, 0)}, operands()...)...)
+		return x.Apply("n-of", append([]string{g.single(level, 0)}, operands()...)...)
 	case 7:
 		return g.literal(flag)
 	case 8:
 		one := g.single(a, 0)
-		return apply(function("1.0", "or"), g.several(3, func() string { return typed(a, "-equal", one, g.literal(a)) })...)
+		return x.Apply("or", g.several(3, func() string { return typed(a, "-equal", one, g.literal(a)) })...)
 	case 9, 10:
 		return typed(a, "-is-in", g.single(a, depth-1), g.bag(a, depth-1))
 	case 11:
@@ -113,9 +108,9 @@ func (g *generator) boolean(depth int) string {
 	}
 	id, literal := g.predicate(a)
 	if strings.Contains(literal, a.dataType) && g.chance(40) {
-		return apply(id, g.single(a, depth-1), pick(g.shape, literal, g.single(a, 0)))
+		return x.Apply(id, g.single(a, depth-1), pick(g.shape, literal, g.single(a, 0)))
 	}
-	return apply(id, literal, g.single(a, depth-1))
+	return x.Apply(id, literal, g.single(a, depth-1))
 }
 
 // quantified returns a quantified expression over values of the attribute, which its body may use.
@@ -125,24 +120,24 @@ func (g *generator) quantified(element string, a *attribute, depth int, body fun
 	v := variable{id: fmt.Sprint("each", len(outer)), like: a}
 	defer func(attributes []*attribute) { g.variables, g.attributes = outer, attributes }(g.attributes)
 	g.variables, g.attributes = append([]variable{v}, outer...), []*attribute{a, a, pick(g.shape, g.attributes...)}
-	return "<" + element + ` VariableId="` + v.id + `">` + domain + body() + "</" + element + ">"
+	return x.Quantified(element, v.id, domain, body())
 }
 
 func (g *generator) higherOrder(a *attribute, depth int) string {
 	id, literal := g.predicate(a)
 	if !strings.Contains(literal, a.dataType) || g.chance(40) {
-		return apply(function("3.0", pick(g.shape, "any-of", "any-of", "all-of")), named(id), literal, g.bag(a, depth-1))
+		return x.Apply(pick(g.shape, "any-of", "any-of", "all-of"), x.Function(id), literal, g.bag(a, depth-1))
 	}
 	switch g.shape.IntN(5) {
 	case 0:
-		return apply(function("3.0", pick(g.shape, "any-of", "all-of", "any-of-any")), named(id), g.bag(a, depth-1), g.single(a, depth-1))
+		return x.Apply(pick(g.shape, "any-of", "all-of", "any-of-any"), x.Function(id), g.bag(a, depth-1), g.single(a, depth-1))
 	case 1:
-		return apply(function("3.0", "any-of-any"), named(id), g.bag(a, depth-1), g.bag(a, depth-1))
+		return x.Apply("any-of-any", x.Function(id), g.bag(a, depth-1), g.bag(a, depth-1))
 	case 2:
-		logic := named(function("1.0", pick(g.shape, "and", "or")))
-		return apply(function("3.0", "any-of-any"), logic, g.bag(flag, 0), g.single(flag, 0), g.bag(flag, 0))
+		logic := x.Function(pick(g.shape, "and", "or"))
+		return x.Apply("any-of-any", logic, g.bag(flag, 0), g.single(flag, 0), g.bag(flag, 0))
 	}
-	return apply(function("1.0", pick(g.shape, "all-of-any", "any-of-all", "all-of-all")), named(id), g.bag(a, depth-1), g.bag(a, depth-1))
+	return x.Apply(pick(g.shape, "all-of-any", "any-of-all", "all-of-all"), x.Function(id), g.bag(a, depth-1), g.bag(a, depth-1))
 }
 
 func (g *generator) single(a *attribute, depth int) string {
@@ -158,18 +153,18 @@ func (g *generator) single(a *attribute, depth int) string {
 	case a.dataType == xacml.TypeInteger && g.chance(20):
 		return typed(role, "-bag-size", g.bag(role, depth-1))
 	case a.dataType == xacml.TypeInteger && g.chance(15):
-		return apply(function("3.0", "integer-from-string"), g.single(role, depth-1))
+		return x.Apply("integer-from-string", g.single(role, depth-1))
 	case a.dataType == xacml.TypeInteger:
 		return typed(a, pick(g.shape, "-add", "-subtract", "-multiply", "-divide", "-mod"), g.single(a, depth-1), g.single(a, depth-1))
 	case a == score:
 		return typed(a, pick(g.shape, "-add", "-multiply", "-divide"), g.single(a, depth-1), g.single(a, depth-1))
 	case a.dataType == xacml.TypeString:
-		return apply(function("2.0", "string-concatenate"), g.single(a, depth-1), g.single(a, depth-1))
+		return x.Apply("string-concatenate", g.single(a, depth-1), g.single(a, depth-1))
 	case a == slot && g.chance(30):
-		return apply(function("3.0", "time-from-string"), value(xacml.TypeString, pick(g.values, a.values...)))
+		return x.Apply("time-from-string", x.String(pick(g.values, a.values...)))
 	case a == when || a == slot || a == day:
-		return apply(function("3.0", a.typeName+"-add-dayTimeDuration"), g.single(a, depth-1),
-			value(xacml.TypeDayTimeDuration, fmt.Sprintf("PT%dH", g.values.IntN(3))))
+		return x.Apply(a.typeName+"-add-dayTimeDuration", g.single(a, depth-1),
+			x.Value(xacml.TypeDayTimeDuration, fmt.Sprintf("PT%dH", g.values.IntN(3))))
 	}
 	if g.chance(90) {
 		return typed(a, "-one-and-only", g.designator(a))
@@ -195,9 +190,9 @@ func (g *generator) bag(a *attribute, depth int) string {
 	case !a.hasEquality() || g.chance(35):
 		return typed(a, "-bag", g.several(2, func() string { return g.single(a, depth-1) })...)
 	case a.dataType == xacml.TypeString && g.chance(50):
-		return apply(function("3.0", "map"), named(function("1.0", "string-normalize-to-lower-case")), g.bag(a, depth-1))
+		return x.Apply("map", x.Function("string-normalize-to-lower-case"), g.bag(a, depth-1))
 	case a.dataType == xacml.TypeInteger && g.chance(50):
-		return apply(function("3.0", "map"), named(function("1.0", "integer-divide")), g.single(a, 0), g.bag(a, depth-1))
+		return x.Apply("map", x.Function("integer-divide"), g.single(a, 0), g.bag(a, depth-1))
 	}
 	return typed(a, pick(g.shape, "-union", "-intersection"), g.bag(a, depth-1), g.bag(a, depth-1))
 }

@@ -7,6 +7,9 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+
+	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // Documents returns the XML of a root policy, then of the policies that it may refer to. They need
@@ -23,14 +26,12 @@ func Documents(seed uint64) []string {
 	var documents []string
 	for range g.shape.IntN(4) {
 		g.version = pick(g.shape, 1, 2, 3, 3)
-		isSet := g.chance(40)
-		id, text := g.document(isSet)
-		documents = append(documents, text)
-		g.references = append(g.references, reference(isSet, id))
+		text, reference := g.document(g.chance(40))
+		documents, g.references = append(documents, text), append(g.references, reference)
 	}
 	g.version = pick(g.shape, 1, 2, 3, 3, 3)
 	g.rootID = RootID
-	_, root := g.document(g.chance(75))
+	root, _ := g.document(g.chance(75))
 	return append([]string{root}, documents...)
 }
 
@@ -64,21 +65,17 @@ func (g *generator) id(prefix string) string {
 	return fmt.Sprint(prefix, *g.ids)
 }
 
-func reference(isSet bool, id string) string {
-	if isSet {
-		return "<PolicySetIdReference>" + id + "</PolicySetIdReference>"
+// document returns a policy or a set in the generator's version, and a reference to it.
+func (g *generator) document(isSet bool) (text, reference string) {
+	if id := g.id("p"); isSet {
+		text, reference = g.policySet(id, 2), x.SetReference(id)
+	} else {
+		text, reference = g.policy(id), x.Reference(id)
 	}
-	return "<PolicyIdReference>" + id + "</PolicyIdReference>"
-}
-
-func (g *generator) document(isSet bool) (id, text string) {
-	namespace := map[int]string{1: "1.0:policy", 2: "2.0:policy:schema:os", 3: "3.0:core:schema:wd-17"}[g.version]
-	declaration := ` xmlns="urn:oasis:names:tc:xacml:` + namespace + `"`
-	id = g.id("p")
-	if isSet {
-		return id, g.policySet(id, declaration, 2)
+	if g.version < 3 {
+		text = x.Legacy(g.version, text)
 	}
-	return id, g.policy(id, declaration)
+	return text, reference
 }
 
 func (g *generator) algorithm(of string) string {
@@ -101,29 +98,22 @@ func (g *generator) algorithm(of string) string {
 	return "urn:oasis:names:tc:xacml:" + version + ":" + of + "-combining-algorithm:" + name
 }
 
-func (g *generator) versionAttribute() string {
-	if g.version == 1 {
-		return ""
-	}
-	return ` Version="1.0"`
-}
+func (g *generator) effect() xacml.Decision { return pick(g.shape, xacml.Permit, xacml.Deny) }
 
-func (g *generator) policySet(id, declaration string, depth int) string {
-	open := fmt.Sprintf(`<PolicySet%s PolicySetId="%s"%s PolicyCombiningAlgId="%s">`, declaration, id, g.versionAttribute(), g.algorithm("policy"))
-	return open + g.target(40) + g.children(func(g *generator) string {
+func (g *generator) policySet(id string, depth int) string {
+	return x.Set(id, g.algorithm("policy"), g.target(40), g.children(func(g *generator) string {
 		switch {
 		case len(g.references) > 0 && g.chance(25):
 			return pick(g.shape, g.references...)
 		case depth > 0 && g.chance(25):
-			return g.policySet(g.id("s"), "", depth-1)
+			return g.policySet(g.id("s"), depth-1)
 		}
-		return g.policy(g.id("p"), "")
-	}) + g.duties() + "</PolicySet>\n"
+		return g.policy(g.id("p"))
+	}), g.duties())
 }
 
-func (g *generator) policy(id, declaration string) string {
-	open := fmt.Sprintf(`<Policy%s PolicyId="%s"%s RuleCombiningAlgId="%s">`, declaration, id, g.versionAttribute(), g.algorithm("rule"))
-	text := open + g.target(60) + g.definitions() + g.children((*generator).rule) + g.duties() + "</Policy>\n"
+func (g *generator) policy(id string) string {
+	text := x.Policy(id, g.algorithm("rule"), g.target(60), g.definitions(), g.children((*generator).rule), g.duties())
 	g.variables = nil
 	return text
 }
@@ -160,22 +150,20 @@ func (g *generator) table(a *attribute) string {
 	var rules string
 	for range pick(g.shape, 34, 50) {
 		id, literal := g.predicate(a)
-		rules += fmt.Sprintf(`<Rule RuleId="%s" Effect="%s"><Target><AnyOf><AllOf><Match MatchId="%s">%s%s</Match></AllOf></AnyOf></Target></Rule>`,
-			g.id("r"), pick(g.values, "Permit", "Deny"), id, literal, g.designator(a))
+		rules += x.Rule(g.id("r"), pick(g.values, xacml.Permit, xacml.Deny), x.Target(x.Match(id, literal, g.designator(a))))
 	}
-	return fmt.Sprintf(`<Policy xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicyId="%s" Version="1.0" RuleCombiningAlgId="%s"><Target/>%s</Policy>`,
-		RootID, g.algorithm("rule"), rules)
+	return x.Policy(RootID, g.algorithm("rule"), rules)
 }
 
 func (g *generator) rule() string {
-	text := fmt.Sprintf(`<Rule RuleId="%s" Effect="%s">`, g.id("r"), pick(g.shape, "Permit", "Deny")) + g.target(80)
+	id, effect, content := g.id("r"), g.effect(), g.target(80)
 	if g.chance(45) {
-		text += g.condition()
+		content += g.condition()
 	}
 	if g.version == 3 {
-		text += g.duties()
+		content += g.duties()
 	}
-	return text + "</Rule>\n"
+	return x.Rule(id, effect, content)
 }
 
 func (g *generator) duties() string {
@@ -183,15 +171,19 @@ func (g *generator) duties() string {
 	case !g.chance(30):
 		return ""
 	case g.version < 3:
-		assignment := strings.Replace(g.literal(pick(g.shape, usual...)), "<AttributeValue", `<AttributeAssignment AttributeId="a"`, 1)
-		return fmt.Sprintf(`<Obligations><Obligation ObligationId="%s" FulfillOn="%s">%s</Obligation></Obligations>`,
-			g.id("o"), pick(g.shape, "Permit", "Deny"), strings.Replace(assignment, "</AttributeValue", "</AttributeAssignment", 1))
+		value := g.literal(pick(g.shape, usual...))
+		return x.Element("ObligationExpressions", nil, g.duty("Obligation", "FulfillOn", g.id("o"), value))
 	}
-	return g.dutyList(`<ObligationExpression ObligationId="%s" FulfillOn="%s">%s</ObligationExpression>`, "ObligationExpressions") +
-		g.dutyList(`<AdviceExpression AdviceId="%s" AppliesTo="%s">%s</AdviceExpression>`, "AdviceExpressions")
+	return g.dutyList("Obligation", "FulfillOn") + g.dutyList("Advice", "AppliesTo")
 }
 
-func (g *generator) dutyList(format, element string) (text string) {
+// duty returns an obligation or an advice, whose effect is in the XML attribute called on.
+func (g *generator) duty(kind, on, id, value string) string {
+	return x.Element(kind+"Expression", []string{kind + "Id", id, on, g.effect().String()},
+		x.Element("AttributeAssignmentExpression", []string{"AttributeId", "a"}, value))
+}
+
+func (g *generator) dutyList(kind, on string) (text string) {
 	for range g.shape.IntN(3) {
 		a := pick(g.shape, g.attributes...)
 		value := g.literal(a)
@@ -200,11 +192,10 @@ func (g *generator) dutyList(format, element string) (text string) {
 		} else if g.chance(15) {
 			value = g.single(a, 1)
 		}
-		text += fmt.Sprintf(format, pick(g.shape, "log", "mail"), pick(g.shape, "Permit", "Deny"),
-			`<AttributeAssignmentExpression AttributeId="a">`+value+"</AttributeAssignmentExpression>")
+		text += g.duty(kind, on, pick(g.shape, "log", "mail"), value)
 	}
 	if text == "" {
 		return ""
 	}
-	return "<" + element + ">" + text + "</" + element + ">"
+	return x.Element(kind+"Expressions", nil, text)
 }

@@ -33,7 +33,7 @@ func sample(t testing.TB) *driver.Program {
 		equal("urn:x:device.os", "string", "plan9"), equal("action."+xacml.ActionID, "string", "read"),
 		equal("environment."+xacml.CurrentDate, "date", "2001-01-01Z"),
 		x.Deny("logged", x.When(x.Apply("string-is-in", x.String("spy"), x.Attribute("subject.role", "string"))),
-			x.Obligation("urn:x:log", "Deny", x.Attribute("subject.level", "integer")))))
+			x.Obligation("urn:x:log", xacml.Deny, x.Attribute("subject.level", "integer")))))
 }
 
 // load writes files, given as name and content in turn, and loads their folder.

@@ -90,7 +90,7 @@ func TestTimesInAttributesAndObligations(t *testing.T) {
 		"date":     {xacml.CurrentDate, "2026/7/2", "02/07/2026", "is ambiguous"},
 	} {
 		program := drivertest.Load(t, x.Policy("p", "first-applicable",
-			x.Permit("r", x.When(due), x.Obligation("stamp", "Permit", x.Attribute("environment."+c.current, dataType)))))
+			x.Permit("r", x.When(due), x.Obligation("stamp", xacml.Permit, x.Attribute("environment."+c.current, dataType)))))
 		outcomes := run(t, program, setup, "t.yaml", fmt.Sprintf(`now: !!timestamp 2026-07-01 22:30:00Z
 cases:
 - {name: a, resource: {due: 2026-07-01 10:00}, decision: Permit, obligations: {stamp: {value: %s}}}

@@ -95,7 +95,7 @@ func TestWhatIsShown(t *testing.T) {
 			want:   "policy b (deny-overrides): not chosen",
 		},
 		"a failed obligation": {
-			policy: x.Policy("p", "deny-overrides", x.Permit("r"), x.Obligation("log", "Permit", x.Attribute("subject.name!", "string"))),
+			policy: x.Policy("p", "deny-overrides", x.Permit("r"), x.Obligation("log", xacml.Permit, x.Attribute("subject.name!", "string"))),
 			want:   "obligation log: Indeterminate  0.xml:3\n   └─ subject.name: missing (it must be present)",
 		},
 		"only the operand that settles an or": {
@@ -182,7 +182,7 @@ func TestProofs(t *testing.T) {
 func TestSharingDoesNotMultiply(t *testing.T) {
 	const depth = 60
 	test := x.Apply("string-is-in", x.String("a"), x.Attribute("subject.role", "string"))
-	program := drivertest.Load(t, x.Diamonds(depth, x.Policy("p", "deny-overrides", x.Doublings(depth, test), x.Permit("r", x.When(x.Var("v0")))))...)
+	program := drivertest.Load(t, x.Diamonds(depth, x.Policy("p", "deny-overrides", x.Doublings(depth, "boolean-equal", test), x.Permit("r", x.When(x.Var("v0")))))...)
 	for _, view := range []explain.View{{}, {All: true}} {
 		text := trace(t, program, x.Request("subject.role=a")).Explain(view).Text(false)
 		assert.Contains(t, text, `subject.role = "a"`)

@@ -20,6 +20,7 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/tools/cases"
 	"github.com/xacmlc/xacmlc/compiler/internal/tools/lint"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 const markup = `"></pre><img src=x><script>document.title='ran'</script>`
@@ -35,7 +36,7 @@ func render(t *testing.T, documents ...string) string {
 
 func sample() string {
 	return x.Policy(markup, "first-applicable",
-		x.Permit("first", x.Target(x.Is("subject."+markup, markup)), x.Obligation("log", "Permit", x.String(markup))),
+		x.Permit("first", x.Target(x.Is("subject."+markup, markup)), x.Obligation("log", xacml.Permit, x.String(markup))),
 		x.Deny("second"), x.Deny("third\u202e", x.When(x.Apply("integer-less-than", x.One("subject.age", "integer"), x.Integer(18)))))
 }
 
@@ -51,7 +52,7 @@ func TestPage(t *testing.T) {
 }
 
 func TestSharedPoliciesAreWrittenOnce(t *testing.T) {
-	page := render(t, x.Diamonds(60, x.Policy("p", "deny-overrides", x.Doublings(60, x.Value("boolean", true)), x.Permit("r", x.When(x.Var("v0")))))...)
+	page := render(t, x.Diamonds(60, x.Policy("p", "deny-overrides", x.Doublings(60, "boolean-equal", x.Value("boolean", true)), x.Permit("r", x.When(x.Var("v0")))))...)
 	assert.Equal(t, 60, strings.Count(page, "shown above"))
 	assert.Equal(t, 1, strings.Count(page, `<div class="rule`))
 }

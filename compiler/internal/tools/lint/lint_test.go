@@ -15,6 +15,7 @@ import (
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/internal/testsupport/randpolicy"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // findings returns CODE:LINE for each warning, with >LINE for its related place. The root is on line 2.
@@ -35,7 +36,7 @@ func TestDeadRules(t *testing.T) {
 		over        = func(n int) string { return x.When(x.Apply("integer-greater-than", age, x.Integer(n))) }
 		prefix      = x.Match("string-starts-with", x.String("ad"), x.Attribute("subject.role", "string"))
 		hosted      = x.When(x.Apply(randpolicy.DividesFunction, x.Integer(2), age))
-		mayFail     = x.Obligation("log", "Deny", x.Attribute("subject.name!", "string"))
+		mayFail     = x.Obligation("log", xacml.Deny, x.Attribute("subject.name!", "string"))
 		first       = func(rules ...string) string { return x.Policy("p", "first-applicable", rules...) }
 		denying     = func(rules ...string) string { return x.Policy("p", "deny-overrides", rules...) }
 	)
@@ -85,7 +86,7 @@ func TestOtherWarnings(t *testing.T) {
 		"or true":            {when(x.Apply("or", isAdmin, yes)), "constant-condition:3>3"},
 		"and true":           {when(x.Apply("and", isAdmin, yes)), ""},
 		"used by the unused": {policy(x.Let("a", yes), x.Let("b", x.Var("a"))), "unused-variable:3>2 unused-variable:4>2"},
-		"used by a duty":     {policy(x.Let("a", yes), x.Obligation("log", "Deny", x.Var("a"))), ""},
+		"used by a duty":     {policy(x.Let("a", yes), x.Obligation("log", xacml.Deny, x.Var("a"))), ""},
 		"two types": {
 			policy(x.Permit("a", x.When(isAdmin)), x.Permit("b", x.Target(x.Match("anyURI-equal", x.Value("anyURI", "a"), x.Attribute("subject.role", "anyURI"))))),
 			"attribute-types:4>3",
@@ -93,10 +94,10 @@ func TestOtherWarnings(t *testing.T) {
 		"padded":                {policy(x.Permit("r", x.Target(x.Is("subject.role", "admin ")))), "padded-string:3>3"},
 		"a space in a prefix":   {when(x.Apply("string-starts-with", x.String("Dr "), x.One("subject.name", "string"))), ""},
 		"a laid-out prefix":     {when(x.Apply("string-starts-with", x.String("\n Dr\n"), x.One("subject.name", "string"))), "padded-string:3>3"},
-		"a padded message":      {policy(x.Obligation("log", "Deny", x.String(" a "))), ""},
+		"a padded message":      {policy(x.Obligation("log", xacml.Deny, x.String(" a "))), ""},
 		"swallowed":             {open(x.Deny("r", x.When(single))), "swallowed-deny:3>3"},
 		"swallowed target":      {open(x.Deny("r", x.Target(x.Is("subject.role!", "x")))), "swallowed-deny:3>3"},
-		"swallowed obligation":  {open(x.Deny("r", x.Obligation("log", "Deny", x.One("subject.name", "string")))), "swallowed-deny:3>3"},
+		"swallowed obligation":  {open(x.Deny("r", x.Obligation("log", xacml.Deny, x.One("subject.name", "string")))), "swallowed-deny:3>3"},
 		"swallowed from below":  {x.Set("s", "permit-unless-deny", policy(x.Let("v", single), x.Deny("r", x.When(x.Var("v"))))), "swallowed-deny:5>4"},
 		"settled below":         {x.Set("s", "permit-unless-deny", x.Policy("p", "deny-unless-permit", x.Permit("r", x.When(single)))), ""},
 		"cannot fail":           {open(x.Deny("r", x.When(isAdmin))), ""},
@@ -136,7 +137,7 @@ func TestPatterns(t *testing.T) {
 
 func TestSharingDoesNotMultiply(t *testing.T) {
 	test := x.Apply("string-equal", x.One("subject.role", "string"), x.String("a"))
-	documents := x.Diamonds(60, x.Policy("p", "deny-overrides", x.Doublings(60, test), x.Deny("r", x.When(x.Var("v0")))))
+	documents := x.Diamonds(60, x.Policy("p", "deny-overrides", x.Doublings(60, "boolean-equal", test), x.Deny("r", x.When(x.Var("v0")))))
 	documents = slices.Insert(documents, 0, x.Set("top", "permit-unless-deny", x.SetReference("s0")))
 	assert.Equal(t, "swallowed-deny:65>64", findings(t, documents...))
 }

@@ -29,8 +29,7 @@ func messages(t *testing.T, content string, variables ...string) string {
 }
 
 func reading(category, id string) string {
-	return x.Target(x.Match("string-equal", x.String("a"),
-		fmt.Sprintf(`<AttributeDesignator Category=%q AttributeId=%q DataType=%q MustBePresent="false"/>`, category, id, xacml.TypeString)))
+	return x.Target(x.Match("string-equal", x.String("a"), x.Designator(category, id, "string")))
 }
 
 func TestMisspeltCategories(t *testing.T) {
@@ -55,8 +54,7 @@ func TestMisspeltCategories(t *testing.T) {
 	} {
 		assert.Empty(t, messages(t, reading(category, "a")), category)
 	}
-	selector := `<AttributeSelector Category="Resource" Path="//a" DataType="` + xacml.TypeString + `" MustBePresent="false"/>`
-	path := `<AttributeValue DataType="` + xacml.TypeXPathExpression + `" XPathCategory="Resource">//a</AttributeValue>`
+	selector, path := x.Selector("Resource", "//a"), x.XPath("Resource", "//a")
 	for _, test := range []string{x.Apply("string-is-in", x.String("a"), selector), x.Apply("xpath-node-equal", path, path)} {
 		assert.Equal(t, 1, strings.Count(messages(t, x.When(test)), "[misspelt-category]"), test)
 	}
@@ -100,7 +98,7 @@ func TestWrongCategories(t *testing.T) {
 func TestUnsupportedProfiles(t *testing.T) {
 	assert.Contains(t, messages(t, reading(urn+"3.0:attribute-category:delegate", xacml.SubjectID)), "Administration and Delegation")
 	assert.Contains(t, messages(t, reading(xacml.CategoryResource, urn+"3.0:sod:attribute:history")), "Separation of Duties")
-	assert.Contains(t, messages(t, x.Obligation(urn+"3.0:daa:obligation:include", "Deny", x.String("a"))), "Dynamic Attribute Authority")
+	assert.Contains(t, messages(t, x.Obligation(urn+"3.0:daa:obligation:include", xacml.Deny, x.String("a"))), "Dynamic Attribute Authority")
 }
 
 func TestEndOfDay(t *testing.T) {

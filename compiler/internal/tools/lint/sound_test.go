@@ -73,8 +73,12 @@ func (g overlapping) target() string {
 	return x.Target(g.some(0, 2, func() string { return x.AnyOf(g.some(1, 1+g.IntN(2), allOf)...) })...)
 }
 
+func (g overlapping) effect() xacml.Decision {
+	return []xacml.Decision{xacml.Permit, xacml.Deny}[g.IntN(2)]
+}
+
 func (g overlapping) duty() string {
-	return g.pick("", "", x.Obligation(fmt.Sprint("o", g.Uint32()), g.pick("Permit", "Deny"), g.pick(g.text(), g.texts())))
+	return g.pick("", "", x.Obligation(fmt.Sprint("o", g.Uint32()), g.effect(), g.pick(g.text(), g.texts())))
 }
 
 func (g overlapping) policy(depth int) string {
@@ -84,8 +88,8 @@ func (g overlapping) policy(depth int) string {
 		return x.Set(id, g.pick(append(algorithms, "only-one-applicable")...), slices.Concat([]string{g.target()}, children, []string{g.duty()})...)
 	}
 	rules := g.some(1, 5, func() string {
-		rule := []func(string, ...string) string{x.Permit, x.Deny}[g.IntN(2)]
-		return rule(fmt.Sprint("r", g.Uint32()), g.target(), g.pick("", x.When(g.test())), g.duty())
+		effect := g.effect()
+		return x.Rule(fmt.Sprint("r", g.Uint32()), effect, g.target(), g.pick("", x.When(g.test())), g.duty())
 	})
 	return x.Policy(id, g.pick(algorithms...), slices.Concat([]string{g.target()}, rules, []string{g.duty()})...)
 }
