@@ -9,8 +9,10 @@ import (
 	"time"
 
 	"github.com/xacmlc/xacmlc/compiler"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
+	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -18,13 +20,13 @@ import (
 
 const (
 	// A load whose files change under it starts again after a pause, so many times in all.
-	maxReadings = 5
+	maxAttempts = 5
 	rereadPause = 100 * time.Millisecond
 )
 
 var errUnsettled = errors.New("the files kept changing while they were read")
 
-// generation is the immutable result of one load.
+// generation is the immutable result of one load. A reload builds a new one beside it, and swaps them.
 type generation struct {
 	setup    *pdpconfig.Setup
 	names    []string
@@ -35,8 +37,9 @@ type generation struct {
 	bound []*engine
 }
 
+// engine is one PDP of a generation.
 type engine struct {
-	decider     xacml.PDP
+	pdp         xacml.PDP
 	plan        *pdpconfig.Plan
 	fingerprint string
 	compiled    bool
@@ -44,10 +47,10 @@ type engine struct {
 	files, policies []string
 }
 
-// load returns a generation from files that did not change meanwhile. It returns their state even
-// after an error.
+// load builds a generation, and starts again if a file changed while it was read. It returns the
+// state of the files even after an error, so that Watch can wait for the next change.
 func (s *Set) load(ctx context.Context) (*generation, *pdpconfig.Inputs, error) {
-	for reading := 1; ; reading++ {
+	for attempts := 1; ; attempts++ {
 		g := new(generation)
 		err := s.build(ctx, g)
 		inputs := &g.setup.Inputs
@@ -56,7 +59,7 @@ func (s *Set) load(ctx context.Context) (*generation, *pdpconfig.Inputs, error) 
 			return g, inputs, nil
 		case settled:
 			return nil, inputs, err
-		case reading == maxReadings:
+		case attempts == maxAttempts:
 			return nil, inputs, errUnsettled
 		}
 		select {
@@ -67,13 +70,14 @@ func (s *Set) load(ctx context.Context) (*generation, *pdpconfig.Inputs, error) 
 	}
 }
 
-// build fills in g, whose setup it sets whatever happens.
+// build fills in g. It sets g.setup even if it fails.
 func (s *Set) build(ctx context.Context, g *generation) (err error) {
 	var list diag.List
 	if g.setup, err = pdpconfig.Open(s.options.forConfig(), &list); err != nil || list.Failed() {
 		return failure(&list, err)
 	}
-	if g.names, err = s.chosen(g.setup); err != nil {
+	g.setup.Extensions = g.setup.Extensions.With(language.FromOptions(s.options.Extensions))
+	if g.names, err = s.selectedNames(g.setup); err != nil {
 		return err
 	}
 	g.engines = map[string]*engine{}
@@ -81,6 +85,9 @@ func (s *Set) build(ctx context.Context, g *generation) (err error) {
 		plan, err := g.setup.Plan(ctx, name, &list)
 		if err != nil || list.Failed() {
 			return failure(&list, err)
+		}
+		if s.options.ResourceFinder != nil {
+			plan.ResourceFinders = append(plan.ResourceFinders, s.options.ResourceFinder)
 		}
 		program, err := s.compile(g.setup, plan, &list)
 		if err != nil {
@@ -134,7 +141,8 @@ func failure(list *diag.List, err error) error {
 	return errors.New(strings.TrimSuffix(text.String(), "\n"))
 }
 
-func (s *Set) chosen(setup *pdpconfig.Setup) (names []string, err error) {
+// selectedNames returns the names of the PDPs to load.
+func (s *Set) selectedNames(setup *pdpconfig.Setup) (names []string, err error) {
 	if len(s.options.Only) == 0 {
 		return setup.Names(), nil
 	}
@@ -164,15 +172,35 @@ func (s *Set) newEngine(plan *pdpconfig.Plan, program *compiler.Program, options
 
 	if i := slices.IndexFunc(s.options.Compiled, func(p Package) bool { return p.fingerprint == e.fingerprint }); i >= 0 {
 		e.compiled = true
-		e.decider, err = s.options.Compiled[i].newEngine(options...)
+		e.pdp, err = s.options.Compiled[i].newEngine(options...)
 	} else {
-		e.decider, err = program.Interpreter(options...)
+		e.pdp, err = program.Interpreter(options...)
 	}
-	if err != nil && strings.Contains(err.Error(), pdpconfig.OQLFunction) {
-		err = fmt.Errorf("%w\nOQL queries the application's own objects, so only a Go program can supply it, as class %s in pdp.Options.Classes",
-			err, pdpconfig.OQLClass)
+	if err != nil {
+		return nil, withAdvice(err, tree, language.Apply(options))
 	}
-	return e, err
+	return e, nil
+}
+
+// withAdvice adds, to the failure to make an engine, what the user can do about a missing OQL function or store.
+func withAdvice(err error, tree *ir.Program, given xacml.Config) error {
+	var callsOQL, readsStore bool
+	note := func(f *function.Function) {
+		callsOQL, readsStore = callsOQL || f.ID == pdpconfig.OQLFunction, readsStore || f.Purity == function.ReadsStore
+	}
+	ir.Walk(tree.Root, ir.Visitor{Match: func(match *ir.Match) { note(match.Func) }, Expr: func(e ir.Expr) {
+		if call, ok := e.(*ir.Apply); ok {
+			note(call.Called())
+		}
+	}})
+	if callsOQL && !slices.ContainsFunc(given.Functions, func(f xacml.Function) bool { return f.ID == pdpconfig.OQLFunction && f.Call != nil }) {
+		err = fmt.Errorf("%w\nOQL queries the application's own objects, so only a Go program can supply it, as class %s in pdp.Options.Classes, "+
+			"or your own xacmld in the Extensions of pdp/cli.Main", err, pdpconfig.OQLClass)
+	}
+	if readsStore && given.Store == nil {
+		return pdpconfig.NoStoreError{Err: err}
+	}
+	return err
 }
 
 func sortedSet(texts []string) []string {

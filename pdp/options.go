@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/xacmlc/xacmlc/compiler"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
-	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -47,6 +47,11 @@ type Options struct {
 	// Engine holds further options for every engine, such as [xacml.WithSQL] and
 	// [xacml.WithStrictAttributes]. A finder among them is asked after the configuration's.
 	Engine []xacml.Option
+	// Extensions holds options for every engine too. Unlike Engine, it also declares its functions,
+	// data types and algorithms, so that policies may use them though no configuration lists them.
+	Extensions []xacml.Option
+	// ResourceFinder, if set, is asked after the configuration's resource finders.
+	ResourceFinder codec.ResourceFinder
 	// Classes holds what the host lets a configuration name.
 	Classes Classes
 	// Compiled lists the generated packages. A PDP whose policies match one runs that code.
@@ -87,33 +92,22 @@ func Link[Engine xacml.PDP](fingerprint string, newEngine func(...xacml.Option) 
 }
 
 func (o *Options) forEngine() []xacml.Option {
-	if o.Store == nil {
-		return o.Engine
+	options := slices.Concat(o.Extensions, o.Engine)
+	if o.Store != nil {
+		options = append(options, xacml.WithStore(o.Store))
 	}
-	return append(slices.Clip(o.Engine), xacml.WithStore(o.Store))
+	return options
 }
 
 func (o *Options) forConfig() pdpconfig.Options {
 	classes := pdpconfig.Classes{
 		AttributeFinders: o.Classes.AttributeFinders, ResourceFinders: o.Classes.ResourceFinders,
 		DataTypes: o.Classes.DataTypes, Algorithms: o.Classes.Algorithms, Functions: o.Classes.Functions,
-		PolicyFinders: map[string]func(context.Context, []string) ([]policyfile.Source, error){},
-	}
-	for class, find := range o.Classes.PolicyFinders {
-		classes.PolicyFinders[class] = func(ctx context.Context, args []string) (sources []policyfile.Source, err error) {
-			found, err := find(ctx, args)
-			for _, source := range found {
-				if source.Path == "" {
-					source.Path = class
-				}
-				sources = append(sources, policyfile.Source{Path: source.Path, Name: source.Path, Content: source.Content, Role: policyfile.Role(source.Role)})
-			}
-			return sources, err
-		}
-	}
+		PolicyFinders: pdpconfig.PolicyFinders(o.Classes.PolicyFinders),
+	}.With(language.FromOptions(o.Extensions))
 	return pdpconfig.Options{
 		Config: o.Config, Settings: o.Settings, Policies: o.Policies, Properties: o.Properties, Resources: o.Resources,
 		Classes: classes, Client: o.Client, URLTimeout: o.URLTimeout,
-		Advice: "a Go program can register it in pdp.Options.Classes",
+		Advice: "a Go program can register it in pdp.Options.Classes, or your own xacmld in the Classes of pdp/cli.Main",
 	}
 }

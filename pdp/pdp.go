@@ -1,6 +1,10 @@
 // Package pdp assembles named PDPs from a PDPConfig.xml, so that an administrator chooses each
 // service's policy and can change it without a rebuild.
 //
+//	pdps, err := pdp.Load(ctx, pdp.Options{Config: "PDPConfig.xml", Store: store})
+//	pdps.Watch(ctx, time.Second, syscall.SIGHUP)
+//	articles, err := pdps.PEP(pep.Options{Service: "articles"})
+//
 // A PDP runs generated code if its policies match a linked package, and otherwise the optimised
 // interpreter. A reload replaces all PDPs at once, or none.
 package pdp
@@ -9,13 +13,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
 	"github.com/xacmlc/xacmlc/runtime/finder"
 	"github.com/xacmlc/xacmlc/runtime/pep"
@@ -28,10 +32,10 @@ type Set struct {
 	log     *slog.Logger
 	current atomic.Pointer[generation]
 	last    atomic.Pointer[attempt]
-	// reloading has room for the one reload that may run.
+	// reloading is a semaphore that admits one reload at a time.
 	reloading chan struct{}
 
-	// mu keeps a PDP from being handed out between the check of a generation and its use.
+	// mu guards bindings, so that none is added while a reload checks that its generation serves them all.
 	mu       sync.Mutex
 	bindings []binding
 }
@@ -55,7 +59,7 @@ func Load(ctx context.Context, options Options) (*Set, error) {
 	}
 	s.current.Store(first)
 	s.last.Store(&attempt{inputs: inputs})
-	s.announce(ctx, nil, first)
+	s.logChanges(ctx, nil, first)
 	return s, nil
 }
 
@@ -64,12 +68,7 @@ func (s *Set) loadImplied(ctx context.Context, setup *pdpconfig.Setup) error {
 		return nil
 	}
 	// The store may have come as an option of the engines.
-	var engines xacml.Config
-	for _, option := range s.options.forEngine() {
-		if option != nil {
-			option(&engines)
-		}
-	}
+	engines := language.Apply(s.options.forEngine())
 	if engines.Store == nil {
 		s.log.WarnContext(ctx, "the settings have implied permissions, but there is no store to load them into")
 		return nil
@@ -142,21 +141,12 @@ func (p *PDP) engine() *engine { return p.set.current.Load().bound[p.index] }
 // an environment attribute that the settings give are ignored.
 func (p *PDP) Evaluate(ctx context.Context, request *xacml.Request) xacml.Result {
 	e := p.engine()
-	return e.decider.Evaluate(ctx, e.plan.Screen(request))
+	return e.pdp.Evaluate(ctx, e.plan.Screen(request))
 }
 
 // Children returns the first answer of the PDP's resource finders that is not empty.
 func (p *PDP) Children(ctx context.Context, resource xacml.Value) ([]xacml.Value, error) {
-	plan := p.engine().plan
-	if len(plan.ResourceFinders) == 0 {
-		return nil, fmt.Errorf("PDP %q has no resource finder", plan.Name)
-	}
-	for _, finder := range plan.ResourceFinders {
-		if children, err := finder.Children(ctx, resource); len(children) > 0 || err != nil {
-			return children, err
-		}
-	}
-	return nil, nil
+	return p.engine().plan.Children(ctx, resource)
 }
 
 // Status describes a PDP, for health checks and metrics.

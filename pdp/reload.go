@@ -1,3 +1,6 @@
+// Watch polls the files and debounces what it finds, so that a deployment in progress is not loaded.
+// With an interval of 1s, a file saved at 0.5s is seen at 1s, seen unchanged at 2s, and loaded then.
+
 package pdp
 
 import (
@@ -13,9 +16,9 @@ import (
 )
 
 const (
-	// A change is loaded once this many looks in a row have found the files the same. A file that
+	// A change is loaded once this many polls in a row have found the files the same. A file that
 	// is gone gets longer, since editors and deployments remove one before they write it anew.
-	quietLooks, quietLooksAfterRemoval = 2, 6
+	stablePolls, stablePollsAfterRemoval = 2, 6
 	// maxLogged bounds a list of names or warnings in the log.
 	maxLogged = 100
 )
@@ -51,7 +54,7 @@ func (s *Set) replace(ctx context.Context) (inputs *pdpconfig.Inputs, err error)
 	}
 	previous, err := s.install(next)
 	if err == nil {
-		s.announce(ctx, previous, next)
+		s.logChanges(ctx, previous, next)
 	}
 	return inputs, err
 }
@@ -69,8 +72,8 @@ func (s *Set) install(next *generation) (previous *generation, err error) {
 	return s.current.Swap(next), nil
 }
 
-// announce logs what is now in force, and what no longer is. Previous is nil at the start.
-func (s *Set) announce(ctx context.Context, previous, next *generation) {
+// logChanges logs the new PDPs, and the policies that they have lost. Previous is nil at the start.
+func (s *Set) logChanges(ctx context.Context, previous, next *generation) {
 	if previous == nil {
 		previous = &generation{setup: next.setup}
 	}
@@ -134,18 +137,18 @@ func (s *Set) Watch(ctx context.Context, interval time.Duration, signals ...os.S
 	}
 	go func() {
 		defer signal.Stop(signalled)
-		var w watcher
+		var w debouncer
 		for {
-			// A ticker would catch up after a slow look, and so shorten the quiet time.
-			var look <-chan time.Time
+			// A ticker would catch up after a slow poll, and so shorten the wait.
+			var poll <-chan time.Time
 			if interval > 0 {
-				look = time.After(interval)
+				poll = time.After(interval)
 			}
 			select {
 			case <-ctx.Done():
 				return
 			case <-signalled:
-			case <-look:
+			case <-poll:
 				if len(s.reloading) > 0 || !w.due(s.last.Load().inputs, &s.current.Load().setup.Inputs) {
 					continue
 				}
@@ -155,22 +158,22 @@ func (s *Set) Watch(ctx context.Context, interval time.Duration, signals ...os.S
 	}()
 }
 
-// watcher counts the looks that have found the files changed in the same way.
-type watcher struct {
+// debouncer counts the polls that have found the files changed in the same way.
+type debouncer struct {
 	seen  *pdpconfig.Inputs
-	looks int
+	polls int
 }
 
-// due looks at the files of the latest attempt, and reports whether it is time to load them again.
-func (w *watcher) due(tried, inForce *pdpconfig.Inputs) bool {
+// due polls the files of the latest attempt, and reports whether it is time to load them again.
+func (w *debouncer) due(tried, inForce *pdpconfig.Inputs) bool {
 	now := tried.Now()
 	switch {
 	case now.Equal(tried):
-		*w = watcher{}
+		*w = debouncer{}
 	case w.seen == nil || !now.Equal(w.seen):
-		*w = watcher{seen: now, looks: 1}
+		*w = debouncer{seen: now, polls: 1}
 	default:
-		w.looks++
+		w.polls++
 	}
-	return w.looks >= quietLooksAfterRemoval || w.looks >= quietLooks && !now.Lacks(inForce)
+	return w.polls >= stablePollsAfterRemoval || w.polls >= stablePolls && !now.Lacks(inForce)
 }

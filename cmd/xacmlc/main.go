@@ -4,4 +4,4 @@ package main
 
 import "github.com/xacmlc/xacmlc/compiler/cli"
 
-func main() { cli.Main() }
+func main() { cli.Main(cli.Options{}) }

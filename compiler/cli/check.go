@@ -14,7 +14,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 )
 
-func newCheckCommand() *cobra.Command {
+func newCheckCommand(h *host) *cobra.Command {
 	var (
 		policies      policyFlags
 		ignored       []string
@@ -68,7 +68,7 @@ fails the check. It also warns of what is valid but probably a mistake:
 			return err
 		}),
 	}
-	policies.register(cmd)
+	policies.register(cmd, h)
 	cmd.Flags().StringSliceVar(&ignored, "ignore", nil, "leave out the warnings with this `CODE`; may be repeated")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the findings as a JSON array, on standard output")
 	cmd.Flags().BoolVar(&sarif, "sarif", false, "print the findings as SARIF 2.1.0, on standard output")

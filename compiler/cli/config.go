@@ -7,6 +7,7 @@ import (
 	"path"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
@@ -17,10 +18,16 @@ import (
 // assemble compiles the policies that the paths or the configuration name.
 func (f *policyFlags) assemble(ctx context.Context, paths []string, options driver.Options) (*driver.Program, []diag.Diagnostic, error) {
 	var list diag.List
+	classes, linked := f.host.Classes, language.FromOptions(f.host.Extensions)
 	setup, err := pdpconfig.Open(pdpconfig.Options{
 		Config: f.config.Config, Settings: f.config.Settings, Properties: f.config.Properties, Policies: paths,
-		Classes:   pdpconfig.Classes{Elsewhere: append(declaredClasses(options), f.classes...)},
-		NoCallers: true, Advice: "if your program registers it, say so with --class",
+		Classes: pdpconfig.Classes{
+			AttributeFinders: classes.AttributeFinders, ResourceFinders: classes.ResourceFinders,
+			DataTypes: classes.DataTypes, Algorithms: classes.Algorithms, Functions: classes.Functions,
+			PolicyFinders: pdpconfig.PolicyFinders(classes.PolicyFinders),
+			Elsewhere:     append(declaredClasses(options), f.classes...),
+		}.With(linked),
+		NoCallers: true, Advice: "if your program registers it, say so with --class, or give it to your own xacmlc in the Classes of compiler/cli.Main",
 	}, &list)
 	if err != nil || list.Failed() {
 		return nil, list.Sorted(), err
@@ -33,6 +40,10 @@ func (f *policyFlags) assemble(ctx context.Context, paths []string, options driv
 	if f.plan, err = setup.Plan(ctx, name, &list); err != nil || list.Failed() {
 		return nil, list.Sorted(), err
 	}
+	if f.host.ResourceFinder != nil {
+		f.plan.ResourceFinders = append(f.plan.ResourceFinders, f.host.ResourceFinder)
+	}
+	setup.Extensions = setup.Extensions.With(linked)
 	options.Register(setup.Extensions)
 	options.Combine = f.plan.Combine(options.Combine, &list)
 	program, diagnostics := driver.Load(f.plan.Sources, options)

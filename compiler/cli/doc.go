@@ -16,7 +16,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 )
 
-func newDocCommand() *cobra.Command {
+func newDocCommand(h *host) *cobra.Command {
 	var (
 		tests caseFlags
 		out   string
@@ -59,7 +59,7 @@ fails is shown on the page, and does not fail the command.`,
 			return writeReport(out, page.Write)
 		}),
 	}
-	tests.register(cmd)
+	tests.register(cmd, h)
 	cmd.Flags().StringVar(&out, "out", "", "`FILE` to write the page to, or - for standard output")
 	must(cmd.MarkFlagRequired("out"))
 	must(cmd.MarkFlagFilename("out", "html"))

@@ -2,18 +2,16 @@ package cli
 
 import (
 	"bufio"
-	"context"
 	"errors"
 
 	"github.com/spf13/cobra"
 
 	"github.com/xacmlc/xacmlc/internal/process/command"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
-	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-func newEvalCommand() *cobra.Command {
+func newEvalCommand(h *host) *cobra.Command {
 	var (
 		policies   policyFlags
 		inputs     decisionFlags
@@ -44,6 +42,10 @@ that cannot be read gets an Indeterminate that says why.`,
 			if err != nil {
 				return err
 			}
+			var scopes wire.Options
+			if len(policies.plan.ResourceFinders) > 0 {
+				scopes.Children = policies.plan.Children
+			}
 			engine, out := screened{interpreter, policies.plan}, bufio.NewWriter(cmd.OutOrStdout())
 			for request, err := range inputs.requests(cmd) {
 				if err != nil {
@@ -51,10 +53,11 @@ that cannot be read gets an Indeterminate that says why.`,
 					return err
 				}
 				var response []byte
-				if inputs.byLine() {
-					response = respondOnOneLine(cmd.Context(), engine, request)
+				if inputs.byLine() && wire.Detect(request) != wire.JSON {
+					// Whatever a line holds, its answer is one line of JSON.
+					response = wire.Refuse(nil, wire.JSON, xacml.NewStatus(xacml.StatusSyntaxError, errNotJSON))
 				} else {
-					response = codec.Respond(cmd.Context(), engine, request)
+					response, _, _ = wire.Respond(cmd.Context(), nil, engine, request, scopes)
 				}
 				if _, err := out.Write(append(response, '\n')); err != nil {
 					return err
@@ -63,7 +66,7 @@ that cannot be read gets an Indeterminate that says why.`,
 			return out.Flush()
 		}),
 	}
-	policies.register(cmd)
+	policies.register(cmd, h)
 	inputs.registerRequest(cmd)
 	inputs.registerEngine(cmd)
 	cmd.Flags().BoolVar(&noOptimise, "no-optimise", false, "interpret the policies as they are written")
@@ -71,12 +74,3 @@ that cannot be read gets an Indeterminate that says why.`,
 }
 
 var errNotJSON = errors.New("the line is not a JSON request")
-
-// respondOnOneLine keeps responses in step with the lines of a JSON Lines file: whatever a line
-// holds, the answer is JSON.
-func respondOnOneLine(ctx context.Context, engine xacml.PDP, line []byte) []byte {
-	if wire.Detect(line) != wire.JSON {
-		return wire.Refuse(nil, wire.JSON, xacml.NewStatus(xacml.StatusSyntaxError, errNotJSON))
-	}
-	return codec.Respond(ctx, engine, line)
-}

@@ -15,7 +15,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/text/wire"
 )
 
-func newExplainCommand() *cobra.Command {
+func newExplainCommand(h *host) *cobra.Command {
 	var (
 		policies policyFlags
 		inputs   decisionFlags
@@ -64,7 +64,7 @@ It reads requests as eval does, and explains each decision of a multiple request
 			return out.out.Flush()
 		}),
 	}
-	policies.register(cmd)
+	policies.register(cmd, h)
 	inputs.registerRequest(cmd)
 	inputs.registerEngine(cmd)
 	cmd.Flags().BoolVar(&view.All, "all", false, "fold nothing away")

@@ -7,5 +7,5 @@ import (
 )
 
 func TestReleasedFlagsRemain(t *testing.T) {
-	compat.RequireFlags(t, newRootCommand(), "../../internal/compat/testdata/xacmlc.txt")
+	compat.RequireFlags(t, newRootCommand(new(host)), "../../internal/compat/testdata/xacmlc.txt")
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/process/command"
 )
 
-func newGenCommand() *cobra.Command {
+func newGenCommand(h *host) *cobra.Command {
 	var (
 		policies policyFlags
 		pkg      string
@@ -55,7 +55,7 @@ leaves unchanged files alone, and replaces or removes only files that it generat
 			return nil
 		}),
 	}
-	policies.register(cmd)
+	policies.register(cmd, h)
 	cmd.Flags().StringVar(&pkg, "pkg", "", "`NAME` of the Go package")
 	cmd.Flags().StringVar(&policies.out, "out", "", "`DIR` to write the package to")
 	cmd.Flags().BoolVar(&check, "check", false, "write nothing, and fail if the package is out of date")

@@ -35,7 +35,7 @@ line and a Go test. If either folder has something in it already, it writes noth
 				return err
 			}
 			policies, pkg := filepath.Join(dir, starter.Policies), filepath.Join(dir, starter.Package)
-			gen := newGenCommand()
+			gen := newGenCommand(new(host))
 			gen.SilenceErrors, gen.SilenceUsage = true, true
 			gen.SetArgs([]string{"--pkg", starter.Package, "--out", pkg, "--", policies})
 			if err := gen.ExecuteContext(cmd.Context()); err != nil {

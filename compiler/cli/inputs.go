@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpflags"
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/ir"
@@ -51,19 +52,20 @@ func (f *decisionFlags) registerEngine(cmd *cobra.Command) {
 // cannot supply. Without --data there is no store, since an empty one may permit everything.
 func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags, program *driver.Program) ([]xacml.Option, error) {
 	ctx, usage := cmd.Context(), program.Plain().Usage()
-	if hosted := hostedBy(usage); len(hosted) > 0 {
-		return nil, fmt.Errorf("the policies use %s, which only your own program can call; generate a package with 'xacmlc gen' and call that",
-			strings.Join(hosted, ", "))
+	options := f.engine.Options(slices.Concat(policies.host.Extensions, policies.setup.Extensions.Options())...)
+	if missing := missingFunctions(usage, language.Apply(options)); len(missing) > 0 {
+		return nil, fmt.Errorf("the policies use %s, which only your own program can call; "+
+			"build your own xacmlc, and pass what they need in the Extensions of compiler/cli.Main", strings.Join(missing, ", "))
 	}
 	store := permstore.New()
 	if f.data == "" && f.storeInCases {
-		return append(f.engine.Options(), xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
+		return append(options, xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
 	}
 	if f.data == "" {
 		if slices.ContainsFunc(usage.Functions, func(f *function.Function) bool { return f.Purity == function.ReadsStore }) {
 			return nil, errors.New("the policies read the permission store; give its content with --data FILE.nq")
 		}
-		return f.engine.Options(), policies.prepare(ctx, cmd.ErrOrStderr(), nil)
+		return options, policies.prepare(ctx, cmd.ErrOrStderr(), nil)
 	}
 	file, err := os.Open(f.data)
 	if err != nil {
@@ -76,19 +78,16 @@ func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags,
 	if store.Status().Triples == 0 {
 		cmd.PrintErrf("xacmlc: warning: %s holds no triples; on an empty store, a policy may permit everything\n", f.data)
 	}
-	return append(f.engine.Options(), xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
+	return append(options, xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
 }
 
-// hostedBy lists what only the host's Go code can supply.
-func hostedBy(usage ir.Usage) []string {
-	var ids []string
+// missingFunctions lists the functions in use that need code or a database that the options lack.
+func missingFunctions(usage ir.Usage, given xacml.Config) (ids []string) {
 	for _, f := range usage.Functions {
-		if f.Host != nil || f.Name == "query:sql" {
+		supplied := slices.ContainsFunc(given.Functions, func(g xacml.Function) bool { return g.ID == f.ID && g.Call != nil })
+		if f.Host != nil && !supplied || f.Host == nil && f.Name == "query:sql" && len(given.Databases) == 0 {
 			ids = append(ids, f.ID)
 		}
-	}
-	for _, extension := range slices.Concat(usage.DataTypes, usage.Algorithms) {
-		ids = append(ids, extension.ID)
 	}
 	return ids
 }

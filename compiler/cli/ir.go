@@ -16,7 +16,7 @@ import (
 // frontStage names the tree before any pass.
 const frontStage = "parse"
 
-func newIRCommand() *cobra.Command {
+func newIRCommand(h *host) *cobra.Command {
 	var (
 		policies policyFlags
 		after    string
@@ -54,7 +54,7 @@ for people and may change. The passes, in order:
 			return out.Flush()
 		}),
 	}
-	policies.register(cmd)
+	policies.register(cmd, h)
 	cmd.Flags().StringVar(&after, "after", "", "stop after `PASS` (default: the last)")
 	must(cmd.RegisterFlagCompletionFunc("after", cobra.FixedCompletions(stages, cobra.ShellCompDirectiveNoFileComp)))
 	return cmd

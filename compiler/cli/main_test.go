@@ -14,7 +14,9 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"xacmlc": Main}) }
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"xacmlc": func() { Main(Options{}) }})
+}
 
 // TestScripts runs testdata/script. Each script starts with the files of testdata/common in $WORK/common.
 func TestScripts(t *testing.T) {

@@ -19,6 +19,8 @@ import (
 
 // policyFlags is POLICY... and the flags that say how to read it, which most commands share.
 type policyFlags struct {
+	host *host
+
 	root, combine string
 	strict        bool
 	funcs         []string
@@ -32,7 +34,8 @@ type policyFlags struct {
 	plan  *pdpconfig.Plan
 }
 
-func (f *policyFlags) register(cmd *cobra.Command) {
+func (f *policyFlags) register(cmd *cobra.Command, h *host) {
+	f.host = h
 	flags := cmd.Flags()
 	flags.StringVar(&f.root, "root", "", "`ID` of the root policy or policy set (default: those that nothing refers to)")
 	flags.StringVar(&f.combine, "combine", "", "`ALGORITHM` that combines the roots (default only-one-applicable)")

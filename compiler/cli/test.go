@@ -25,8 +25,8 @@ type caseFlags struct {
 	paths    []string
 }
 
-func (f *caseFlags) register(cmd *cobra.Command) {
-	f.policies.register(cmd)
+func (f *caseFlags) register(cmd *cobra.Command, h *host) {
+	f.policies.register(cmd, h)
 	f.inputs.registerEngine(cmd)
 	f.inputs.storeInCases = true
 	cmd.Flags().StringArrayVar(&f.paths, "cases", nil, "`PATH` of a test file, or of a folder of them; may be repeated")
@@ -35,7 +35,8 @@ func (f *caseFlags) register(cmd *cobra.Command) {
 
 // run reads the test files and runs them against the program that was loaded from policyPaths.
 func (f *caseFlags) run(cmd *cobra.Command, policyPaths []string, program *driver.Program, setup cases.Setup, each func(cases.Outcome)) (err error) {
-	suite, diagnostics := cases.Loader{Program: program, Location: f.inputs.engine.Location(), Elsewhere: func(root string) *driver.Program {
+	location := f.inputs.engine.Location(f.policies.host.Extensions...)
+	suite, diagnostics := cases.Loader{Program: program, Location: location, Elsewhere: func(root string) *driver.Program {
 		policies := f.policies
 		policies.root, policies.combine = root, ""
 		program, _, _ := policies.compile(cmd.Context(), policyPaths)
@@ -62,7 +63,7 @@ type testCommand struct {
 	junit          string
 }
 
-func newTestCommand() *cobra.Command {
+func newTestCommand(h *host) *cobra.Command {
 	var test testCommand
 	cmd := &cobra.Command{
 		Use:   "test --cases PATH [flags] POLICY...",
@@ -86,7 +87,7 @@ A rule is covered once it has applied, and a condition once it was both true and
   xacmlc test --cases policies/tests --min-cover 100 --junit report.xml policies`,
 		RunE: command.Action(test.execute),
 	}
-	test.register(cmd)
+	test.register(cmd, h)
 	flags := cmd.Flags()
 	flags.BoolVar(&test.cover, "cover", false, "report the rules never applied and the conditions seen only one way")
 	flags.Float64Var(&test.minCover, "min-cover", 0, "fail if coverage is below `PERCENT`; implies --cover")

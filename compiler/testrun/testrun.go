@@ -85,7 +85,7 @@ func (o Options) run(ctx context.Context, warnings io.Writer, generated func(...
 		return errors.New("the package was not generated from these policies and flags; run go generate")
 	}
 	elsewhere := func(root string) *driver.Program { program, _ := load(root); return program }
-	suite, diagnostics := cases.Loader{Program: program, Elsewhere: elsewhere, Location: o.engineConfig().Location}.Load(o.Cases...)
+	suite, diagnostics := cases.Loader{Program: program, Elsewhere: elsewhere, Location: language.Apply(o.Engine).Location}.Load(o.Cases...)
 	if suite == nil {
 		return asError(diagnostics)
 	}
@@ -97,17 +97,8 @@ func (o Options) run(ctx context.Context, warnings io.Writer, generated func(...
 	return suite.Run(ctx, cases.Setup{Options: engine, HasData: o.Data != "", Generated: generated}, each)
 }
 
-func (o Options) engineConfig() (given xacml.Config) {
-	for _, option := range o.Engine {
-		if option != nil {
-			option(&given)
-		}
-	}
-	return given
-}
-
 func (o Options) engineOptions(ctx context.Context) ([]xacml.Option, error) {
-	if o.engineConfig().Store != nil {
+	if language.Apply(o.Engine).Store != nil {
 		return nil, errors.New("xacmltest.Options.Engine has a store, which the cases would write to; give its triples as Data")
 	}
 	if o.Data == "" {

@@ -7,5 +7,5 @@ import (
 )
 
 func TestReleasedFlagsRemain(t *testing.T) {
-	compat.RequireFlags(t, newRootCommand(), "../../internal/compat/testdata/xacmld.txt")
+	compat.RequireFlags(t, newRootCommand(Options{}), "../../internal/compat/testdata/xacmld.txt")
 }

@@ -1,4 +1,12 @@
-// Package cli is the xacmld command.
+// Package cli is the xacmld command. Call [Main] to build an xacmld that serves your generated
+// engines, and has your functions, finders and databases:
+//
+//	func main() {
+//		cli.Main(cli.Options{
+//			Compiled:   []pdp.Package{pdp.Link(authz.Fingerprint, authz.New)},
+//			Extensions: []xacml.Option{xacml.WithFunction(isMember), xacml.WithFinder(directory)},
+//		})
+//	}
 package cli
 
 import (
@@ -10,6 +18,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/xacmlc/xacmlc/internal/process/command"
+	"github.com/xacmlc/xacmlc/pdp"
+	"github.com/xacmlc/xacmlc/runtime/codec"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // The headings of the help.
@@ -20,18 +31,36 @@ const (
 	factGroup       = "facts"
 )
 
-// Main runs the command line, and exits.
-func Main() { os.Exit(run()) }
+// Options is what a program adds to xacmld serve. The zero value adds nothing.
+type Options struct {
+	// Extensions holds the options of every engine, at the start and after each reload. Policies may
+	// use the functions, data types and algorithms among them. A flag that is given outranks them.
+	Extensions []xacml.Option
+	// ResourceFinder expands the resource scopes Children and Descendants. It is asked after the
+	// resource finders of a configuration.
+	ResourceFinder codec.ResourceFinder
+	// Classes holds what the class attributes of a PDPConfig.xml may name.
+	Classes pdp.Classes
+	// Compiled lists generated packages. Policies that match one run its code, and others are interpreted.
+	Compiled []pdp.Package
+}
 
-func run() int {
+// Main runs the command that [os.Args] names, and exits the process, so the caller's deferred calls
+// do not run. It handles SIGINT and SIGTERM, and while serving SIGHUP and SIGPIPE.
+func Main(options Options) { os.Exit(run(options)) }
+
+func run(options Options) int {
+	// Cobra has only this global for keeping the help in our order. It is set here, once the
+	// process is ours, so that importing this package changes no other command.
+	cobra.EnableCommandSorting = false
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
-	return command.Run(ctx, newRootCommand())
+	return command.Run(ctx, newRootCommand(options))
 }
 
-func newRootCommand() *cobra.Command {
+func newRootCommand(options Options) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "xacmld",
 		Short: "Serve XACML decisions and administer a permission store",
@@ -42,8 +71,7 @@ func newRootCommand() *cobra.Command {
   xacmld is-granted --store perms.db doc:1 articles:edit user:alice`,
 	}
 	addStoreFlags(root)
-	cobra.EnableCommandSorting = false
-	addGroup(root, serverGroup, "Decisions:", serveCommand())
+	addGroup(root, serverGroup, "Decisions:", serveCommand(options))
 	addGroup(root, storeGroup, "The store:",
 		initCommand(), statusCommand(), importCommand(), exportCommand(), backupCommand(), restoreCommand())
 	addGroup(root, permissionGroup, "Permissions:", permissionCommands()...)

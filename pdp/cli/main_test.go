@@ -13,7 +13,9 @@ import (
 	"github.com/xacmlc/xacmlc/internal/testsupport/pgtest"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"xacmld": Main}) }
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"xacmld": func() { Main(Options{}) }})
+}
 
 // runScripts runs the scripts in a folder, each with a place for a store in $STORE.
 func runScripts(t *testing.T, folder string, address func(*testscript.Env) string) {

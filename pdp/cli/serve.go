@@ -9,7 +9,7 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"strings"
+	"slices"
 	"syscall"
 	"time"
 
@@ -17,6 +17,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/generated/ambra"
 	"github.com/xacmlc/xacmlc/internal/config/language"
+	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
 	"github.com/xacmlc/xacmlc/internal/config/pdpflags"
 	"github.com/xacmlc/xacmlc/internal/process/command"
 	"github.com/xacmlc/xacmlc/pdp"
@@ -24,8 +25,9 @@ import (
 	"github.com/xacmlc/xacmlc/permstore"
 )
 
-// serveFlags is the flags of serve. Those that a package takes as they are go straight to its options.
+// serveFlags is the flags of serve. Many are bound directly to a field of pdp.Options or server.Options.
 type serveFlags struct {
+	host     Options
 	config   pdpflags.Flags
 	engine   pdpflags.Engine
 	policies pdp.Options
@@ -36,8 +38,8 @@ type serveFlags struct {
 	watch                          time.Duration
 }
 
-func serveCommand() *cobra.Command {
-	var f serveFlags
+func serveCommand(host Options) *cobra.Command {
+	f := serveFlags{host: host}
 	cmd := &cobra.Command{
 		Use:   "serve [flags] POLICY...",
 		Short: "Answer decision requests over HTTP",
@@ -99,7 +101,8 @@ func (f *serveFlags) run(cmd *cobra.Command, paths []string) (err error) {
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	// A log on a closed pipe must fail like any other. Go would end the process at the first write.
-	signal.Ignore(syscall.SIGPIPE)
+	// Ignoring the signal would serve too, but every process that a host function starts would inherit that.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
 
 	if err := f.check(cmd); err != nil {
@@ -117,18 +120,22 @@ func (f *serveFlags) run(cmd *cobra.Command, paths []string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, decisions.close()) }()
+	f.server.Store = language.Apply(f.host.Extensions).Store
 	if cmd.Flag(storeFlag).Changed || storeAddress(cmd) != "" {
 		if f.server.Store, err = openStore(cmd, permstore.Options{Logger: log}); err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, f.server.Store.Close()) }()
 	}
-	set, decider, err := f.load(ctx, paths, log)
+	set, served, err := f.load(ctx, paths, log)
 	if err != nil {
 		return err
 	}
-	f.server.Reload, f.server.Registry, f.server.Logger = set.Reload, policyMetrics(decider), log
-	handler, err := server.New(decider, f.server)
+	f.server.Reload, f.server.Registry, f.server.Logger = set.Reload, policyMetrics(served), log
+	if f.host.ResourceFinder != nil || len(f.host.Classes.ResourceFinders) > 0 {
+		f.server.ResourceFinder = served
+	}
+	handler, err := server.New(served, f.server)
 	if err != nil {
 		return command.UsageError(err)
 	}
@@ -138,7 +145,7 @@ func (f *serveFlags) run(cmd *cobra.Command, paths []string) (err error) {
 	}
 
 	set.Watch(ctx, f.watch)
-	watchBootstrap(ctx, log, decider, f.server.Store)
+	watchBootstrap(ctx, log, served, f.server.Store)
 	go func() {
 		for range hangups {
 			if err := errors.Join(f.keys.read(), decisions.reopen()); err != nil {
@@ -160,14 +167,15 @@ func (f *serveFlags) load(ctx context.Context, paths []string, log *slog.Logger)
 	options.Policies, options.Config, options.Only = paths, f.config.Config, []string{cmp.Or(f.config.PDP, pdp.Default)}
 	options.Settings, options.Properties = f.config.Settings, f.config.Properties
 	options.Store, options.Engine, options.Logger = f.server.Store, f.engine.Options(), log
-	options.Compiled = []pdp.Package{pdp.Link(ambra.Fingerprint, ambra.New)}
+	options.Extensions, options.ResourceFinder, options.Classes = f.host.Extensions, f.host.ResourceFinder, f.host.Classes
+	options.Compiled = append(slices.Clip(f.host.Compiled), pdp.Link(ambra.Fingerprint, ambra.New))
 	set, err := pdp.Load(ctx, options)
 	if err != nil {
-		if strings.Contains(err.Error(), "xacml.WithStore") {
+		if _, noStore := errors.AsType[pdpconfig.NoStoreError](err); noStore {
 			err = fmt.Errorf("the policies read the permission store; name it with --%s or $%s", storeFlag, storeVariable)
 		}
 		return nil, nil, fmt.Errorf("cannot load the policies:\n%w", err)
 	}
-	decider, err := set.PDP(f.config.PDP)
-	return set, decider, err
+	served, err := set.PDP(f.config.PDP)
+	return set, served, err
 }

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// bootstrapStep is in Ambra's policy, and in any edited copy that still has the hazard.
+	// bootstrapStep is the id of Ambra's policy that permits everything until an administrator exists.
 	bootstrapStep = "permit-bootstrap"
 	usersGraph    = permstore.GraphPrefix + "users"
 
@@ -24,14 +24,14 @@ const (
 
 // watchBootstrap warns, now and every minute until ctx ends, while the policy permits everything
 // for want of an administrator.
-func watchBootstrap(ctx context.Context, log *slog.Logger, decider *pdp.PDP, store *permstore.Store) {
+func watchBootstrap(ctx context.Context, log *slog.Logger, served *pdp.PDP, store *permstore.Store) {
 	if store == nil {
 		return
 	}
 	var warned time.Time
 	check := func() {
 		var admins []permstore.Triple
-		_, hazard := slices.BinarySearch(decider.Status().Policies, bootstrapStep)
+		_, hazard := slices.BinarySearch(served.Status().Policies, bootstrapStep)
 		if hazard {
 			var err error
 			if admins, err = store.Match(ctx, permstore.Triple{Graph: usersGraph, Predicate: shorthand.Predicate("topaz:role"), Object: "admin"}); err != nil {
@@ -62,9 +62,9 @@ func watchBootstrap(ctx context.Context, log *slog.Logger, decider *pdp.PDP, sto
 }
 
 // policyMetrics returns a registry with the process's metrics and the state of the policies.
-func policyMetrics(decider *pdp.PDP) *prometheus.Registry {
+func policyMetrics(served *pdp.PDP) *prometheus.Registry {
 	gauge := func(name, help string, read func(pdp.Status) float64) prometheus.Collector {
-		return prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: "xacmlc_policy_" + name, Help: help}, func() float64 { return read(decider.Status()) })
+		return prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: "xacmlc_policy_" + name, Help: help}, func() float64 { return read(served.Status()) })
 	}
 	bit := map[bool]float64{true: 1}
 	registry := prometheus.NewRegistry()

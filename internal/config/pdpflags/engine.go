@@ -1,10 +1,12 @@
 package pdpflags
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -14,6 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -32,12 +35,17 @@ func (e *Engine) Register(cmd *cobra.Command) {
 	_ = cmd.RegisterFlagCompletionFunc("timezone", cobra.NoFileCompletions)
 }
 
-// Location returns the zone of --timezone.
-func (e *Engine) Location() *time.Location { return e.timezone.location }
+// Location returns the zone of --timezone, or else that of the host's options, or else UTC.
+func (e *Engine) Location(host ...xacml.Option) *time.Location {
+	return cmp.Or(language.Apply(e.Options(host...)).Location, time.UTC)
+}
 
-// Options returns what the flags say as options of an engine.
-func (e *Engine) Options() []xacml.Option {
-	options := []xacml.Option{xacml.WithLocation(e.Location())}
+// Options returns the host's options, followed by what the flags that were given say.
+func (e *Engine) Options(host ...xacml.Option) []xacml.Option {
+	options := slices.Clone(host)
+	if e.timezone.given {
+		options = append(options, xacml.WithLocation(e.timezone.location))
+	}
 	if e.strictAttributes {
 		options = append(options, xacml.WithStrictAttributes())
 	}
@@ -45,7 +53,10 @@ func (e *Engine) Options() []xacml.Option {
 }
 
 // timezone is the value of --timezone.
-type timezone struct{ location *time.Location }
+type timezone struct {
+	location *time.Location
+	given    bool
+}
 
 func (z *timezone) Type() string { return "zone" }
 
@@ -54,7 +65,7 @@ func (z *timezone) String() string { return z.location.String() }
 func (z *timezone) Set(text string) error {
 	location, err := parseZone(strings.TrimSpace(text))
 	if err == nil {
-		z.location = location
+		z.location, z.given = location, true
 	}
 	return err
 }

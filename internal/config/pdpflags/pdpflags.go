@@ -1,5 +1,8 @@
 // Package pdpflags holds the flags that both commands share: those that take a PDP configuration in
 // place of POLICY..., and those that say how engines decide.
+//
+//	xacmlc check --config PDPConfig.xml --pdp standard -D app.mode=open
+//	xacmld serve --timezone Europe/Berlin --strict-attributes policies
 package pdpflags
 
 import (

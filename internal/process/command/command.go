@@ -1,4 +1,7 @@
 // Package command is what the two commands share: their exit statuses, and how they report errors.
+//
+//	root.AddCommand(&cobra.Command{Use: "check", RunE: command.Action(check)})
+//	os.Exit(command.Run(ctx, root))
 package command
 
 import (
@@ -40,7 +43,7 @@ func Run(ctx context.Context, root *cobra.Command) int {
 	return exitUsage
 }
 
-// failure is an error of a command that was used rightly. Any other error is one of usage.
+// failure is an error that a running command returned. Any other comes from cobra, and means wrong usage.
 type failure struct{ error }
 
 func (f failure) Unwrap() error { return f.error }
