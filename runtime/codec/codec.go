@@ -2,6 +2,8 @@
 // the JSON Profile 1.0 and 1.1, in UTF-8, UTF-16, UTF-32 or the encoding that XML declares.
 // An XML request may come inside a SAML XACMLAuthzDecisionQuery, whose signature is not verified.
 //
+//	response := codec.Respond(ctx, engine, body) // in the format and version of body
+//
 // Whatever could be read in two ways is refused: an unknown or repeated key, an unknown element,
 // a DOCTYPE, a value that its data type does not allow. A document may have up to 32 MiB and
 // a million values, be nested 1,000 deep, and ask for 100,000 decisions.

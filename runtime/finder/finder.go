@@ -1,6 +1,9 @@
 // Package finder supplies attributes that a request lacks: the environment's from a
 // [Configuration], and the subject's from the [Caller] of an HTTP request.
 //
+//	engine, err := authz.New(xacml.WithFinder(finder.HTTP()))
+//	ctx = finder.WithCaller(ctx, finder.Caller{User: "ann"}) // decisions under ctx have this subject-id
+//
 // Both hold text, and read it as the data type that the policy asks for. Text that is no value of
 // that type makes the attribute Indeterminate.
 //

@@ -13,8 +13,8 @@ type Attribute struct {
 	missing                        atomic.Pointer[xacml.Status]
 }
 
-// found is what the finders said of an attribute.
-type found struct {
+// finderResult is what the finders said of an attribute.
+type finderResult struct {
 	values  xacml.Bag[xacml.Value]
 	failure xacml.Status
 }
@@ -35,12 +35,12 @@ func (a *Attribute) FromClock() bool {
 // Present fails if the bag of an attribute that must be present is empty.
 func Present[T any](c *Context, bag xacml.Bag[T], a *Attribute) xacml.Bag[T] {
 	if bag.Empty() {
-		c.miss(a)
+		c.failMissing(a)
 	}
 	return bag
 }
 
-func (c *Context) miss(a *Attribute) {
+func (c *Context) failMissing(a *Attribute) {
 	status := a.missing.Load()
 	if status == nil {
 		err := fmt.Errorf("attribute %q of type %s is missing from category %s", a.ID, a.DataType, a.Category)
@@ -52,7 +52,7 @@ func (c *Context) miss(a *Attribute) {
 }
 
 // Finds reports whether the engine has attribute finders.
-func (c *Context) Finds() bool { return c.flags&finding != 0 }
+func (c *Context) Finds() bool { return c.flags&hasFinders != 0 }
 
 // Find returns the values of an attribute that the request lacks, from the finders or the clock.
 // With finders, the decision must have a request.
@@ -62,7 +62,7 @@ func (c *Context) Find(a *Attribute) xacml.Bag[xacml.Value] {
 	}
 	var values xacml.Bag[xacml.Value]
 	if c.Finds() {
-		values = c.once(a, c.askFinders)
+		values = c.findOnce(a, c.askFinders)
 	}
 	if values.Empty() && !c.Failed() && a.FromClock() {
 		return xacml.One(currentValue(c, xacml.KindOf(a.DataType)))
@@ -76,7 +76,7 @@ func (c *Context) FindCustom(a *Attribute, given xacml.Bag[xacml.Value]) xacml.B
 	if c.Failed() {
 		return xacml.Bag[xacml.Value]{}
 	}
-	return c.once(a, func(name xacml.AttributeName) xacml.Bag[xacml.Value] {
+	return c.findOnce(a, func(name xacml.AttributeName) xacml.Bag[xacml.Value] {
 		if given.Empty() {
 			given = c.askFinders(name)
 		}
@@ -84,37 +84,37 @@ func (c *Context) FindCustom(a *Attribute, given xacml.Bag[xacml.Value]) xacml.B
 	})
 }
 
-// Settled reports whether the values of an attribute that the request lacks are known without
-// asking anyone, and without a failure.
+// Settled reports whether an index may rely on the values of an attribute that the request lacks: no finder or clock
+// can supply it, or the finders have already answered without failing.
 func (c *Context) Settled(a *Attribute) bool {
 	if !c.Finds() {
 		return !a.FromClock()
 	}
-	if c.rare == nil {
+	if c.cold == nil {
 		return false
 	}
-	known, ok := c.rare.found[a.name()]
+	known, ok := c.cold.finderResults[a.name()]
 	return ok && known.failure.OK()
 }
 
-// findings counts the attributes that have been looked for.
-func (c *Context) findings() int {
-	if c.rare == nil {
+// finderLookups counts the attributes that the finders have been asked for.
+func (c *Context) finderLookups() int {
+	if c.cold == nil {
 		return 0
 	}
-	return len(c.rare.found)
+	return len(c.cold.finderResults)
 }
 
-func (c *Context) once(a *Attribute, find func(xacml.AttributeName) xacml.Bag[xacml.Value]) xacml.Bag[xacml.Value] {
-	rare, name := c.rarely(), a.name()
-	known, ok := rare.found[name]
+func (c *Context) findOnce(a *Attribute, find func(xacml.AttributeName) xacml.Bag[xacml.Value]) xacml.Bag[xacml.Value] {
+	cold, name := c.ensureCold(), a.name()
+	known, ok := cold.finderResults[name]
 	if !ok {
 		known.values = find(name)
 		known.failure = c.TakeFailure()
-		if rare.found == nil {
-			rare.found = make(map[xacml.AttributeName]found)
+		if cold.finderResults == nil {
+			cold.finderResults = make(map[xacml.AttributeName]finderResult)
 		}
-		rare.found[name] = known
+		cold.finderResults[name] = known
 	}
 	if !known.failure.OK() {
 		c.Fail(known.failure)

@@ -21,16 +21,16 @@ func byAppendixC(algorithm Algorithm, children []verdict) verdict {
 		holds bool
 		then  verdict
 	}
-	failing := has(maybePermit, maybeDeny, undecided)
+	failing := has(indeterminateP, indeterminateD, indeterminateDP)
 	overrides := func(strong, weak verdict) []clause {
 		return []clause{
-			{has(strong), strong}, {has(undecided), undecided},
-			{has(strong.doubted()) && has(weak, weak.doubted()), undecided},
-			{has(strong.doubted()), strong.doubted()}, {has(weak), weak}, {has(weak.doubted()), weak.doubted()},
+			{has(strong), strong}, {has(indeterminateDP), indeterminateDP},
+			{has(strong.indeterminate()) && has(weak, weak.indeterminate()), indeterminateDP},
+			{has(strong.indeterminate()), strong.indeterminate()}, {has(weak), weak}, {has(weak.indeterminate()), weak.indeterminate()},
 		}
 	}
 	legacyRules := func(strong, weak verdict) []clause {
-		return []clause{{has(strong), strong}, {has(strong.doubted(), undecided), undecided}, {has(weak), weak}, {failing, undecided}}
+		return []clause{{has(strong), strong}, {has(strong.indeterminate(), indeterminateDP), indeterminateDP}, {has(weak), weak}, {failing, indeterminateDP}}
 	}
 	var first verdict
 	if at := slices.IndexFunc(children, func(v verdict) bool { return v != 0 }); at >= 0 {
@@ -41,11 +41,11 @@ func byAppendixC(algorithm Algorithm, children []verdict) verdict {
 		PermitOverrides:             overrides(permit, deny),
 		DenyUnlessPermit:            {{has(permit), permit}, {true, deny}},
 		PermitUnlessDeny:            {{has(deny), deny}, {true, permit}},
-		FirstApplicable:             {{first&undecided != 0, undecided}, {true, first}},
+		FirstApplicable:             {{first&indeterminateDP != 0, indeterminateDP}, {true, first}},
 		LegacyRuleDenyOverrides:     legacyRules(deny, permit),
 		LegacyRulePermitOverrides:   legacyRules(permit, deny),
 		LegacyPolicyDenyOverrides:   {{has(deny) || failing, deny}, {has(permit), permit}},
-		LegacyPolicyPermitOverrides: {{has(permit), permit}, {has(deny), deny}, {failing, undecided}},
+		LegacyPolicyPermitOverrides: {{has(permit), permit}, {has(deny), deny}, {failing, indeterminateDP}},
 	}[algorithm] {
 		if c.holds {
 			return c.then
@@ -58,7 +58,7 @@ var plainFailure = xacml.NewStatus(xacml.StatusMissingAttribute, errors.New("mis
 
 func childWith(v verdict, name string, failure xacml.Status) Outcome {
 	switch {
-	case v&undecided != 0:
+	case v&indeterminateDP != 0:
 		return Outcome{verdict: v, by: &Source{Rule: name}, status: failure}
 	case v != 0:
 		return Outcome{verdict: v, by: &Source{Rule: name}, duties: xacml.NewDuties([]xacml.Duty{{ID: name}}, nil)}
@@ -77,7 +77,7 @@ func combine(algorithm Algorithm, children ...Outcome) (result Outcome, evaluate
 }
 
 func TestEveryAlgorithmOnEveryFourChildren(t *testing.T) {
-	verdicts := []verdict{0, permit, deny, maybePermit, maybeDeny, undecided}
+	verdicts := []verdict{0, permit, deny, indeterminateP, indeterminateD, indeterminateDP}
 	for algorithm := range CustomAlgorithm {
 		if algorithm == OnlyOneApplicable {
 			continue
@@ -90,7 +90,7 @@ func TestEveryAlgorithmOnEveryFourChildren(t *testing.T) {
 			}
 			got, evaluated := combine(algorithm, children...)
 			require.Equal(t, byAppendixC(algorithm, given), got.verdict, "algorithm %d on %v", algorithm, given)
-			require.Equal(t, got.verdict&undecided == 0, got.status.OK())
+			require.Equal(t, got.verdict&indeterminateDP == 0, got.status.OK())
 
 			var duties []xacml.Duty
 			for _, child := range evaluated {
@@ -110,12 +110,12 @@ func TestPermitUnlessDenyDoesNotSwallowAFault(t *testing.T) {
 		children []Outcome
 		want     xacml.Decision
 	}{
-		{"a Deny that the host broke", []Outcome{childWith(maybeDeny, "a", fault)}, xacml.Indeterminate},
-		{"behind an ordinary failure", []Outcome{childWith(maybeDeny, "a", plainFailure), childWith(undecided, "b", fault)}, xacml.Indeterminate},
-		{"beside a Permit", []Outcome{childWith(permit, "a", fault), childWith(maybeDeny, "b", fault)}, xacml.Indeterminate},
-		{"beside a Deny", []Outcome{childWith(maybeDeny, "a", fault), childWith(deny, "b", fault)}, xacml.Deny},
-		{"a Permit that the host broke", []Outcome{childWith(maybePermit, "a", fault)}, xacml.Permit},
-		{"an ordinary failure", []Outcome{childWith(maybeDeny, "a", plainFailure)}, xacml.Permit},
+		{"a Deny that the host broke", []Outcome{childWith(indeterminateD, "a", fault)}, xacml.Indeterminate},
+		{"behind an ordinary failure", []Outcome{childWith(indeterminateD, "a", plainFailure), childWith(indeterminateDP, "b", fault)}, xacml.Indeterminate},
+		{"beside a Permit", []Outcome{childWith(permit, "a", fault), childWith(indeterminateD, "b", fault)}, xacml.Indeterminate},
+		{"beside a Deny", []Outcome{childWith(indeterminateD, "a", fault), childWith(deny, "b", fault)}, xacml.Deny},
+		{"a Permit that the host broke", []Outcome{childWith(indeterminateP, "a", fault)}, xacml.Permit},
+		{"an ordinary failure", []Outcome{childWith(indeterminateD, "a", plainFailure)}, xacml.Permit},
 	} {
 		got, _ := combine(PermitUnlessDeny, c.children...)
 		require.Equal(t, c.want, got.Decision(), c.name)

@@ -22,38 +22,38 @@ type Context struct {
 	// iterations counts the values that quantified expressions have been evaluated for.
 	iterations uint32
 	// status is the pending failure. It means nothing unless the failed flag is set.
-	status  xacml.Status
-	doubts  doubts
-	store   storeState
-	scratch *scratch
-	rare    *rareState
+	status         xacml.Status
+	targetFailures targetFailures
+	store          storeState
+	scratch        *scratch
+	cold           *coldState
 }
 
 type flags uint8
 
 const (
 	failed flags = 1 << iota
-	// doubting is set while a target that is being matched has met an Indeterminate.
-	doubting
-	// finding is set if the engine has attribute finders.
-	finding
-	// listing is set if the request asks for the applicable policies.
-	listing
+	// matchFailed is set while a target that is being matched has met an Indeterminate.
+	matchFailed
+	// hasFinders is set if the engine has attribute finders.
+	hasFinders
+	// listPolicies is set if the request asks for the applicable policies.
+	listPolicies
 	// strict is set if near misses of attributes are refused.
 	strict
 )
 
-// rareState is what most decisions never need.
-type rareState struct {
+// coldState is the state that most decisions never need. It is allocated on first use, which keeps Context small.
+type coldState struct {
 	now time.Time
 	// refusal is why the request is not decided at all, and aborted why the decision is given up.
-	refusal    xacml.Status
-	aborted    xacml.Status
-	documents  any
-	found      map[xacml.AttributeName]found
-	memos      map[int]any
-	applicable []xacml.PolicyRef
-	listed     map[xacml.PolicyRef]bool
+	refusal       xacml.Status
+	aborted       xacml.Status
+	documents     any
+	finderResults map[xacml.AttributeName]finderResult
+	memos         map[int]any
+	applicable    []xacml.PolicyRef
+	listed        map[xacml.PolicyRef]bool
 }
 
 // Begin starts a decision. The request may be nil.
@@ -64,7 +64,7 @@ func (c *Context) Begin(ctx context.Context, env *Env, request *xacml.Request) {
 		return
 	}
 	if request.ReturnPolicyIDList {
-		c.flags |= listing
+		c.flags |= listPolicies
 	}
 	if c.flags&strict != 0 || request.StrictAttributes {
 		c.refuseNearMisses()
@@ -78,13 +78,13 @@ func (c *Context) End(result *xacml.Result, o Outcome) {
 	if o.by != nil {
 		result.PolicyID, result.RuleID = o.by.Policy, o.by.Rule
 	}
-	if rare := c.rare; rare != nil {
-		result.Applicable = rare.applicable
-		if !rare.aborted.OK() {
-			result.Decision, result.Status, result.Duties = xacml.Indeterminate, rare.aborted, xacml.Duties{}
+	if cold := c.cold; cold != nil {
+		result.Applicable = cold.applicable
+		if !cold.aborted.OK() {
+			result.Decision, result.Status, result.Duties = xacml.Indeterminate, cold.aborted, xacml.Duties{}
 		}
-		if !rare.refusal.OK() {
-			*result = xacml.Result{Status: rare.refusal}
+		if !cold.refusal.OK() {
+			*result = xacml.Result{Status: cold.refusal}
 		}
 	}
 	c.store.end()
@@ -117,15 +117,15 @@ func (c *Context) location() *time.Location { return c.env.config.Location }
 
 // Now returns the decision's one clock reading, in the default time zone.
 func (c *Context) Now() time.Time {
-	rare := c.rarely()
-	if rare.now.IsZero() {
-		rare.now = c.env.config.Now().In(c.location())
+	cold := c.ensureCold()
+	if cold.now.IsZero() {
+		cold.now = c.env.config.Now().In(c.location())
 	}
-	return rare.now
+	return cold.now
 }
 
 // Documents returns a slot where package xpath keeps the content that it has parsed.
-func (c *Context) Documents() *any { return &c.rarely().documents }
+func (c *Context) Documents() *any { return &c.ensureCold().documents }
 
 // Failed reports whether the current expression has failed.
 func (c *Context) Failed() bool { return c.flags&failed != 0 }
@@ -154,9 +154,9 @@ func (c *Context) TakeFailure() xacml.Status {
 	return c.status
 }
 
-func (c *Context) rarely() *rareState {
-	if c.rare == nil {
-		c.rare = new(rareState)
+func (c *Context) ensureCold() *coldState {
+	if c.cold == nil {
+		c.cold = new(coldState)
 	}
-	return c.rare
+	return c.cold
 }

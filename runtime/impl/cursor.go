@@ -5,7 +5,8 @@ import (
 	"slices"
 )
 
-// Cursor walks, in document order, the children that an index cannot rule out.
+// Cursor iterates over the children that an index cannot rule out. It merges the posting lists that a search
+// reaches, in document order.
 type Cursor struct {
 	// Kind and Row identify the current child, as they were given to [IndexBuilder.Child].
 	Kind, Row int
@@ -17,11 +18,11 @@ type Cursor struct {
 	// next is the least place in the document that is still to come.
 	next int32
 	// budget is the work that the search may still do before a plain scan would be cheaper.
-	budget   int
-	findings int
-	started  bool
-	// unsettled is set if the search met an attribute that a finder may yet supply.
-	unsettled bool
+	budget        int
+	finderLookups int
+	started       bool
+	// awaitsFinder is set if the search met an attribute that a finder may yet supply.
+	awaitsFinder bool
 }
 
 const (
@@ -38,8 +39,8 @@ type ProbeFunc func(attribute, i int) Probe
 // The index never asks a finder, since the plain policy might not. Once a child has made a
 // finder supply an attribute, the search is repeated for the children that remain.
 func (u *Cursor) Next(c *Context, x *Index, probe ProbeFunc) bool {
-	if !u.started || (u.unsettled && u.findings != c.findings()) {
-		u.findings = c.findings()
+	if !u.started || (u.awaitsFinder && u.finderLookups != c.finderLookups()) {
+		u.finderLookups = c.finderLookups()
 		u.search(x, probe)
 	}
 	best := u.least(x)
@@ -71,10 +72,10 @@ func (u *Cursor) least(x *Index) (best *posting) {
 }
 
 func (u *Cursor) search(x *Index, probe ProbeFunc) {
-	u.started, u.unsettled, u.count, u.spilled = true, false, 0, nil
+	u.started, u.awaitsFinder, u.count, u.spilled = true, false, 0, nil
 	u.budget = 4*x.children + 64
 	for i := range x.groups {
-		if g := &x.groups[i]; u.settled(g.needs, probe) {
+		if g := &x.groups[i]; u.allKnown(g.needs, probe) {
 			u.visit(x, g.root, probe)
 		} else {
 			u.take(x, g.all)
@@ -87,10 +88,10 @@ func (u *Cursor) search(x *Index, probe ProbeFunc) {
 	}
 }
 
-func (u *Cursor) settled(slots []Slot, probe ProbeFunc) bool {
+func (u *Cursor) allKnown(slots []Slot, probe ProbeFunc) bool {
 	for _, slot := range slots {
-		if !slot.settledBy(probe(slot.Attribute, 0).count) {
-			u.unsettled = true
+		if !slot.decidableWith(probe(slot.Attribute, 0).count) {
+			u.awaitsFinder = true
 			return false
 		}
 	}
@@ -103,8 +104,8 @@ func (u *Cursor) visit(x *Index, to link, probe ProbeFunc) {
 		first := probe(n.slot.Attribute, 0)
 		u.budget -= max(first.count, 1)
 		switch {
-		case !n.slot.settledBy(first.count):
-			u.unsettled = true
+		case !n.slot.decidableWith(first.count):
+			u.awaitsFinder = true
 			u.take(x, n.guarded)
 		case first.count == 0:
 		case n.split == byRange:
@@ -130,7 +131,7 @@ func (u *Cursor) visitValue(x *Index, n *indexNode, value Probe, probe ProbeFunc
 		if l.length > len(value.text) {
 			break
 		}
-		if prefix := value.text[:l.length]; l.endings&ending(prefix) != 0 {
+		if prefix := value.text[:l.length]; l.lastBytes&lastByteBit(prefix) != 0 {
 			u.visit(x, x.follow(n, Probe{text: prefix}.hash()), probe)
 		}
 	}

@@ -48,7 +48,7 @@ func (c *Context) Combine(custom *Custom, child func(i int) Outcome) Outcome {
 	}
 	decision := c.callAlgorithm(custom, children)
 	over = true
-	return c.settle(custom.Algorithm, decision, outcomes)
+	return c.hostOutcome(custom.Algorithm, decision, outcomes)
 }
 
 func (c *Context) callAlgorithm(custom *Custom, children []xacml.Child) (decision xacml.Decision) {
@@ -62,12 +62,12 @@ func (c *Context) callAlgorithm(custom *Custom, children []xacml.Child) (decisio
 	return decision
 }
 
-// settle turns the host's decision into an outcome with the duties of the children that agree.
-func (c *Context) settle(algorithm string, decision xacml.Decision, children []Outcome) Outcome {
+// hostOutcome turns the host's decision into an outcome with the duties of the children that agree.
+func (c *Context) hostOutcome(algorithm string, decision xacml.Decision, children []Outcome) Outcome {
 	var agreed, failure Outcome
 	for _, o := range children {
 		switch {
-		case o.verdict&undecided != 0:
+		case o.verdict&indeterminateDP != 0:
 			if Graver(failure.status, o.status) != failure.status {
 				failure = o
 			}
@@ -90,11 +90,11 @@ func (c *Context) settle(algorithm string, decision xacml.Decision, children []O
 		return agreed
 	case decision == xacml.Deny:
 		agreed.verdict = deny
-		return agreed.despite(failure.status)
+		return agreed.withFault(failure.status)
 	case failure.status.OK():
 		failure.status = xacml.NewStatus(xacml.StatusProcessingError, fmt.Errorf("%s gave %s", algorithm, decision))
 	}
-	failure.verdict = undecided
+	failure.verdict = indeterminateDP
 	return failure
 }
 

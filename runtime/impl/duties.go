@@ -91,7 +91,7 @@ func (l *DutyList) Assign(id, category, issuer string, values xacml.Bag[xacml.Va
 // the Indeterminate of that effect.
 func (c *Context) Attach(o Outcome, list *DutyList) Outcome {
 	if c.Failed() {
-		return Outcome{verdict: o.verdict.doubted(), by: o.by, status: c.TakeFailure()}
+		return Outcome{verdict: o.verdict.indeterminate(), by: o.by, status: c.TakeFailure()}
 	}
 	o.duties = o.duties.Join(xacml.NewDuties(list.obligations, list.advice))
 	return o

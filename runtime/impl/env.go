@@ -51,7 +51,7 @@ func NewEnv(needs Needs, options ...xacml.Option) (*Env, error) {
 		config.Location = time.UTC
 	}
 	if len(config.Finders) > 0 {
-		env.flags |= finding
+		env.flags |= hasFinders
 	}
 	err := errors.Join(
 		checkFinders(config.Finders),
@@ -96,7 +96,7 @@ func (e *Env) bindFunctions(wanted []xacml.Function) error {
 		switch got := e.functions[want.ID]; {
 		case got == nil || got.Call == nil:
 			errs = append(errs, fmt.Errorf("the policy calls function %s: supply it with xacml.WithFunction", want.ID))
-		case !serves(got, want):
+		case !satisfies(got, want):
 			errs = append(errs, fmt.Errorf("function %s was registered as %s, but the policy was compiled for %s",
 				want.ID, signature(got), signature(want)))
 		}

@@ -21,8 +21,8 @@ func isFault(status xacml.Status) bool {
 	return ok
 }
 
-// Graver returns the failure to report of two, either of which may be OK: the first, unless only
-// the second is a fault.
+// Graver returns the more severe of two failures, either of which may be OK: the first, unless only the second is a
+// fault.
 func Graver(first, second xacml.Status) xacml.Status {
 	if first.OK() || (isFault(second) && !isFault(first)) {
 		return second
@@ -47,7 +47,7 @@ func (c *Context) fault(err error) {
 // abort makes the whole decision Indeterminate, whatever the algorithms above say.
 func (c *Context) abort(err error) {
 	c.fault(err)
-	if rare := c.rarely(); rare.aborted.OK() {
-		rare.aborted = faultStatus(err)
+	if cold := c.ensureCold(); cold.aborted.OK() {
+		cold.aborted = faultStatus(err)
 	}
 }

@@ -49,24 +49,24 @@ func IsIn[T comparable](value T, bag xacml.Bag[T]) bool {
 
 // EqualIsIn is the -is-in function of the other types.
 func EqualIsIn[T comparable](c *Context, value T, bag xacml.Bag[T]) bool {
-	want, ok := identityOf(c, value)
+	want, ok := equalityKeyOf(c, value)
 	if !ok {
 		return IsIn(value, bag)
 	}
 	for i := range bag.Len() {
-		if got, _ := identityOf(c, bag.At(i)); got == want {
+		if got, _ := equalityKeyOf(c, bag.At(i)); got == want {
 			return true
 		}
 	}
 	return false
 }
 
-// identityOf reports false for a value that == compares rightly.
-func identityOf[T comparable](c *Context, value T) (identity, bool) {
-	if v, ok := spelled(value); ok {
-		return c.identify(v), true
+// equalityKeyOf reports false for a value that needs no key, since == is its equality.
+func equalityKeyOf[T comparable](c *Context, value T) (equalityKey, bool) {
+	if v, ok := asValueWithManyForms(value); ok {
+		return c.equalityKey(v), true
 	}
-	return identity{}, false
+	return equalityKey{}, false
 }
 
 // AtLeastOneMemberOf is the -at-least-one-member-of function of every type.
@@ -97,7 +97,7 @@ func hasMember[T comparable](c *Context, a, b xacml.Bag[T], inside bool) bool {
 	return false
 }
 
-// isPlain picks out the commonest types that == compares rightly.
+// isPlain reports whether T is string or int64, the commonest types whose equality is ==.
 func isPlain[T any]() bool {
 	switch any((*T)(nil)).(type) {
 	case *string, *int64:
@@ -124,12 +124,12 @@ func Intersection[T comparable](c *Context, a, b xacml.Bag[T]) xacml.Bag[T] {
 // Union is the -union function of every type. It keeps the first of equal values, in order.
 func Union[T comparable](c *Context, a, b xacml.Bag[T], more ...xacml.Bag[T]) xacml.Bag[T] {
 	values := appendBag(appendBag(make([]T, 0, a.Len()+b.Len()), a), b)
-	settled := len(values)
+	deduplicated := len(values)
 	for _, bag := range more {
 		// Dropping duplicates on the way keeps many mentions of one large bag from piling up.
-		if values = appendBag(values, bag); len(values) > 2*settled+scanLimit {
+		if values = appendBag(values, bag); len(values) > 2*deduplicated+scanLimit {
 			values = distinctValues(c, values)
-			settled = len(values)
+			deduplicated = len(values)
 		}
 	}
 	return xacml.BagOf(distinctValues(c, values)...)
@@ -190,7 +190,7 @@ func bagHolds[T comparable](c *Context, bag xacml.Bag[T], slots bagSlots, value 
 // slotOf returns the slot of a value equal to the given one, or else the empty slot where it belongs.
 func slotOf[T comparable](c *Context, bag xacml.Bag[T], slots bagSlots, value T) *int {
 	var hash uint64
-	if id, ok := identityOf(c, value); ok {
+	if id, ok := equalityKeyOf(c, value); ok {
 		hash = maphash.Comparable(bagSeed, id)
 	} else {
 		hash = maphash.Comparable(bagSeed, value)

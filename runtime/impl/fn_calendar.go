@@ -84,9 +84,9 @@ func fixedOffset(location *time.Location) (offset int, fixed bool) {
 	return offset, start.IsZero() && end.IsZero()
 }
 
-// followsClock reports whether what a value equals depends on when the decision is made. In Berlin,
+// dependsOnClock reports whether what a value equals depends on when the decision is made. In Berlin,
 // 12:00:00 is 11:00:00Z in winter and 10:00:00Z in summer.
-func (c *Context) followsClock(v xacml.Value) bool {
+func (c *Context) dependsOnClock(v xacml.Value) bool {
 	if v.Kind() != xacml.KindTime || !Zoneless(v) {
 		return false
 	}

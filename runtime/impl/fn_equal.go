@@ -9,8 +9,8 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// identity is the same for two values of one data type exactly when its -equal function holds.
-type identity struct {
+// equalityKey is the same for two values of one data type exactly when its -equal function holds.
+type equalityKey struct {
 	text    string
 	numeric instant
 }
@@ -18,13 +18,13 @@ type identity struct {
 // Equal reports whether two values have one data type and are equal under its -equal function.
 // Types without such a function are compared as they were written.
 func Equal(c *Context, a, b xacml.Value) bool {
-	return a == b || a.Kind() == b.Kind() && hasSpellings(a.Kind()) && c.identify(a) == c.identify(b)
+	return a == b || a.Kind() == b.Kind() && hasManyForms(a.Kind()) && c.equalityKey(a) == c.equalityKey(b)
 }
 
 // hashValue returns a hash that is the same for values that are [Equal]. It is the same in every process,
 // so generated code may hold it, unless the value is [Zoneless].
 func hashValue(c *Context, v xacml.Value) uint64 {
-	id := c.identify(v)
+	id := c.equalityKey(v)
 	if id.text != "" {
 		return xxhash.Sum64String(id.text)
 	}
@@ -35,8 +35,9 @@ func hashValue(c *Context, v xacml.Value) uint64 {
 	return h ^ h>>31
 }
 
-// hasSpellings reports whether values of the kind can be equal although == tells them apart.
-func hasSpellings(kind xacml.Kind) bool {
+// hasManyForms reports whether values of the kind can be equal although == tells them apart, as 12:00:00Z and
+// 13:00:00+01:00 are.
+func hasManyForms(kind xacml.Kind) bool {
 	switch kind {
 	case xacml.KindDouble, xacml.KindTime, xacml.KindDate, xacml.KindDateTime, xacml.KindRFC822Name, xacml.KindX500Name:
 		return true
@@ -44,8 +45,8 @@ func hasSpellings(kind xacml.Kind) bool {
 	return false
 }
 
-func (c *Context) identify(v xacml.Value) identity {
-	var id identity
+func (c *Context) equalityKey(v xacml.Value) equalityKey {
+	var id equalityKey
 	switch v.Kind() {
 	case xacml.KindBoolean:
 		if v.Boolean() {
@@ -83,11 +84,11 @@ func (c *Context) identify(v xacml.Value) identity {
 	return id
 }
 
-// spelled returns a native value, or a Value, as a Value if its kind has spellings.
-func spelled[T comparable](value T) (xacml.Value, bool) {
+// asValueWithManyForms converts a native value to a Value, and reports whether its kind has many forms.
+func asValueWithManyForms[T comparable](value T) (xacml.Value, bool) {
 	switch value := any(value).(type) {
 	case xacml.Value:
-		return value, hasSpellings(value.Kind())
+		return value, hasManyForms(value.Kind())
 	case float64:
 		return xacml.DoubleValue(value), true
 	case xacml.Time:

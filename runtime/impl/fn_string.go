@@ -97,7 +97,7 @@ func LowerCase(s string) string {
 	}
 	var out strings.Builder
 	out.Grow(len(s))
-	for in := (lowering{text: s}); in.more(); {
+	for in := (lowerCaser{text: s}); in.more(); {
 		if r := in.next(); r < 0 {
 			out.WriteByte(byte(-r))
 		} else {
@@ -112,7 +112,7 @@ func EqualIgnoreCase(a, b string) bool {
 	if isASCII(a) && isASCII(b) {
 		return strings.EqualFold(a, b)
 	}
-	x, y := lowering{text: a}, lowering{text: b}
+	x, y := lowerCaser{text: a}, lowerCaser{text: b}
 	for x.more() && y.more() {
 		if x.next() != y.next() {
 			return false
@@ -130,19 +130,19 @@ func isASCII(s string) bool {
 	return true
 }
 
-// lowering yields the characters of text in lower case.
-type lowering struct {
-	text    string
-	offset  int
-	owesDot bool
+// lowerCaser yields the characters of text in lower case.
+type lowerCaser struct {
+	text       string
+	offset     int
+	pendingDot bool
 }
 
-func (l *lowering) more() bool { return l.owesDot || l.offset < len(l.text) }
+func (l *lowerCaser) more() bool { return l.pendingDot || l.offset < len(l.text) }
 
 // next returns a byte that is not UTF-8 negated, so that two different ones stay different.
-func (l *lowering) next() rune {
-	if l.owesDot {
-		l.owesDot = false
+func (l *lowerCaser) next() rune {
+	if l.pendingDot {
+		l.pendingDot = false
 		return '\u0307'
 	}
 	start := l.offset
@@ -152,7 +152,7 @@ func (l *lowering) next() rune {
 	case r == utf8.RuneError && size == 1:
 		return -rune(l.text[start])
 	case r == 'İ':
-		l.owesDot = true
+		l.pendingDot = true
 		return 'i'
 	case r == 'Σ' && endsWord(l.text[:start], l.text[l.offset:]):
 		return 'ς'

@@ -36,15 +36,15 @@ func Map[T, R any](c *Context, bag xacml.Bag[T], f func(T) R) xacml.Bag[R] {
 	if bag.Empty() {
 		return xacml.Bag[R]{}
 	}
-	borrowed := borrow[R](c, bag.Len())
-	results := *borrowed
+	buffer := scratchSlice[R](c, bag.Len())
+	results := *buffer
 	for i, size := 0, 0; i < len(results) && !c.Failed(); i++ {
 		results[i] = f(bag.At(i))
 		if size += textSize(results[i]); size > maxMappedText {
 			c.Exceed("map would give more than %d MiB of text", maxMappedText>>20)
 		}
 	}
-	return xacml.BagFrom(borrowed)
+	return xacml.BagFrom(buffer)
 }
 
 // maxMappedText bounds the result of a map, which can join one long string to each of many values.
@@ -78,8 +78,8 @@ func Sole[T any](bag xacml.Bag[T]) T {
 	return one
 }
 
-// Crossing reports whether the cross product of bags of the given sizes is worth walking. It
-// fails if there are more than maxTuples tuples.
+// Crossing checks the size of a cross product, given the sizes of its bags, and reports whether evaluation goes on.
+// It fails if there are more than maxTuples tuples.
 func (c *Context) Crossing(sizes ...int) bool {
 	tuples := 1.0
 	for _, size := range sizes {

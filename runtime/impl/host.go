@@ -11,7 +11,7 @@ import (
 // arguments mean nothing, nor for a request that was refused.
 func (c *Context) EnterHost() bool {
 	if c.Refused() {
-		c.Fail(c.rare.refusal)
+		c.Fail(c.cold.refusal)
 	}
 	if !c.Failed() {
 		c.checkDeadline()
@@ -83,9 +83,9 @@ func sameType(a, b string) bool {
 	return kind != xacml.KindCustom && kind == xacml.KindOf(b)
 }
 
-// serves reports whether the registered function can answer calls that were checked against
+// satisfies reports whether the registered function can answer calls that were checked against
 // the wanted signature. Where that takes any type, the host knows best what it will be given.
-func serves(got, want *xacml.Function) bool {
+func satisfies(got, want *xacml.Function) bool {
 	if got.Result.Bag != want.Result.Bag || !sameType(got.Result.DataType, want.Result.DataType) {
 		return false
 	}

@@ -9,12 +9,16 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// Index finds the children of a policy that may apply to a request. It only ever leaves out
-// children that are NotApplicable; each candidate is still evaluated in full, so a collision of
-// hashes costs time and nothing else.
+// Index finds the children of a policy that may apply to a request. It only leaves out children that are
+// NotApplicable, and each candidate is still evaluated in full, so a collision of hashes costs only time.
 //
-// It is a tree. An inner node splits its children by the values of one attribute, and hands
-// those that do not test that attribute to its rest.
+// It is a decision tree. An inner node partitions its children by the values of one attribute. Those that do not
+// test the attribute go to the node's rest, which every search visits too:
+//
+//	action  "read"   → rules 0, 3
+//	        "write"  → role  "editor" → rule 1
+//	                         "admin"  → rule 2
+//	        rest     → rule 4
 type Index struct {
 	groups   []group
 	nodes    []indexNode
@@ -36,18 +40,18 @@ type Slot struct {
 	Required, Single bool
 }
 
-func (s Slot) settledBy(count int) bool {
+func (s Slot) decidableWith(count int) bool {
 	return count == 1 || (!s.Single && (count > 1 || (count == 0 && !s.Required)))
 }
 
-// group is the children whose guards hold only if the same attributes are at hand.
+// group is the children whose guards can be used only if the same attributes have known values.
 type group struct {
 	needs []Slot
 	root  link
 	all   span
 }
 
-// posting is a child: its place in the document, and how the caller finds its code.
+// posting is an entry of a posting list: a child's place in the document, and how the caller finds its code.
 type posting struct{ at, kind, row int32 }
 
 // span is a run of postings in document order.
@@ -73,7 +77,7 @@ type indexNode struct {
 	table span
 	// lengths is the node's part of Index.lengths: the lengths of its prefixes, ascending.
 	lengths span
-	// guarded is every child that the node splits, for when the attribute is not at hand.
+	// guarded is every child that the node splits, for when the attribute's values are not known.
 	guarded span
 	rest    link
 }
@@ -81,12 +85,12 @@ type indexNode struct {
 // prefixLength is a length that some of a node's prefixes have.
 type prefixLength struct {
 	length int
-	// endings has the ending of each of those prefixes, which spares most look-ups that would fail.
-	endings uint64
+	// lastBytes is a Bloom filter of those prefixes' last bytes, which spares most look-ups that would fail.
+	lastBytes uint64
 }
 
-// ending returns a bit that depends on the last byte of a text.
-func ending(text string) uint64 {
+// lastByteBit returns a bit that depends on the last byte of a text.
+func lastByteBit(text string) uint64 {
 	if text == "" {
 		return 1
 	}
@@ -107,7 +111,7 @@ type Probe struct {
 	count int
 }
 
-// Unsettled is the probe of an attribute that is not at hand.
+// Unsettled is the probe of an attribute whose values are not known yet, since a finder may supply them.
 func Unsettled() Probe { return Probe{count: -1} }
 
 // TextProbe returns the probe of value i of a bag of strings or anyURIs.

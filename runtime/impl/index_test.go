@@ -91,7 +91,7 @@ func TestIndexNeverLeavesOutAChildThatMayApply(t *testing.T) {
 		}
 		slotOf := func() Slot { return Slot{Attribute: r.IntN(4), Required: r.IntN(8) == 0, Single: r.IntN(8) == 0} }
 		atHand := func(s Slot, bags [][]xacml.Value) bool {
-			return bags[s.Attribute] != nil && s.settledBy(len(bags[s.Attribute]))
+			return bags[s.Attribute] != nil && s.decidableWith(len(bags[s.Attribute]))
 		}
 		var ruledOut []func([][]xacml.Value) bool
 		x := indexOf(t, 1+r.IntN(200), func(b *IndexBuilder, _ int) {

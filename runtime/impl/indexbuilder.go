@@ -28,8 +28,8 @@ type candidate struct {
 type guard struct {
 	slot  Slot
 	tests []test
-	// unstable is set if what passes a test changes with the clock. Such a guard is left out.
-	unstable bool
+	// clockDependent is set if what passes a test changes with the clock. Such a guard is left out.
+	clockDependent bool
 }
 
 // test is an equality with value, a prefix value.text, or the range from value.number to max.
@@ -47,9 +47,9 @@ func BuildIndex(env *Env, describe func(*IndexBuilder)) *Index {
 	slices.SortFunc(b.children, func(a, b *candidate) int { return cmp.Compare(a.at, b.at) })
 	for _, child := range b.children {
 		// Without its constants no guard can be trusted. The children will report the failure.
-		child.guards = slices.DeleteFunc(child.guards, func(g guard) bool { return g.unstable || b.Context.Failed() })
+		child.guards = slices.DeleteFunc(child.guards, func(g guard) bool { return g.clockDependent || b.Context.Failed() })
 	}
-	return layOut(b.children)
+	return newIndex(b.children)
 }
 
 // Child starts the child at the given place in its parent. Kind and row are the caller's.
@@ -57,7 +57,7 @@ func (b *IndexBuilder) Child(at, kind, row int) {
 	b.children = append(b.children, &candidate{posting: posting{int32(at), int32(kind), int32(row)}})
 }
 
-// Needs says that the child's guards decide nothing unless the attribute is at hand.
+// Needs says that the child's guards decide nothing unless the attribute's values are known.
 func (b *IndexBuilder) Needs(slot Slot) {
 	child := b.children[len(b.children)-1]
 	child.needs = append(child.needs, slot)
@@ -72,8 +72,8 @@ func (b *IndexBuilder) Guard(slot Slot) *IndexBuilder {
 
 // Equal adds to the current guard the test that a value equals this one.
 func (b *IndexBuilder) Equal(value xacml.Value) *IndexBuilder {
-	if b.Context.followsClock(value) {
-		b.guard().unstable = true
+	if b.Context.dependsOnClock(value) {
+		b.guard().clockDependent = true
 		return b
 	}
 	probe := probeOf(&b.Context, value)
@@ -125,7 +125,7 @@ func (b *IndexBuilder) add(t test) *IndexBuilder {
 // needs all that they do.
 const maxGroups = 8
 
-func layOut(children []*candidate) *Index {
+func newIndex(children []*candidate) *Index {
 	x := &Index{children: len(children)}
 	entries := make([]entry, len(children))
 	for i, child := range children {
@@ -158,7 +158,7 @@ func layOut(children []*candidate) *Index {
 		if len(x.groups[i].needs) > 0 {
 			x.groups[i].all = x.run(members[i])
 		}
-		x.groups[i].root = x.grow(members[i], nil)
+		x.groups[i].root = x.buildTree(members[i], nil)
 	}
 	return x
 }

@@ -39,8 +39,8 @@ type partition struct {
 	lengths []prefixLength
 }
 
-// grow builds the tree of entries, which are in document order, without splitting on used slots.
-func (x *Index) grow(entries []entry, used []Slot) link {
+// buildTree builds the tree of entries, which are in document order, without splitting on used slots.
+func (x *Index) buildTree(entries []entry, used []Slot) link {
 	var best *partition
 	if len(entries) > leafSize && len(used) < maxSplits {
 		best = bestPartition(entries, used)
@@ -54,7 +54,7 @@ func (x *Index) grow(entries []entry, used []Slot) link {
 	n := indexNode{slot: best.slot, split: best.split, guarded: x.run(best.guarded)}
 	links := make([]link, len(best.buckets))
 	for i, bucket := range best.buckets {
-		links[i] = x.grow(bucket, used)
+		links[i] = x.buildTree(bucket, used)
 	}
 	if best.split == byRange {
 		n.table = spanOf(len(x.cuts), len(best.cuts))
@@ -64,7 +64,7 @@ func (x *Index) grow(entries []entry, used []Slot) link {
 		n.lengths = spanOf(len(x.lengths), len(best.lengths))
 		x.lengths = append(x.lengths, best.lengths...)
 	}
-	n.rest = x.grow(best.rest, used)
+	n.rest = x.buildTree(best.rest, used)
 	x.nodes[number] = n
 	return link{uint32(number), innerNode}
 }
@@ -180,7 +180,7 @@ func (p *partition) put(bucket int, e entry, copies int) {
 }
 
 func (p *partition) fillBuckets(tests [][]test) {
-	numbers, endings := map[uint64]int{}, map[int]uint64{}
+	numbers, lastBytes := map[uint64]int{}, map[int]uint64{}
 	for i, e := range p.guarded {
 		for _, t := range tests[i] {
 			hash := t.value.hash()
@@ -191,13 +191,13 @@ func (p *partition) fillBuckets(tests [][]test) {
 				p.buckets, p.hashes = append(p.buckets, nil), append(p.hashes, hash)
 			}
 			if p.split == byPrefix {
-				endings[len(t.value.text)] |= ending(t.value.text)
+				lastBytes[len(t.value.text)] |= lastByteBit(t.value.text)
 			}
 			p.put(number, e, len(tests[i]))
 		}
 	}
-	for _, length := range slices.Sorted(maps.Keys(endings)) {
-		p.lengths = append(p.lengths, prefixLength{length, endings[length]})
+	for _, length := range slices.Sorted(maps.Keys(lastBytes)) {
+		p.lengths = append(p.lengths, prefixLength{length, lastBytes[length]})
 	}
 }
 

@@ -25,7 +25,7 @@ func (c *Context) loadTexts(a *Attribute, kind xacml.Kind) xacml.Bag[string] {
 	s := c.scratchSpace()
 	start := len(s.texts)
 	s.texts = gather(s.texts, from, a, kind, xacml.Value.Text)
-	return keep(&s.textBags, s.texts[start:])
+	return scratchBag(&s.textBags, s.texts[start:])
 }
 
 // LoadIntegers loads a bag of integers.
@@ -40,7 +40,7 @@ func (c *Context) LoadIntegers(a *Attribute) xacml.Bag[int64] {
 	s := c.scratchSpace()
 	start := len(s.integers)
 	s.integers = gather(s.integers, from, a, xacml.KindInteger, xacml.Value.Integer)
-	return keep(&s.integerBags, s.integers[start:])
+	return scratchBag(&s.integerBags, s.integers[start:])
 }
 
 // Load loads a bag of any data type.

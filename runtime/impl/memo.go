@@ -42,16 +42,16 @@ func (s *Shared) Due(c *Context) bool {
 	return true
 }
 
-// Recall returns memo number n, for a policy with too many to keep them all on the stack.
+// Recall returns memo number n from the heap. It serves a policy with too many memos to keep on the stack.
 func Recall[T any](c *Context, n int) *T {
-	rare := c.rarely()
-	memo, ok := rare.memos[n].(*T)
+	cold := c.ensureCold()
+	memo, ok := cold.memos[n].(*T)
 	if !ok {
-		if rare.memos == nil {
-			rare.memos = make(map[int]any)
+		if cold.memos == nil {
+			cold.memos = make(map[int]any)
 		}
 		memo = new(T)
-		rare.memos[n] = memo
+		cold.memos[n] = memo
 	}
 	return memo
 }

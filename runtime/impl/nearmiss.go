@@ -16,19 +16,19 @@ import (
 
 // NearMisses finds the near misses of the attributes that one policy reads.
 type NearMisses struct {
-	read []spelledName
+	read []foldedName
 	// byID lists the places in read of each category and identifier, one for each type and issuer.
 	byID map[[2]string][]int
 }
 
-// spelledName is a name with its parts folded for comparing.
-type spelledName struct {
+// foldedName is a name with its parts folded for comparing.
+type foldedName struct {
 	xacml.AttributeName
 	category, id, issuer string
 }
 
-func spell(name xacml.AttributeName) spelledName {
-	return spelledName{name, foldName(name.Category), foldName(name.ID), foldName(name.Issuer)}
+func foldParts(name xacml.AttributeName) foldedName {
+	return foldedName{name, foldName(name.Category), foldName(name.ID), foldName(name.Issuer)}
 }
 
 // NewNearMisses takes all the attributes that a policy reads.
@@ -36,7 +36,7 @@ func NewNearMisses(read []*Attribute) *NearMisses {
 	n := &NearMisses{byID: map[[2]string][]int{}}
 	for i, a := range read {
 		key := [2]string{a.Category, a.ID}
-		n.read, n.byID[key] = append(n.read, spell(a.name())), append(n.byID[key], i)
+		n.read, n.byID[key] = append(n.read, foldParts(a.name())), append(n.byID[key], i)
 	}
 	return n
 }
@@ -44,26 +44,26 @@ func NewNearMisses(read []*Attribute) *NearMisses {
 // Find returns the attributes that the request lacks and has a near miss of, each with a phrase
 // that says what it has instead, such as `the request has "Locked", not "locked"`.
 func (n *NearMisses) Find(request *xacml.Request) (lacking []xacml.AttributeName, instead []string) {
-	// settled marks the attributes that are present or already reported.
-	var settled []bool
+	// done marks the attributes that are present or already reported.
+	var done []bool
 	for i := range request.Attributes {
 		given := &request.Attributes[i]
 		unread := slices.IndexFunc(given.Values, func(value xacml.Value) bool { return !n.reads(given, value) })
 		if unread < 0 {
 			continue
 		}
-		if settled == nil {
-			settled = n.present(request)
+		if done == nil {
+			done = n.present(request)
 		}
-		name := spell(xacml.AttributeName{Category: given.Category, ID: given.ID, DataType: given.Values[unread].DataType(), Issuer: given.Issuer})
+		name := foldParts(xacml.AttributeName{Category: given.Category, ID: given.ID, DataType: given.Values[unread].DataType(), Issuer: given.Issuer})
 		// An attribute that the policy knows by this name is not a misspelling of another.
 		known := n.byID[[2]string{given.Category, given.ID}]
 		for at := range n.read {
-			if settled[at] || known != nil && !slices.Contains(known, at) {
+			if done[at] || known != nil && !slices.Contains(known, at) {
 				continue
 			}
 			if phrase := nearMiss(&n.read[at], &name); phrase != "" {
-				settled[at], lacking, instead = true, append(lacking, n.read[at].AttributeName), append(instead, phrase)
+				done[at], lacking, instead = true, append(lacking, n.read[at].AttributeName), append(instead, phrase)
 			}
 		}
 	}
@@ -86,20 +86,20 @@ func (n *NearMisses) present(request *xacml.Request) []bool {
 }
 
 // selects reports whether a designator sees a value of an attribute with its category and identifier.
-func (name *spelledName) selects(given *xacml.Attribute, value xacml.Value) bool {
+func (name *foldedName) selects(given *xacml.Attribute, value xacml.Value) bool {
 	return value.DataType() == name.DataType && (name.Issuer == "" || name.Issuer == given.Issuer)
 }
 
 // nearMiss says how a given attribute differs from one that is read, if it was probably meant to be it.
-func nearMiss(read, given *spelledName) string {
+func nearMiss(read, given *foldedName) string {
 	switch {
-	case !alike(read.id, given.id):
-	case read.Issuer != "" && given.Issuer != "" && !alike(read.issuer, given.issuer):
-		// Another issuer's word is left out on purpose.
+	case !similar(read.id, given.id):
+	case read.Issuer != "" && given.Issuer != "" && !similar(read.issuer, given.issuer):
+		// The policy means to ignore the values of other issuers.
 	case read.Category != given.Category:
 		// Each kind of subject has a subject-id, and most requests name only one kind.
 		otherSubject := given.Category == xacml.CategorySubject && slices.Contains(otherSubjects, read.Category)
-		if alike(read.category, given.category) || read.id == given.id && !otherSubject {
+		if similar(read.category, given.category) || read.id == given.id && !otherSubject {
 			return fmt.Sprintf("the request has %s in category %s", quoteURI(given.ID), quoteURI(given.Category))
 		}
 	case read.ID != given.ID:
@@ -144,18 +144,18 @@ func foldName(name string) string {
 	return strings.Trim(folded, ":")
 }
 
-// alike reports whether two folded names are equal, one slip apart, or a name and its last parts.
-func alike(a, b string) bool {
+// similar reports whether two folded names are equal, one typo apart, or a name and its last parts.
+func similar(a, b string) bool {
 	if len(a) < len(b) {
 		a, b = b, a
 	}
 	prefix, isSuffix := strings.CutSuffix(a, b)
-	return a == b || isSuffix && strings.HasSuffix(prefix, ":") || len(a) <= len(b)+1 && oneSlipApart(a, b)
+	return a == b || isSuffix && strings.HasSuffix(prefix, ":") || len(a) <= len(b)+1 && oneTypoApart(a, b)
 }
 
-// oneSlipApart reports whether b is a with one letter left out, wrong, or swapped with the next, in
-// a word long enough for that to be an accident. Names that differ in a digit are not slips.
-func oneSlipApart(a, b string) bool {
+// oneTypoApart reports whether b is a with one letter left out, wrong, or swapped with the next, in
+// a word long enough for that to be an accident. Names that differ in a digit are not typos.
+func oneTypoApart(a, b string) bool {
 	const minWord, minWordForWrongLetter = 4, 5
 	at := 0
 	for at < len(b) && a[at] == b[at] {
@@ -179,13 +179,13 @@ func oneSlipApart(a, b string) bool {
 var errStrictUnknown = errors.New("strict attributes need a list of what the policy reads, which this generated package lacks: generate it again")
 
 // Refused reports whether strict mode has refused the request, so that no outcome matters.
-func (c *Context) Refused() bool { return c.rare != nil && !c.rare.refusal.OK() }
+func (c *Context) Refused() bool { return c.cold != nil && !c.cold.refusal.OK() }
 
 // refuseNearMisses makes the decision Indeterminate if the request has a near miss.
 func (c *Context) refuseNearMisses() {
 	const maxReported = 8
 	if c.env.nearMisses == nil {
-		c.rarely().refusal = xacml.NewStatus(xacml.StatusProcessingError, errStrictUnknown)
+		c.ensureCold().refusal = xacml.NewStatus(xacml.StatusProcessingError, errStrictUnknown)
 		return
 	}
 	lacking, instead := c.env.nearMisses().Find(c.request)
@@ -197,5 +197,5 @@ func (c *Context) refuseNearMisses() {
 	for i, name := range lacking {
 		sentences[i] = fmt.Sprintf("attribute %s of category %s is missing, and %s", quoteURI(name.ID), quoteURI(name.Category), instead[i])
 	}
-	c.rarely().refusal = xacml.NewStatus(xacml.StatusMissingAttribute, errors.New("strict attributes: "+strings.Join(sentences, "; ")), lacking...)
+	c.ensureCold().refusal = xacml.NewStatus(xacml.StatusMissingAttribute, errors.New("strict attributes: "+strings.Join(sentences, "; ")), lacking...)
 }

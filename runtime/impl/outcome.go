@@ -19,15 +19,15 @@ type verdict uint8
 const (
 	permit verdict = 1 << iota
 	deny
-	maybePermit // Indeterminate{P}
-	maybeDeny   // Indeterminate{D}
+	indeterminateP // Indeterminate{P}
+	indeterminateD // Indeterminate{D}
 
-	effects   = permit | deny
-	undecided = maybePermit | maybeDeny // Indeterminate{DP}
+	effects         = permit | deny
+	indeterminateDP = indeterminateP | indeterminateD // Indeterminate{DP}
 )
 
-// doubted turns an effect into the Indeterminate that could have been that effect.
-func (v verdict) doubted() verdict { return v&undecided | v&effects<<2 }
+// indeterminate turns Permit into Indeterminate{P}, and Deny into Indeterminate{D}.
+func (v verdict) indeterminate() verdict { return v&indeterminateDP | v&effects<<2 }
 
 // Source names a rule or a policy in a result.
 type Source struct{ Policy, Rule string }
@@ -60,11 +60,11 @@ func (o Outcome) Status() xacml.Status {
 // String returns the decision, an Indeterminate with its extension.
 func (o Outcome) String() string {
 	switch o.verdict {
-	case maybePermit:
+	case indeterminateP:
 		return "Indeterminate{P}"
-	case maybeDeny:
+	case indeterminateD:
 		return "Indeterminate{D}"
-	case undecided:
+	case indeterminateDP:
 		return "Indeterminate{DP}"
 	}
 	return o.Decision().String()
@@ -78,7 +78,7 @@ func (c *Context) Holds(condition bool) bool { return condition || c.Failed() }
 func (c *Context) Permit(rule *Source) Outcome {
 	if c.flags&failed != 0 {
 		c.flags &^= failed
-		return Outcome{verdict: maybePermit, by: rule, status: c.status}
+		return Outcome{verdict: indeterminateP, by: rule, status: c.status}
 	}
 	return Outcome{verdict: permit, by: rule}
 }
@@ -87,7 +87,7 @@ func (c *Context) Permit(rule *Source) Outcome {
 func (c *Context) Deny(rule *Source) Outcome {
 	if c.flags&failed != 0 {
 		c.flags &^= failed
-		return Outcome{verdict: maybeDeny, by: rule, status: c.status}
+		return Outcome{verdict: indeterminateD, by: rule, status: c.status}
 	}
 	return Outcome{verdict: deny, by: rule}
 }

@@ -13,25 +13,27 @@ type Policy struct {
 // Frame is a policy whose children are being combined.
 type Frame struct {
 	policy *Policy
-	// doubt is the failure of the policy's target, if flags has failed.
-	doubt xacml.Status
+	// targetFailure is the failure of the policy's target, if flags has failed.
+	targetFailure xacml.Status
 	// flags is zero unless the policy has more to do than pass an outcome on.
 	flags flags
 }
 
 // Enter starts a policy whose target matched or failed.
 func (c *Context) Enter(policy *Policy) Frame {
-	f := Frame{policy, c.status, c.flags & (failed | listing)}
+	f := Frame{policy, c.status, c.flags & (failed | listPolicies)}
 	c.flags &^= failed
 	return f
 }
 
-// Undecided reports whether the target failed. A policy of XACML 1.x or 2.0 then ends at once,
+// Undecided reports whether the policy's target is Indeterminate. A policy of XACML 1.x or 2.0 then ends at once,
 // with [Context.LeaveUndecided].
 func (f Frame) Undecided() bool { return f.flags&failed != 0 }
 
 // LeaveUndecided ends a policy of XACML 1.x or 2.0 whose target failed.
-func (c *Context) LeaveUndecided(f Frame) Outcome { return c.leave(f, Outcome{verdict: undecided}) }
+func (c *Context) LeaveUndecided(f Frame) Outcome {
+	return c.leave(f, Outcome{verdict: indeterminateDP})
+}
 
 // Leave returns the value of a policy, given what its algorithm made of its children.
 func (c *Context) Leave(f Frame, o Outcome) Outcome {
@@ -48,25 +50,25 @@ func (c *Context) leave(f Frame, o Outcome) Outcome {
 	self := &f.policy.Source
 	if f.Undecided() {
 		// Table 7 of XACML 3.0.
-		o = Outcome{verdict: o.verdict.doubted(), status: Graver(f.doubt, o.status)}
+		o = Outcome{verdict: o.verdict.indeterminate(), status: Graver(f.targetFailure, o.status)}
 	}
 	if o.by == nil {
 		o.by = self
 	}
-	if f.flags&listing != 0 && self.Policy != "" {
+	if f.flags&listPolicies != 0 && self.Policy != "" {
 		c.list(xacml.PolicyRef{ID: self.Policy, Version: f.policy.Version, IsSet: f.policy.IsSet})
 	}
 	return o
 }
 
 func (c *Context) list(ref xacml.PolicyRef) {
-	rare := c.rarely()
-	if rare.listed[ref] {
+	cold := c.ensureCold()
+	if cold.listed[ref] {
 		return
 	}
-	if rare.listed == nil {
-		rare.listed = make(map[xacml.PolicyRef]bool)
+	if cold.listed == nil {
+		cold.listed = make(map[xacml.PolicyRef]bool)
 	}
-	rare.listed[ref] = true
-	rare.applicable = append(rare.applicable, ref)
+	cold.listed[ref] = true
+	cold.applicable = append(cold.applicable, ref)
 }

@@ -22,16 +22,16 @@ func (c *Context) iterate() bool {
 
 // ForAny is true if the body is true for a value, and otherwise fails if the body fails for one.
 func ForAny[T any](c *Context, domain xacml.Bag[T], body func(T) bool) bool {
-	return seek(c, domain, body, true)
+	return existsWith(c, domain, body, true)
 }
 
 // ForAll is false if the body is false for a value, and otherwise fails if the body fails for one.
 func ForAll[T any](c *Context, domain xacml.Bag[T], body func(T) bool) bool {
-	return !seek(c, domain, body, false)
+	return !existsWith(c, domain, body, false)
 }
 
-// seek reports whether the body gives the wanted result for some value.
-func seek[T any](c *Context, domain xacml.Bag[T], body func(T) bool, wanted bool) bool {
+// existsWith reports whether the body gives the wanted result for some value.
+func existsWith[T any](c *Context, domain xacml.Bag[T], body func(T) bool, wanted bool) bool {
 	var failure xacml.Status
 	for i := 0; i < domain.Len() && c.iterate(); i++ {
 		if body(domain.At(i)) == wanted && !c.Failed() {
@@ -60,7 +60,7 @@ func Select[T any](c *Context, domain xacml.Bag[T], body func(T) bool) xacml.Bag
 	if c.Failed() || domain.Empty() {
 		return xacml.Bag[T]{}
 	}
-	selected := borrow[T](c, domain.Len())
+	selected := scratchSlice[T](c, domain.Len())
 	count := 0
 	for i := 0; i < domain.Len() && c.iterate(); i++ {
 		if value := domain.At(i); body(value) {

@@ -15,8 +15,8 @@ type scratch struct {
 	integerBags [][]int64
 }
 
-// keep returns a bag of the values, with their slice kept in bags.
-func keep[T any](bags *[][]T, values []T) xacml.Bag[T] {
+// scratchBag returns a bag of the values, with their slice kept in bags.
+func scratchBag[T any](bags *[][]T, values []T) xacml.Bag[T] {
 	*bags = append(*bags, values)
 	return xacml.BagFrom(&(*bags)[len(*bags)-1])
 }
@@ -33,8 +33,8 @@ func (c *Context) scratchSpace() *scratch {
 	return c.scratch
 }
 
-// borrow returns n zero values that last until the decision ends.
-func borrow[T any](c *Context, n int) (values *[]T) {
+// scratchSlice returns n zero values that last until the decision ends.
+func scratchSlice[T any](c *Context, n int) (values *[]T) {
 	// Scratch space is never given back during a decision, so a loop must not keep taking from it.
 	if s := c.scratch; s != nil && len(s.texts)+len(s.integers)+n > maxScratch {
 		return new(make([]T, n))
@@ -42,17 +42,17 @@ func borrow[T any](c *Context, n int) (values *[]T) {
 	switch typed := any(&values).(type) {
 	case **[]string:
 		s := c.scratchSpace()
-		*typed = carve(&s.textBags, &s.texts, n)
+		*typed = allocateFrom(&s.textBags, &s.texts, n)
 	case **[]int64:
 		s := c.scratchSpace()
-		*typed = carve(&s.integerBags, &s.integers, n)
+		*typed = allocateFrom(&s.integerBags, &s.integers, n)
 	default:
 		values = new(make([]T, n))
 	}
 	return values
 }
 
-func carve[T any](bags *[][]T, space *[]T, n int) *[]T {
+func allocateFrom[T any](bags *[][]T, space *[]T, n int) *[]T {
 	start := len(*space)
 	*space = slices.Grow(*space, n)[:start+n]
 	clear((*space)[start:])

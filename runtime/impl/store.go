@@ -15,6 +15,14 @@ import (
 // AmbraPrefix starts the identifier of each store function.
 const AmbraPrefix = "urn:topazproject:names:tc:xacml:1.0:function:"
 
+const (
+	isGrantedID = AmbraPrefix + "is-granted"
+	isRevokedID = AmbraPrefix + "is-revoked"
+	queryITQLID = AmbraPrefix + "query:itql"
+	querySQLID  = AmbraPrefix + "query:sql"
+	cachedBagID = AmbraPrefix + "cached-bag"
+)
+
 // storeEnv is what the store functions keep for the life of an engine.
 type storeEnv struct {
 	// cache is nil unless the policy uses cached-bag. The engine's number is part of each key.
@@ -29,19 +37,20 @@ func (e *storeEnv) init(config *xacml.Config, uses []string) error {
 	var errs []error
 	var readers []string
 	for _, id := range uses {
-		switch name := strings.TrimPrefix(id, AmbraPrefix); name {
-		case "is-granted", "is-revoked", "query:itql":
-			readers = append(readers, name)
-		case "cached-bag":
+		switch id {
+		case isGrantedID, isRevokedID, queryITQLID:
+			readers = append(readers, id[len(AmbraPrefix):])
+		case cachedBagID:
 			e.cache, e.engine = (*bagcache.Cache)(config.BagCache), engines.Add(1)
 			if e.cache == nil {
 				e.cache = bagcache.New(0, 0)
 			}
-		case "query:sql":
+		case querySQLID:
 			if len(config.Databases) == 0 {
 				errs = append(errs, errors.New("the policy calls query:sql: supply a database with xacml.WithSQL"))
 			}
 		default:
+			// Uses also has "sql:NAME" for each database that the policy names.
 			if database, ok := strings.CutPrefix(id, "sql:"); ok && config.Databases[database] == nil {
 				errs = append(errs, noDatabase(database))
 			}
@@ -60,7 +69,7 @@ type storeState struct {
 	// expected holds the names given to ExpectNames.
 	expected [2]string
 	// start and inputs serve cached-bag, and are kept only if the policy uses it.
-	start  bagcache.Moment
+	start  bagcache.Timestamp
 	inputs bagcache.Inputs
 }
 
@@ -74,8 +83,8 @@ func (s *storeState) begin(e *storeEnv) {
 // end is called once when the decision is over.
 func (s *storeState) end() { s.reader.Release() }
 
-// ExpectNames says which two attributes the store functions are likely to look up. In a large
-// store the decision then waits for memory once, and not for each in turn.
+// ExpectNames names the two attributes that the store functions are likely to look up, so that they are prefetched
+// together. In a large store the decision then waits for memory once, and not for each in turn.
 func (c *Context) ExpectNames(first, second xacml.Bag[string]) {
 	c.store.expected[0], c.store.expected[1] = Sole(first), Sole(second)
 }
@@ -145,11 +154,11 @@ func ProveStoreCall(c *Context, id string, args ...xacml.Value) ([]itql.Proof, e
 	reader, texts := &c.store.reader, appendTexts(nil, args)
 	var triples []permstore.Triple
 	switch id {
-	case AmbraPrefix + "is-granted":
+	case isGrantedID:
 		triples = reader.View.ProveGranted(texts[1], texts[2], texts[3])
-	case AmbraPrefix + "is-revoked":
+	case isRevokedID:
 		triples = reader.View.ProveRevoked(texts[1], texts[2], texts[3])
-	case AmbraPrefix + "query:itql":
+	case queryITQLID:
 		query, err := recentITQL(texts[1]).Parse()
 		if err != nil {
 			return nil, err

@@ -7,14 +7,15 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// SelfContained starts the site of a bag that uses no variable which reads the store or the host.
+// SelfContained is a prefix of the site given to [CachedBag]. It says that the bag's expression uses no variable
+// which reads the store or the host.
 const SelfContained = "="
 
 // CachedBag is cached-bag. The site is a digest of the expression that bag evaluates, so that two
 // expressions under one name never see each other's values.
 //
 // A variable may have been evaluated before bag is called. So unless the site is [SelfContained],
-// the bag is taken to rest on all that the decision has read so far.
+// the bag is taken to depend on all that the decision has read so far.
 func CachedBag(c *Context, site string, name, key xacml.Value, bag func() xacml.Bag[string]) xacml.Bag[string] {
 	cache, s := c.env.store.cache, &c.store
 	if c.Failed() {

@@ -6,79 +6,85 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// A target has three values, but generated code writes it with Go's && and ||. A match that is
-// Indeterminate counts as true, so that the rest of its AllOf can still rule it out, and leaves a
-// doubt in the Context. AllOf, AnyOf and Target each settle the doubts of the level below.
-type doubts struct {
-	// match is of the AllOf under way, allOf of the AnyOf under way, anyOf of the target.
+// A target is true, false or Indeterminate, but generated code writes it with Go's && and ||. A target with one
+// AnyOf of two AllOfs becomes:
+//
+//	c.Target(c.AnyOf(c.AllOf(match1 && match2) || match3))
+//
+// A match that is Indeterminate returns true, so that the rest of its AllOf can still rule the AllOf out, and
+// records its failure in the Context. AllOf, AnyOf and Target each resolve the failures of the level below.
+
+// targetFailures holds the failures that are pending while a target is matched.
+type targetFailures struct {
+	// Each is the failure of a part: of a match in the current AllOf, an AllOf in the current AnyOf, and an AnyOf.
 	match, allOf, anyOf xacml.Status
 }
 
-// doubted turns a pending failure into an Indeterminate match, and reports whether there was one.
-func (c *Context) doubted() bool { return c.flags&failed != 0 && c.doubtFailure() }
+// takeMatchFailure makes the match Indeterminate if reading its attribute failed, and reports whether it did.
+func (c *Context) takeMatchFailure() bool { return c.flags&failed != 0 && c.moveFailureToMatch() }
 
-func (c *Context) doubtFailure() bool {
-	c.doubt(c.TakeFailure())
+func (c *Context) moveFailureToMatch() bool {
+	c.addMatchFailure(c.TakeFailure())
 	return true
 }
 
-func (c *Context) doubt(status xacml.Status) {
-	c.doubts.match = Graver(c.doubts.match, status)
-	c.flags |= doubting
+func (c *Context) addMatchFailure(status xacml.Status) {
+	c.targetFailures.match = Graver(c.targetFailures.match, status)
+	c.flags |= matchFailed
 }
 
 // AllOf takes the conjunction of an AllOf's matches, and reports whether it surely matches.
 func (c *Context) AllOf(possible bool) bool {
-	if c.flags&doubting == 0 {
+	if c.flags&matchFailed == 0 {
 		return possible
 	}
-	return c.doubts.settleAllOf(possible)
+	return c.targetFailures.endAllOf(possible)
 }
 
-func (d *doubts) settleAllOf(possible bool) bool {
-	doubt := d.match
+func (d *targetFailures) endAllOf(possible bool) bool {
+	failure := d.match
 	d.match = xacml.Status{}
 	if possible {
-		d.allOf = Graver(d.allOf, doubt)
+		d.allOf = Graver(d.allOf, failure)
 	}
-	return possible && doubt.OK()
+	return possible && failure.OK()
 }
 
 // AnyOf takes the disjunction of an AnyOf's AllOfs, and reports whether it matches or is
 // Indeterminate. The last AllOf needs no call of its own.
 func (c *Context) AnyOf(matched bool) bool {
-	if c.flags&doubting == 0 {
+	if c.flags&matchFailed == 0 {
 		return matched
 	}
-	return c.doubts.settleAnyOf(matched)
+	return c.targetFailures.endAnyOf(matched)
 }
 
-func (d *doubts) settleAnyOf(matched bool) bool {
-	matched = d.settleAllOf(matched)
-	doubt := d.allOf
+func (d *targetFailures) endAnyOf(matched bool) bool {
+	matched = d.endAllOf(matched)
+	failure := d.allOf
 	d.allOf = xacml.Status{}
 	if !matched {
-		d.anyOf = Graver(d.anyOf, doubt)
+		d.anyOf = Graver(d.anyOf, failure)
 	}
-	return matched || !doubt.OK()
+	return matched || !failure.OK()
 }
 
 // Target takes the conjunction of a target's AnyOfs, and reports whether it matches or is
 // Indeterminate, in which case a failure is left pending. Matches after the last AnyOf with
 // alternatives need no call of their own.
 func (c *Context) Target(possible bool) bool {
-	if c.flags&doubting != 0 {
-		c.settleTarget(possible)
+	if c.flags&matchFailed != 0 {
+		c.endTarget(possible)
 	}
 	return possible
 }
 
-func (c *Context) settleTarget(possible bool) {
-	doubt := Graver(c.doubts.anyOf, c.doubts.match)
-	c.doubts = doubts{}
-	c.flags &^= doubting
-	if possible && !doubt.OK() {
-		c.Fail(doubt)
+func (c *Context) endTarget(possible bool) {
+	failure := Graver(c.targetFailures.anyOf, c.targetFailures.match)
+	c.targetFailures = targetFailures{}
+	c.flags &^= matchFailed
+	if possible && !failure.OK() {
+		c.Fail(failure)
 	}
 }
 
@@ -89,12 +95,12 @@ func (c *Context) LegacyTarget(sections ...bool) bool {
 	for _, section := range sections {
 		possible = possible && section
 	}
-	return c.Target(possible || !c.doubts.anyOf.OK())
+	return c.Target(possible || !c.targetFailures.anyOf.OK())
 }
 
 // MatchEqual is a match of an equality that is Go's ==.
 func MatchEqual[T comparable](c *Context, bag xacml.Bag[T], literal T) bool {
-	if c.doubted() {
+	if c.takeMatchFailure() {
 		return true
 	}
 	for i := range bag.Len() {
@@ -107,7 +113,7 @@ func MatchEqual[T comparable](c *Context, bag xacml.Bag[T], literal T) bool {
 
 // Match is a match of any function: one value that passes the test outweighs those that fail.
 func Match[T any](c *Context, bag xacml.Bag[T], test func(T) bool) bool {
-	if c.doubted() {
+	if c.takeMatchFailure() {
 		return true
 	}
 	var failure xacml.Status
@@ -122,18 +128,18 @@ func Match[T any](c *Context, bag xacml.Bag[T], test func(T) bool) bool {
 	if failure.OK() {
 		return false
 	}
-	c.doubt(failure)
+	c.addMatchFailure(failure)
 	return true
 }
 
-// Scanned is set in every mask, in which generated code notes which of the policy's literals are
-// among an attribute's values. It tells a mask without a literal from one not yet computed.
+// Scanned is set in every mask that has been computed, which tells an empty mask from one not yet computed. A mask
+// has a bit for each of the policy's literals that is among an attribute's values.
 const Scanned uint64 = 1 << 63
 
-// Scan computes and keeps a mask. For an attribute that is Indeterminate it keeps nothing, so that
-// each match on it is doubted, and returns every bit.
+// Scan computes a mask and stores it. If the attribute is Indeterminate it stores nothing and returns every bit, so
+// that each match on the attribute is Indeterminate in its turn.
 func Scan[T any](c *Context, mask *uint64, bag xacml.Bag[T], bit func(T) uint64) uint64 {
-	if c.doubted() {
+	if c.takeMatchFailure() {
 		return 1<<64 - 1
 	}
 	bits := Scanned
@@ -144,7 +150,8 @@ func Scan[T any](c *Context, mask *uint64, bag xacml.Bag[T], bit func(T) uint64)
 	return bits
 }
 
-// Picker is the index of a small policy. It holds sets of children, with a bit for each.
+// Picker is the jump table of a small policy. It maps an attribute's mask to the children that may apply, as a bit
+// set.
 type Picker struct {
 	// Always is the children that do not start by testing the attribute.
 	Always uint32

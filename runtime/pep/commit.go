@@ -1,7 +1,8 @@
 package pep
 
-// A write is checked and made on one revision. If an administrator revokes Ann's right to grant while
-// her grant is being checked, her batch meets a conflict, is checked again, and is denied.
+// Writes use optimistic concurrency: a write is checked at one revision, and applied only if the store is still
+// there. If an administrator revokes Ann's right to grant while her grant is being checked, her batch meets a
+// conflict, is checked again, and is denied.
 
 import (
 	"context"
@@ -16,14 +17,14 @@ import (
 )
 
 const (
-	// A write gives up once it has made minTries and has tried for patience, or when its context ends.
-	minTries = 10
-	patience = 30 * time.Second
-	// A write pauses after each burst of tries. The best chance comes straight after a conflict, while
-	// the other writer waits for the store; the pause parts two instances that would stay in step.
-	burst    = 4
-	maxPause = 5 * time.Millisecond
-	// maxWait is how long a write waits for its turn.
+	// A write gives up once it has made minTries and has tried for retryTimeout, or when its context ends.
+	minTries     = 10
+	retryTimeout = 30 * time.Second
+	// A write sleeps only after every few tries, since its best chance comes straight after a conflict. The random
+	// sleep separates two instances that keep colliding.
+	triesPerBackoff = 4
+	maxBackoff      = 5 * time.Millisecond
+	// maxWait is how long a write waits for the writeLock.
 	maxWait = 5 * time.Second
 )
 
@@ -31,77 +32,77 @@ const (
 func (s *Permissions) write(ctx context.Context, action, resource string, plan func(*review)) (uint64, error) {
 	var (
 		fulfilled = map[string]bool{}
-		place     = place{turn: s.turn}
+		lock      = lockHolder{writeLock: s.writeLock}
 		start     = time.Now()
 	)
-	defer place.leave()
+	defer lock.release()
 	for try := 1; ; try++ {
 		r := s.newReview(ctx, action, resource)
 		if plan(r); !r.ok() {
-			place.leave()
+			lock.release()
 			return 0, s.pep.refuse(ctx, r.refusal)
 		}
 		if duties := r.unfulfilled(fulfilled); len(duties) > 0 {
 			// A handler may be slow, or may call the service.
-			place.leave()
+			lock.release()
 			if err := s.fulfil(ctx, duties); err != nil {
 				return 0, err
 			}
 		}
-		place.take(ctx)
+		lock.acquire(ctx)
 		r.batch.IfRevision(r.view.Revision())
 		revision, err := s.store.Apply(ctx, &r.batch)
 		if !errors.Is(err, permstore.ErrConflict) {
 			return revision, err
 		}
-		if try >= minTries && time.Since(start) > patience {
+		if try >= minTries && time.Since(start) > retryTimeout {
 			return 0, s.pep.failure(ctx, r.call, xacml.Result{}, fmt.Errorf("gave up after %d tries: %w", try, err))
 		}
-		if try%burst == 0 {
-			time.Sleep(rand.N(maxPause))
+		if try%triesPerBackoff == 0 {
+			time.Sleep(rand.N(maxBackoff))
 		}
 	}
 }
 
-// A turn keeps the calls of one service from starving each other: a call that meets a conflict keeps
-// the turn while it is checked again. Safety does not rest on it, so a call that waits too long goes without.
-type turn chan struct{}
+// writeLock keeps the calls of one service from starving each other: a call that meets a conflict holds it while it
+// is checked again. Correctness does not depend on it, so a call that has waited for maxWait goes on without it.
+type writeLock chan struct{}
 
-// place is one call's hold on the turn.
-type place struct {
-	turn         turn
+// lockHolder records whether one call has waited for the writeLock, and whether it got it.
+type lockHolder struct {
+	writeLock    writeLock
 	waited, held bool
 }
 
-func (p *place) take(ctx context.Context) {
+func (p *lockHolder) acquire(ctx context.Context) {
 	if p.waited {
 		return
 	}
 	p.waited = true
 	select {
-	case p.turn <- struct{}{}:
+	case p.writeLock <- struct{}{}:
 		p.held = true
 	case <-ctx.Done():
 	case <-time.After(maxWait):
 	}
 }
 
-func (p *place) leave() {
+func (p *lockHolder) release() {
 	if p.held {
-		<-p.turn
+		<-p.writeLock
 	}
 	p.waited, p.held = false, false
 }
 
-// duty is an obligation of one of a call's Permits.
-type duty struct {
+// pendingObligation is an obligation of one of a call's Permits.
+type pendingObligation struct {
 	xacml.Duty
 	from *decision
 }
 
 // unfulfilled returns the obligations of the review's Permits that are not in seen, and adds them to it.
 // Only the checks on what the call names are logged.
-func (r *review) unfulfilled(seen map[string]bool) (duties []duty) {
+func (r *review) unfulfilled(seen map[string]bool) (duties []pendingObligation) {
 	for _, permit := range r.permits {
 		for i, obligation := range permit.result.Obligations() {
 			if obligation.ID == logObligation && !permit.named {
@@ -117,14 +118,14 @@ func (r *review) unfulfilled(seen map[string]bool) (duties []duty) {
 			}
 			if !seen[key.String()] {
 				seen[key.String()] = true
-				duties = append(duties, duty{obligation, permit})
+				duties = append(duties, pendingObligation{obligation, permit})
 			}
 		}
 	}
 	return duties
 }
 
-func (s *Permissions) fulfil(ctx context.Context, duties []duty) error {
+func (s *Permissions) fulfil(ctx context.Context, duties []pendingObligation) error {
 	for _, d := range duties {
 		if err := s.pep.fulfil(ctx, d.Duty, d.from.access, d.from.result); err != nil {
 			return s.pep.failure(ctx, d.from.access, d.from.result, err)

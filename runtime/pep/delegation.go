@@ -2,12 +2,12 @@ package pep
 
 // Every write comes down to three effects on entries, each with a rule:
 //
-//	give  a grant comes to hold   the caller must hold all that it gives
-//	lift  a revoke ceases to hold the caller must be allowed to cancel it
-//	bar   a revoke comes to hold  it must not lock an owner out
+//	checkGrant         a grant comes to hold    the caller must hold all that it gives
+//	checkCancelRevoke  a revoke ceases to hold  the caller must be allowed to cancel it
+//	checkRevoke        a revoke comes to hold   it must not lock an owner out
 //
-// Adding Bob to a group gives him each of its grants and bars him by each of its revokes; removing him
-// lifts those revokes. A grant that ceases to hold permits nothing, and needs no rule.
+// Adding Bob to a group is checked as making each of its grants and revokes to him. Removing him is checked as
+// cancelling those revokes. A grant that ceases to hold permits nothing, and needs no rule.
 
 import (
 	"slices"
@@ -15,15 +15,15 @@ import (
 	"github.com/xacmlc/xacmlc/permstore"
 )
 
-func (r *review) give(resource, permission string, subjects ...string) {
+func (r *review) checkGrant(resource, permission string, subjects ...string) {
 	r.requireHeld(resource, permission)
-	r.requireUnbarred(actionGrant, resource, permission, subjects...)
+	r.requireNotRevoked(actionGrant, resource, permission, subjects...)
 }
 
-// lift checks a revoke that ceases to hold on a resource: the revoke's own, or one below that.
-func (r *review) lift(revoke permstore.Triple, resource string) {
-	r.require(onEntry(actionCancelRevokes, revoke.Subject, revoke.Predicate, revoke.Object))
-	r.requireUnbarred(actionCancelRevokes, resource, revoke.Predicate, revoke.Object)
+// checkCancelRevoke checks a revoke that ceases to hold on a resource: the revoke's own, or one below that.
+func (r *review) checkCancelRevoke(revoke permstore.Triple, resource string) {
+	r.require(entryAccess(actionCancelRevokes, revoke.Subject, revoke.Predicate, revoke.Object))
+	r.requireNotRevoked(actionCancelRevokes, resource, revoke.Predicate, revoke.Object)
 }
 
 // requireHeld requires that the caller holds all that a grant of the permission on the resource gives.
@@ -36,8 +36,8 @@ func (r *review) requireHeld(resource, permission string) {
 	}
 	for _, action := range actions {
 		for _, below := range scope {
-			if d := r.decide("", r.holding(action, below)); !d.refusal.denied() || !r.isSuspended(below, action) {
-				r.relyOn(d)
+			if d := r.decide("", r.holdsAccess(action, below)); !d.refusal.denied() || !r.isSuspended(below, action) {
+				r.requirePermit(d)
 			}
 			if !r.ok() {
 				return
@@ -54,7 +54,7 @@ func (r *review) actions(permission string, scope []string) []string {
 		return actions
 	}
 	var revoked []string
-	for _, revoke := range r.entriesOn(permstore.RevokesGraph, append(r.above(permstore.PropagatesTo, scope...), permstore.All)) {
+	for _, revoke := range r.entriesOn(permstore.RevokesGraph, append(r.ancestors(permstore.PropagatesTo, scope...), permstore.All)) {
 		revoked = append(revoked, revoke.Predicate)
 	}
 	for _, permission := range distinct(revoked) {
@@ -74,7 +74,7 @@ func (r *review) isSuspended(resource, action string) bool {
 	if r.isCreator(resource) || r.view.IsGranted(resource, action, r.user()) {
 		return true
 	}
-	return everyone && r.may(r.holding(permstore.All, resource)) && r.may(onEntry(actionCancelRevokes, resource, action, permstore.All))
+	return everyone && r.may(r.holdsAccess(permstore.All, resource)) && r.may(entryAccess(actionCancelRevokes, resource, action, permstore.All))
 }
 
 // revokedFrom reports whether an action is revoked from everyone, and whether from the caller in particular.
@@ -89,10 +89,11 @@ func (r *review) revokedFrom(resource, action string) (everyone, caller bool) {
 	return everyone, caller
 }
 
-// requireUnbarred keeps a caller who is barred from an operation on a resource from making it further up.
-func (r *review) requireUnbarred(operation, resource, permission string, subjects ...string) {
+// requireNotRevoked keeps a caller from getting round a revoke of an operation on a resource, by making the
+// operation on one that propagates to it.
+func (r *review) requireNotRevoked(operation, resource, permission string, subjects ...string) {
 	for _, below := range r.scope(resource) {
-		if !r.mayBeUnder(permstore.RevokesGraph, below, operation) {
+		if !r.mayHaveEntry(permstore.RevokesGraph, below, operation) {
 			continue
 		}
 		// Where everything is revoked from everyone, the operation changes no decision.
@@ -100,7 +101,7 @@ func (r *review) requireUnbarred(operation, resource, permission string, subject
 			continue
 		}
 		for _, subject := range subjects {
-			r.require(onEntry(operation, below, permission, subject))
+			r.require(entryAccess(operation, below, permission, subject))
 		}
 	}
 }
@@ -112,63 +113,66 @@ func (r *review) isWithdrawn(resource string) bool {
 	})
 }
 
-// imply widens every entry of the permission. Those who may do as much on the wildcard are spared the scan for them.
-func (r *review) imply(permission string, implied []string) {
+// checkImply checks a new implication as a grant or revoke of the implied permission wherever the permission has
+// one. A caller who may do that on the wildcard resource needs no scan for those entries.
+func (r *review) checkImply(permission string, implied []string) {
 	for _, added := range implied {
-		if r.try(func() { r.give(permstore.All, added, permstore.All) }) != nil {
+		if r.speculate(func() { r.checkGrant(permstore.All, added, permstore.All) }) != nil {
 			for _, grant := range r.entriesOf(permstore.GrantsGraph, permission) {
-				r.give(grant.Subject, added, grant.Object)
+				r.checkGrant(grant.Subject, added, grant.Object)
 			}
 		}
 		if r.locksOut(added) {
 			for _, revoke := range r.entriesOf(permstore.RevokesGraph, permission) {
-				r.bar(revoke.Subject, added, revoke.Object)
+				r.checkRevoke(revoke.Subject, added, revoke.Object)
 			}
 		}
 	}
 }
 
-func (r *review) cancelImply(permission string) {
+func (r *review) checkCancelImply(permission string) {
 	everywhere := permstore.Triple{Subject: permstore.All, Predicate: permission, Object: permstore.All}
-	if r.try(func() { r.lift(everywhere, permstore.All) }) != nil {
+	if r.speculate(func() { r.checkCancelRevoke(everywhere, permstore.All) }) != nil {
 		for _, revoke := range r.entriesOf(permstore.RevokesGraph, permission) {
-			r.lift(revoke, revoke.Subject)
+			r.checkCancelRevoke(revoke, revoke.Subject)
 		}
 	}
 }
 
-// propagate gives each target to whoever has the source, now or later, so it is a grant of the wildcard.
-func (r *review) propagate(source string, targets []string) {
+// checkPropagate checks a propagation as a grant of the wildcard on each target, since whoever has rights on the
+// source, now or later, gets them on the target.
+func (r *review) checkPropagate(source string, targets []string) {
 	for _, target := range targets {
-		r.give(target, permstore.All, permstore.All)
+		r.checkGrant(target, permstore.All, permstore.All)
 	}
-	sources := r.above(permstore.PropagatesTo, source)
+	sources := r.ancestors(permstore.PropagatesTo, source)
 	for _, target := range targets {
 		if !r.owns(target) && !r.haveSameOwners(source, target) {
 			r.denyForOwners(target, "only its owner may propagate another's resource to it")
 		}
-		// The revokes of each side come to bear on the owners of the other.
-		family := r.family(target)
-		r.requireNoLockout(r.entriesOn(permstore.RevokesGraph, sources), family)
-		r.requireNoLockout(r.entriesOn(permstore.RevokesGraph, family), sources)
+		// Once joined, a revoke on either side can lock out an owner of the other.
+		relatedResources := r.relatedResources(target)
+		r.requireNoLockout(r.entriesOn(permstore.RevokesGraph, sources), relatedResources)
+		r.requireNoLockout(r.entriesOn(permstore.RevokesGraph, relatedResources), sources)
 	}
 }
 
-func (r *review) cancelPropagation(source string, targets []string) {
+func (r *review) checkCancelPropagation(source string, targets []string) {
 	cut := setOf(targets)
 	var disowned []string
 	for _, target := range targets {
-		kept, lost := r.aroundCut(permstore.PropagatesTo, source, cut, target)
+		kept, lost := r.splitAncestors(permstore.PropagatesTo, source, cut, target)
 		ownsAnEnd := func(end string) bool { return r.owns(end) && r.may(Access{Action: r.call.Action, Resource: end}) }
 		for _, revoke := range r.entriesOn(permstore.RevokesGraph, lost) {
-			// The owner of an end may free others, or anybody's revoke further up would fix the edge for good.
+			// The owner of either end may end a revoke on other people. Otherwise a revoke that somebody made
+			// further up would keep the edge from ever being removed.
 			frees := func(end string) bool {
-				return ownsAnEnd(end) && !slices.ContainsFunc(r.implied(revoke.Predicate), func(action string) bool { return !r.may(r.holding(action, end)) })
+				return ownsAnEnd(end) && !slices.ContainsFunc(r.implied(revoke.Predicate), func(action string) bool { return !r.may(r.holdsAccess(action, end)) })
 			}
 			if !r.includesCaller(revoke.Object) && (frees(target) || frees(source)) {
-				r.requireUnbarred(actionCancelRevokes, target, revoke.Predicate, revoke.Object)
+				r.requireNotRevoked(actionCancelRevokes, target, revoke.Predicate, revoke.Object)
 			} else {
-				r.lift(revoke, target)
+				r.checkCancelRevoke(revoke, target)
 			}
 		}
 		if len(lost) > 0 && !ownsAnEnd(target) && !ownsAnEnd(source) && !r.haveSameFacts(kept, slices.Concat(kept, lost)) {
@@ -180,25 +184,26 @@ func (r *review) cancelPropagation(source string, targets []string) {
 	}
 }
 
-func (r *review) addMembers(group string, members []string) {
-	groups := r.above(permstore.MemberOf, group)
+func (r *review) checkAddMembers(group string, members []string) {
+	groups := r.ancestors(permstore.MemberOf, group)
 	for _, grant := range r.entriesTo(permstore.GrantsGraph, groups) {
-		r.give(grant.Subject, grant.Predicate, members...)
+		r.checkGrant(grant.Subject, grant.Predicate, members...)
 	}
 	for _, revoke := range r.entriesTo(permstore.RevokesGraph, groups) {
-		r.bar(revoke.Subject, revoke.Predicate, members...)
+		r.checkRevoke(revoke.Subject, revoke.Predicate, members...)
 	}
 }
 
-// removeMembers lifts the group's revokes. Anybody may revoke something of their own from a group, and
-// that must not keep a member's grants from being taken back. So such a revoke stays with the member.
-func (r *review) removeMembers(group string, members []string) {
+// checkRemoveMembers checks the end of the group's revokes for each member. Anybody may revoke something of their
+// own from a group, and that must not keep a member's grants from being taken back. So a revoke that the caller may
+// not cancel is copied to the member.
+func (r *review) checkRemoveMembers(group string, members []string) {
 	cut := setOf(members)
 	var copies permstore.Batch
 	for _, member := range members {
-		_, lost := r.aroundCut(permstore.MemberOf, group, cut, member)
+		_, lost := r.splitAncestors(permstore.MemberOf, group, cut, member)
 		for _, revoke := range r.entriesTo(permstore.RevokesGraph, lost) {
-			refusal := r.try(func() { r.lift(revoke, revoke.Subject) })
+			refusal := r.speculate(func() { r.checkCancelRevoke(revoke, revoke.Subject) })
 			switch {
 			case refusal == nil || !r.ok():
 			case slices.Contains(r.callerNames(), member) || len(r.entriesTo(permstore.GrantsGraph, lost)) == 0:

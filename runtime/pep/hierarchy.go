@@ -1,8 +1,8 @@
 package pep
 
-// What a review reads from the store. A grant or a revoke is an entry: a triple of resource,
-// permission and subject. It flows along three relations, so the entry (article, editor, staff) also
-// holds for (figure, edit, ann).
+// This file has what a review reads from the store. An entry is a grant or a revoke: a triple of resource,
+// permission and subject. It is inherited along three relations, so the entry (article, editor, staff) also holds
+// for (figure, edit, ann). The first three names are ancestors of the other three.
 
 import (
 	"maps"
@@ -21,19 +21,19 @@ func (r *review) match(pattern permstore.Triple) []permstore.Triple {
 		}
 		r.fail(err)
 	}
-	if !r.spend(1 + len(found)) {
+	if !r.charge(1 + len(found)) {
 		return nil
 	}
 	return found
 }
 
-// below returns the name and all that its entries flow to.
-func (r *review) below(edges edgeLister, name string) []string {
+// descendants returns the name and all that inherit its entries.
+func (r *review) descendants(edges edgeLister, name string) []string {
 	if !r.ok() {
 		return nil
 	}
 	found, err := edges(r.ctx, name, true)
-	if r.fail(err); !r.spend(1 + len(found)) {
+	if r.fail(err); !r.charge(1 + len(found)) {
 		return nil
 	}
 	return append([]string{name}, found...)
@@ -41,13 +41,13 @@ func (r *review) below(edges edgeLister, name string) []string {
 
 // implied returns the permission and all that it implies.
 func (r *review) implied(permission string) []string {
-	return r.below(r.service.store.ListImpliedPermissions, permission)
+	return r.descendants(r.service.store.ListImpliedPermissions, permission)
 }
 
 // members returns the subjects and all their members.
 func (r *review) members(subjects ...string) (members []string) {
 	for _, subject := range subjects {
-		members = append(members, r.below(r.service.store.ListMembers, subject)...)
+		members = append(members, r.descendants(r.service.store.ListMembers, subject)...)
 	}
 	return distinct(members)
 }
@@ -59,7 +59,7 @@ func (r *review) scope(resource string) []string {
 	switch {
 	case known:
 	case resource != permstore.All:
-		scope = r.below(r.service.store.ListPermissionPropagations, resource)
+		scope = r.descendants(r.service.store.ListPermissionPropagations, resource)
 	default:
 		for _, revoke := range r.callersRevokes() {
 			scope = append(scope, revoke.Subject)
@@ -73,13 +73,13 @@ func (r *review) scope(resource string) []string {
 	return scope
 }
 
-// above returns the names and all whose entries flow to them by a relation.
-func (r *review) above(relation string, names ...string) []string {
-	return r.aboveWithout(relation, "", nil, names...)
+// ancestors returns the names and all whose entries they inherit by a relation.
+func (r *review) ancestors(relation string, names ...string) []string {
+	return r.ancestorsWithout(relation, "", nil, names...)
 }
 
-// aboveWithout is above, once the edges from a parent to some of its children are gone.
-func (r *review) aboveWithout(relation, parent string, children map[string]bool, names ...string) (found []string) {
+// ancestorsWithout is ancestors, as if the edges from a parent to some of its children were gone.
+func (r *review) ancestorsWithout(relation, parent string, children map[string]bool, names ...string) (found []string) {
 	// An empty name would match everything.
 	seen := map[string]bool{"": true}
 	visit := func(name string) {
@@ -108,12 +108,12 @@ func (r *review) aboveWithout(relation, parent string, children map[string]bool,
 	return found
 }
 
-// aroundCut returns what stays above a child when edges are removed, and what no longer does.
-func (r *review) aroundCut(relation, parent string, children map[string]bool, child string) (kept, lost []string) {
-	kept = r.aboveWithout(relation, parent, children, child)
-	// An edge of the wildcard's carries no entry that would not hold without it.
+// splitAncestors returns the ancestors that a child keeps when edges are removed, and those that it loses.
+func (r *review) splitAncestors(relation, parent string, children map[string]bool, child string) (kept, lost []string) {
+	kept = r.ancestorsWithout(relation, parent, children, child)
+	// The wildcard is never lost, since its entries hold without any edge.
 	stays := setOf(kept)
-	return kept, slices.DeleteFunc(r.above(relation, child), func(name string) bool {
+	return kept, slices.DeleteFunc(r.ancestors(relation, child), func(name string) bool {
 		return stays[name] || name == permstore.All || child == permstore.All
 	})
 }
@@ -134,7 +134,7 @@ func (r *review) entriesTo(graph string, subjects []string) (entries []permstore
 
 // entriesOf returns the entries of the permission and of those that imply it. It scans the graph.
 func (r *review) entriesOf(graph, permission string) (entries []permstore.Triple) {
-	for _, bundle := range r.above(permstore.Implies, permission) {
+	for _, bundle := range r.ancestors(permstore.Implies, permission) {
 		entries = append(entries, r.match(permstore.Triple{Graph: graph, Predicate: bundle})...)
 	}
 	return entries
@@ -142,8 +142,8 @@ func (r *review) entriesOf(graph, permission string) (entries []permstore.Triple
 
 // entriesFor returns the entries that hold for an action on a resource, whatever their subjects.
 func (r *review) entriesFor(graph, resource, action string) []permstore.Triple {
-	bundles := setOf(append(r.above(permstore.Implies, action), permstore.All))
-	return slices.DeleteFunc(r.entriesOn(graph, append(r.above(permstore.PropagatesTo, resource), permstore.All)),
+	bundles := setOf(append(r.ancestors(permstore.Implies, action), permstore.All))
+	return slices.DeleteFunc(r.entriesOn(graph, append(r.ancestors(permstore.PropagatesTo, resource), permstore.All)),
 		func(entry permstore.Triple) bool { return !bundles[entry.Predicate] })
 }
 
@@ -155,7 +155,7 @@ func (r *review) callerNames() []string {
 		if caller.User == "" {
 			return nil
 		}
-		names := r.above(permstore.MemberOf, append(slices.Concat(slices.Collect(maps.Values(caller.Session))...), caller.User)...)
+		names := r.ancestors(permstore.MemberOf, append(slices.Concat(slices.Collect(maps.Values(caller.Session))...), caller.User)...)
 		if !r.ok() {
 			return nil
 		}
@@ -178,8 +178,8 @@ func (r *review) includesCaller(subject string) bool {
 	return names == nil || subject == permstore.All || slices.Contains(names, subject)
 }
 
-// mayBeUnder reports whether a grant or a revoke of the action on the resource may hold for the caller.
-func (r *review) mayBeUnder(graph, resource, action string) bool {
+// mayHaveEntry reports whether a grant or a revoke of the action on the resource may hold for the caller.
+func (r *review) mayHaveEntry(graph, resource, action string) bool {
 	names, holds := r.callerNames(), r.view.IsGranted
 	if names == nil {
 		return len(r.entriesFor(graph, resource, action)) > 0
@@ -187,7 +187,7 @@ func (r *review) mayBeUnder(graph, resource, action string) bool {
 	if graph == permstore.RevokesGraph {
 		holds = r.view.IsRevoked
 	}
-	return r.spend(1) && slices.ContainsFunc(names, func(name string) bool { return holds(resource, action, name) })
+	return r.charge(1) && slices.ContainsFunc(names, func(name string) bool { return holds(resource, action, name) })
 }
 
 func setOf(names []string) map[string]bool {

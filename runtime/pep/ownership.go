@@ -3,7 +3,7 @@ package pep
 // An owner of a resource is whoever the policy permits the wildcard action on it for a reason other
 // than a grant. Ann, who created a document, owns it. Bob, to whom she granted the wildcard, can do all
 // that she can, but only until she cancels the grant. These rules keep it that way: Bob can make
-// nobody an owner, unmake nobody, and bar no owner from taking things back.
+// nobody an owner, unmake nobody, and stop no owner from taking things back.
 
 import (
 	"errors"
@@ -18,7 +18,7 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// A policy cannot say why it permits or denies. Where the store has these facts of Ambra's, they tell.
+// A decision does not say why it was made. Where the store has these facts of Ambra's, the service infers it from them.
 const (
 	factsGraph       = permstore.GraphPrefix + "ri"
 	creator          = "http://purl.org/dc/elements/1.1/creator"
@@ -44,16 +44,16 @@ func (r *review) denyForOwners(resource, reason string) {
 func (r *review) user() string { return finder.CallerFrom(r.ctx).User }
 
 func (r *review) owns(resource string) bool {
-	return !r.borrows(resource, permstore.All) && r.may(r.holding(permstore.All, resource))
+	return !r.mayHoldByGrant(resource, permstore.All) && r.may(r.holdsAccess(permstore.All, resource))
 }
 
-// borrows reports whether the caller's right to an action may rest on a grant.
-func (r *review) borrows(resource, action string) bool {
-	return r.mayBeUnder(permstore.GrantsGraph, resource, action) && !r.isCreator(resource)
+// mayHoldByGrant reports whether the caller's right to an action may rest on a grant.
+func (r *review) mayHoldByGrant(resource, action string) bool {
+	return r.mayHaveEntry(permstore.GrantsGraph, resource, action) && !r.isCreator(resource)
 }
 
 func (r *review) isCreator(resource string) bool {
-	return r.user() != "" && slices.Contains(r.creators(r.above(permstore.PropagatesTo, resource)...), r.user())
+	return r.user() != "" && slices.Contains(r.creators(r.ancestors(permstore.PropagatesTo, resource)...), r.user())
 }
 
 func (r *review) creators(resources ...string) []string {
@@ -61,7 +61,7 @@ func (r *review) creators(resources ...string) []string {
 }
 
 func (r *review) isUnpublished(resource string) bool {
-	return slices.ContainsFunc(r.values(r.above(permstore.PropagatesTo, resource), articleState), func(text string) bool {
+	return slices.ContainsFunc(r.values(r.ancestors(permstore.PropagatesTo, resource), articleState), func(text string) bool {
 		state, err := strconv.Atoi(text)
 		return err == nil && state > 0
 	})
@@ -78,17 +78,17 @@ func (r *review) values(resources []string, predicate string) (values []string) 
 
 // haveSameOwners reports whether nothing that the service can see tells the owners of two resources apart.
 func (r *review) haveSameOwners(source, target string) bool {
-	sources := r.above(permstore.PropagatesTo, source)
+	sources := r.ancestors(permstore.PropagatesTo, source)
 	ofSource, err1 := r.attributesOf(source)
 	ofTarget, err2 := r.attributesOf(target)
-	if r.fail(errors.Join(err1, err2)); !reflect.DeepEqual(ofSource, ofTarget) || !r.haveSameFacts(sources, r.above(permstore.PropagatesTo, target)) {
+	if r.fail(errors.Join(err1, err2)); !reflect.DeepEqual(ofSource, ofTarget) || !r.haveSameFacts(sources, r.ancestors(permstore.PropagatesTo, target)) {
 		return false
 	}
 	if len(r.creators(sources...)) > 0 || r.user() != "" && r.isNamedByAttribute(r.user(), source) {
 		return true
 	}
 	// With no owner in sight, the caller must have the source as she has the target: by a grant.
-	return r.borrows(source, permstore.All) && r.may(r.holding(permstore.All, source))
+	return r.mayHoldByGrant(source, permstore.All) && r.may(r.holdsAccess(permstore.All, source))
 }
 
 // haveSameFacts compares what the application has stored about two lists of resources. Any fact but a
@@ -120,7 +120,7 @@ func (r *review) haveSameFacts(these, those []string) bool {
 func (r *review) checkEndUnlessOwner(end, other string) {
 	access := Access{Action: r.call.Action, Resource: end}
 	if r.denies("", access) && r.owns(other) && r.may(Access{Action: r.call.Action, Resource: other}) &&
-		(r.denies("", r.holding(permstore.All, end)) || r.mayBeUnder(permstore.RevokesGraph, end, r.call.Action)) {
+		(r.denies("", r.holdsAccess(permstore.All, end)) || r.mayHaveEntry(permstore.RevokesGraph, end, r.call.Action)) {
 		return
 	}
 	r.check(access)
@@ -128,15 +128,15 @@ func (r *review) checkEndUnlessOwner(end, other string) {
 
 // checkEndOfPropagation also honours a revoke at this end. No such revoke was made to lock the owner out.
 func (r *review) checkEndOfPropagation(end, other string) {
-	if r.mayBeUnder(permstore.RevokesGraph, end, r.call.Action) {
+	if r.mayHaveEntry(permstore.RevokesGraph, end, r.call.Action) {
 		r.checkEnds(end, nil)
 	} else {
 		r.checkEndUnlessOwner(end, other)
 	}
 }
 
-// bar checks a revoke that comes to hold for the subjects.
-func (r *review) bar(resource, permission string, subjects ...string) {
+// checkRevoke checks a revoke that comes to hold for the subjects.
+func (r *review) checkRevoke(resource, permission string, subjects ...string) {
 	if !r.locksOut(permission) {
 		return
 	}
@@ -147,14 +147,14 @@ func (r *review) bar(resource, permission string, subjects ...string) {
 	if revokes = r.lockouts(revokes); len(revokes) > 0 && resource == permstore.All {
 		r.denyForOwners(resource, "the revoke would hold on every resource")
 	} else if len(revokes) > 0 {
-		r.requireNoLockout(revokes, r.family(resource))
+		r.requireNoLockout(revokes, r.relatedResources(resource))
 	}
 }
 
-// family returns the resources whose owners a revoke on this one can lock out: its scope, and all that
-// propagates to any of it, since a bar below stops the cancelling of revokes above.
-func (r *review) family(resource string) []string {
-	return r.above(permstore.PropagatesTo, r.scope(resource)...)
+// relatedResources returns the resources whose owners a revoke on this one can lock out: its scope, and all that
+// propagates to any of it, since a revoke below stops the cancelling of revokes above.
+func (r *review) relatedResources(resource string) []string {
+	return r.ancestors(permstore.PropagatesTo, r.scope(resource)...)
 }
 
 // locksOut reports whether a revoke of the permission keeps its subject from taking things back.
@@ -162,10 +162,11 @@ func (r *review) locksOut(permission string) bool {
 	return slices.ContainsFunc(r.implied(permission), func(action string) bool { return slices.Contains(undoActions, action) })
 }
 
-// lockouts keeps the revokes that could lock an owner out, but for those that the caller could make on every resource.
+// lockouts keeps the revokes that could lock an owner out. It drops those that the caller may make on every
+// resource.
 func (r *review) lockouts(revokes []permstore.Triple) []permstore.Triple {
 	return slices.DeleteFunc(revokes, func(revoke permstore.Triple) bool {
-		return !r.locksOut(revoke.Predicate) || r.may(onEntry(actionRevoke, permstore.All, revoke.Predicate, revoke.Object))
+		return !r.locksOut(revoke.Predicate) || r.may(entryAccess(actionRevoke, permstore.All, revoke.Predicate, revoke.Object))
 	})
 }
 
@@ -194,17 +195,18 @@ func (r *review) mayOwn(subject, resource string, revoke permstore.Triple) bool 
 	if subject == resource || slices.Contains(r.creators(resource), subject) {
 		return true
 	}
-	// A borrower could make the owner look like a borrower by a grant, so she spares all who may be owners.
+	// A caller whose right rests on a grant could give the owner a grant too, and so disguise him as a borrower.
+	// Such a caller must therefore spare everybody who may be an owner.
 	borrower := func() bool {
-		return r.borrows(resource, actionRevoke) || !r.may(onEntry(actionRevoke, resource, revoke.Predicate, revoke.Object))
+		return r.mayHoldByGrant(resource, actionRevoke) || !r.may(entryAccess(actionRevoke, resource, revoke.Predicate, revoke.Object))
 	}
 	if r.isNamedByAttribute(subject, resource) && borrower() {
 		return true
 	}
 	return slices.ContainsFunc([]string{actionCancelRevokes, actionCancelGrants}, func(action string) bool {
-		access := onEntry(action, resource, revoke.Predicate, revoke.Object)
+		access := entryAccess(action, resource, revoke.Predicate, revoke.Object)
 		permits := func(subject string) bool { return r.decide(subject, access).result.Decision == xacml.Permit }
-		// If nobody in particular is permitted too, the Permit came from the caller's session.
+		// If an unknown subject is permitted too, the Permit came from the caller's session.
 		return !r.denies(subject, access) && (borrower() || permits(subject) && !r.view.IsGranted(resource, action, subject) && !permits(nobody))
 	})
 }

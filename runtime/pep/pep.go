@@ -1,8 +1,10 @@
-// Package pep enforces decisions. A [PEP] is deny-biased: it lets a call through only on a Permit
-// whose obligations it all knows and has all fulfilled.
+// Package pep enforces decisions. A [PEP] is deny-biased: it lets a call through only on a Permit whose obligations
+// it all knows and has all fulfilled.
 //
-// The subject comes from the PDP's attribute finders, such as [finder.HTTP], or from a check's
-// extra attributes.
+//	articles, err := pep.New(engine, pep.Options{Service: "articles"})
+//	err = articles.Check(ctx, "articles:delete", "article:42") // nil, ErrDenied or ErrFailed
+//
+// The subject comes from the PDP's attribute finders, such as [finder.HTTP], or from a check's extra attributes.
 package pep
 
 import (
@@ -30,7 +32,7 @@ type Access struct {
 // Handler fulfils an obligation that came with the result of a check. An error or a panic fails the check.
 type Handler func(ctx context.Context, obligation xacml.Duty, access Access, result xacml.Result) error
 
-// Options configures a [PEP]. Its zero value serves.
+// Options configures a [PEP]. Its zero value is valid.
 type Options struct {
 	// Service names the PEP in its log.
 	Service string
@@ -81,7 +83,7 @@ func (p *PEP) CheckAll(ctx context.Context, accesses ...Access) error {
 	permits := make([]xacml.Result, len(accesses))
 	for i, access := range accesses {
 		var refusal *Error
-		if permits[i], refusal = p.judge(ctx, access); refusal != nil {
+		if permits[i], refusal = p.evaluate(ctx, access); refusal != nil {
 			return p.refuse(ctx, refusal)
 		}
 	}
@@ -104,14 +106,14 @@ func (p *PEP) CheckEach(ctx context.Context, accesses ...Access) []error {
 	return errs
 }
 
-// judge returns a Permit whose obligations are known, or else a refusal. It fulfils and logs nothing.
-func (p *PEP) judge(ctx context.Context, access Access) (xacml.Result, *Error) {
+// evaluate returns a Permit whose obligations are known, or else a refusal. It fulfils and logs nothing.
+func (p *PEP) evaluate(ctx context.Context, access Access) (xacml.Result, *Error) {
 	result, err := p.decide(ctx, access)
 	switch {
 	case err != nil:
 	case result.Decision == xacml.Permit:
 		for _, obligation := range result.Obligations() {
-			err = cmp.Or(err, p.know(obligation))
+			err = cmp.Or(err, p.requireHandler(obligation))
 		}
 		if err == nil {
 			return result, nil
@@ -161,7 +163,7 @@ func namesAccess(a xacml.Attribute) bool {
 	return a.Category == xacml.CategoryAction && a.ID == xacml.ActionID || a.Category == xacml.CategoryResource && a.ID == xacml.ResourceID
 }
 
-func (p *PEP) know(obligation xacml.Duty) error {
+func (p *PEP) requireHandler(obligation xacml.Duty) error {
 	if p.options.Obligations[obligation.ID] == nil {
 		return fmt.Errorf("obligation %q has no handler", obligation.ID)
 	}
@@ -169,7 +171,7 @@ func (p *PEP) know(obligation xacml.Duty) error {
 }
 
 func (p *PEP) fulfil(ctx context.Context, obligation xacml.Duty, access Access, result xacml.Result) (err error) {
-	if err := p.know(obligation); err != nil {
+	if err := p.requireHandler(obligation); err != nil {
 		return err
 	}
 	defer func() {

@@ -45,8 +45,8 @@ const (
 // Nobody gains or hands on a right that they lack, or lifts a revoke that they are barred from
 // lifting, and an owner can take back what they gave. So a write is checked for all that it would
 // change: on the resources below the one named, and for the permissions that the named one implies.
-// It is made whole or not at all, on the very revision of the store that was checked. docs/pep.md
-// gives the rules, and what they ask of a policy.
+// It is made whole or not at all, on the revision of the store that was checked.
+// docs/permission-service.md gives the rules, and what they ask of a policy.
 //
 // A grant or a revoke is checked once for each subject. The policy finds the permission and the
 // subject in the action's string attributes permissions:permission and permissions:subject. A check
@@ -56,7 +56,7 @@ type Permissions struct {
 	store *permstore.Store
 	// attributes is a pointer so that Permissions stays comparable.
 	attributes *func(context.Context, string) ([]xacml.Attribute, error)
-	turn       turn
+	writeLock  writeLock
 }
 
 // NewPermissions returns the service of a store, guarded by a PEP whose policy reads that store.
@@ -64,7 +64,7 @@ func NewPermissions(guard *PEP, store *permstore.Store) (*Permissions, error) {
 	if guard == nil || store == nil {
 		return nil, errors.New("the permission service needs a PEP and a store")
 	}
-	return &Permissions{pep: guard, store: store, turn: make(turn, 1)}, nil
+	return &Permissions{pep: guard, store: store, writeLock: make(writeLock, 1)}, nil
 }
 
 // WithAttributes returns a copy of the service that adds a resource's attributes, such as its owner
@@ -86,8 +86,8 @@ func (s *Permissions) WithAttributes(find func(ctx context.Context, resource str
 func (s *Permissions) Grant(ctx context.Context, resource, permission string, subjects ...string) (revision uint64, err error) {
 	return s.write(ctx, actionGrant, resource, func(r *review) {
 		r.checkEntries(resource, permission, subjects)
-		r.check(r.holding(permission, resource))
-		r.effects(func() { r.give(resource, permission, subjects...) })
+		r.check(r.holdsAccess(permission, resource))
+		r.checkEffects(func() { r.checkGrant(resource, permission, subjects...) })
 		r.batch.Grant(resource, permission, subjects...)
 	})
 }
@@ -96,7 +96,7 @@ func (s *Permissions) Grant(ctx context.Context, resource, permission string, su
 func (s *Permissions) Revoke(ctx context.Context, resource, permission string, subjects ...string) (revision uint64, err error) {
 	return s.write(ctx, actionRevoke, resource, func(r *review) {
 		r.checkEntries(resource, permission, subjects)
-		r.effects(func() { r.bar(resource, permission, subjects...) })
+		r.checkEffects(func() { r.checkRevoke(resource, permission, subjects...) })
 		r.batch.Revoke(resource, permission, subjects...)
 	})
 }
@@ -114,21 +114,21 @@ func (s *Permissions) CancelGrants(ctx context.Context, resource, permission str
 func (s *Permissions) CancelRevokes(ctx context.Context, resource, permission string, subjects ...string) (revision uint64, err error) {
 	return s.write(ctx, actionCancelRevokes, resource, func(r *review) {
 		r.checkEntries(resource, permission, subjects)
-		r.effects(func() { r.requireUnbarred(actionCancelRevokes, resource, permission, subjects...) })
+		r.checkEffects(func() { r.requireNotRevoked(actionCancelRevokes, resource, permission, subjects...) })
 		r.batch.CancelRevokes(resource, permission, subjects...)
 	})
 }
 
 // ListGrants guards [permstore.Store.ListGrants].
 func (s *Permissions) ListGrants(ctx context.Context, resource, subject string) ([]string, error) {
-	return list(ctx, s, listing(actionListGrants, resource, subject), func(r *review) ([]string, error) {
+	return list(ctx, s, listAccess(actionListGrants, resource, subject), func(r *review) ([]string, error) {
 		return s.store.ListGrants(r.ctx, resource, subject)
 	})
 }
 
 // ListRevokes guards [permstore.Store.ListRevokes].
 func (s *Permissions) ListRevokes(ctx context.Context, resource, subject string) ([]string, error) {
-	return list(ctx, s, listing(actionListRevokes, resource, subject), func(r *review) ([]string, error) {
+	return list(ctx, s, listAccess(actionListRevokes, resource, subject), func(r *review) ([]string, error) {
 		return s.store.ListRevokes(r.ctx, resource, subject)
 	})
 }
@@ -139,10 +139,10 @@ func (s *Permissions) ListRevokes(ctx context.Context, resource, subject string)
 func (s *Permissions) ListEntries(ctx context.Context, resource string) ([]permstore.Triple, error) {
 	return list(ctx, s, Access{Action: actionListPropagations, Resource: resource}, func(r *review) ([]permstore.Triple, error) {
 		entries := func(action, graph string) []permstore.Triple {
-			r.check(listing(action, resource, permstore.All))
+			r.check(listAccess(action, resource, permstore.All))
 			found := r.match(permstore.Triple{Graph: graph, Subject: resource})
 			for _, entry := range found {
-				r.require(listing(action, resource, entry.Object))
+				r.require(listAccess(action, resource, entry.Object))
 			}
 			return found
 		}
@@ -156,7 +156,7 @@ func (s *Permissions) ListEntries(ctx context.Context, resource string) ([]perms
 func (s *Permissions) ImplyPermissions(ctx context.Context, permission string, implied ...string) (revision uint64, err error) {
 	return s.write(ctx, actionImply, permission, func(r *review) {
 		r.checkNewEdges(permission, implied)
-		r.effects(func() { r.imply(permission, implied) })
+		r.checkEffects(func() { r.checkImply(permission, implied) })
 		r.batch.ImplyPermissions(permission, implied...)
 	})
 }
@@ -166,7 +166,7 @@ func (s *Permissions) ImplyPermissions(ctx context.Context, permission string, i
 func (s *Permissions) CancelImplyPermissions(ctx context.Context, permission string, implied ...string) (revision uint64, err error) {
 	return s.write(ctx, actionCancelImply, permission, func(r *review) {
 		r.checkEnds(permission, implied)
-		r.effects(func() { r.cancelImply(permission) })
+		r.checkEffects(func() { r.checkCancelImply(permission) })
 		r.batch.CancelImplyPermissions(permission, implied...)
 	})
 }
@@ -182,9 +182,9 @@ func (s *Permissions) PropagatePermissions(ctx context.Context, resource string,
 	return s.write(ctx, actionPropagate, resource, func(r *review) {
 		r.checkNewEdges(resource, targets)
 		for _, target := range targets {
-			r.check(r.holding(permstore.All, target))
+			r.check(r.holdsAccess(permstore.All, target))
 		}
-		r.effects(func() { r.propagate(resource, targets) })
+		r.checkEffects(func() { r.checkPropagate(resource, targets) })
 		r.batch.PropagatePermissions(resource, targets...)
 	})
 }
@@ -200,7 +200,7 @@ func (s *Permissions) CancelPropagatePermissions(ctx context.Context, resource s
 			r.checkEndOfPropagation(resource, target)
 			r.checkEndOfPropagation(target, resource)
 		}
-		r.effects(func() { r.cancelPropagation(resource, targets) })
+		r.checkEffects(func() { r.checkCancelPropagation(resource, targets) })
 		r.batch.CancelPropagatePermissions(resource, targets...)
 	})
 }
@@ -215,7 +215,7 @@ func (s *Permissions) ListPermissionPropagations(ctx context.Context, resource s
 func (s *Permissions) AddMembers(ctx context.Context, group string, members ...string) (revision uint64, err error) {
 	return s.write(ctx, actionAddMembers, group, func(r *review) {
 		r.checkNewEdges(group, members)
-		r.effects(func() { r.addMembers(group, members) })
+		r.checkEffects(func() { r.checkAddMembers(group, members) })
 		r.batch.AddMembers(group, members...)
 	})
 }
@@ -229,7 +229,7 @@ func (s *Permissions) RemoveMembers(ctx context.Context, group string, members .
 		for _, member := range members {
 			r.checkEndUnlessOwner(member, group)
 		}
-		r.effects(func() { r.removeMembers(group, members) })
+		r.checkEffects(func() { r.checkRemoveMembers(group, members) })
 		r.batch.RemoveMembers(group, members...)
 	})
 }
@@ -269,22 +269,23 @@ func actionAttribute(id, value string) xacml.Attribute {
 	return xacml.Attribute{Category: xacml.CategoryAction, ID: id, Values: []xacml.Value{xacml.StringValue(value)}}
 }
 
-// onEntry is the check of an action on one grant or revoke.
-func onEntry(action, resource, permission, subject string) Access {
+// entryAccess is the check of an action on one grant or revoke.
+func entryAccess(action, resource, permission, subject string) Access {
 	return Access{action, resource, []xacml.Attribute{actionAttribute(permissionAttribute, permission), actionAttribute(subjectAttribute, subject)}}
 }
 
-func listing(action, resource, subject string) Access {
+func listAccess(action, resource, subject string) Access {
 	return Access{action, resource, []xacml.Attribute{actionAttribute(subjectAttribute, subject)}}
 }
 
-// checkEntries makes a check for each subject, since in one bag an allowed subject could carry the others.
+// checkEntries makes a check for each subject. If all were in one bag, a rule that allows one would permit the
+// others too.
 func (r *review) checkEntries(resource, permission string, subjects []string) {
 	if len(subjects) == 0 {
 		r.check(Access{r.call.Action, resource, []xacml.Attribute{actionAttribute(permissionAttribute, permission)}})
 	}
 	for _, subject := range subjects {
-		r.check(onEntry(r.call.Action, resource, permission, subject))
+		r.check(entryAccess(r.call.Action, resource, permission, subject))
 	}
 }
 

@@ -5,7 +5,7 @@ package pep
 // no and every read is empty, so a rule needs no error handling:
 //
 //	for _, figure := range r.scope(article) {
-//		r.require(r.holding("articles:edit", figure))
+//		r.require(r.holdsAccess("articles:edit", figure))
 //	}
 
 import (
@@ -22,8 +22,8 @@ import (
 // A step is a decision, or a name or triple read from the store.
 const (
 	maxSteps = 1_000_000
-	// Past quickSteps, a caller who holds everything everywhere is spared the rest.
-	quickSteps = 10_000
+	// After superuserSteps, the remaining checks are skipped if the caller is a superuser.
+	superuserSteps = 10_000
 )
 
 var errTooLarge = fmt.Errorf("checking the call takes more than %d steps", maxSteps)
@@ -89,8 +89,8 @@ func (r *review) deny(resource string, reason error) {
 	}
 }
 
-// spend counts steps, and reports whether the review goes on.
-func (r *review) spend(steps int) bool {
+// charge counts steps, and reports whether the review goes on.
+func (r *review) charge(steps int) bool {
 	if r.steps -= steps; r.steps < 0 {
 		r.fail(errTooLarge)
 	}
@@ -98,9 +98,9 @@ func (r *review) spend(steps int) bool {
 	return r.ok()
 }
 
-// try returns the refusal that a rule meets, and then leaves the review as it was. A failure to read
-// the store is no answer, and ends the review.
-func (r *review) try(rule func()) *Error {
+// speculate runs a rule and returns its refusal, which it then undoes. A failure to read the store is not undone,
+// and ends the review.
+func (r *review) speculate(rule func()) *Error {
 	if !r.ok() {
 		return r.refusal
 	}
@@ -113,11 +113,11 @@ func (r *review) try(rule func()) *Error {
 	return refusal
 }
 
-// effects runs the rule that checks what a write would change. A superuser is spared the rules that
-// protect owners and the limit on steps, but not what the policy says.
-func (r *review) effects(rule func()) {
-	r.steps = quickSteps
-	refusal := r.try(rule)
+// checkEffects runs the rule that checks what a write would change. A superuser is exempt from the rules that
+// protect owners and from the limit on steps, but not from the policy.
+func (r *review) checkEffects(rule func()) {
+	r.steps = superuserSteps
+	refusal := r.speculate(rule)
 	r.steps = maxSteps
 	switch {
 	case refusal == nil:
@@ -133,7 +133,7 @@ func (r *review) effects(rule func()) {
 
 // isSuperuser reports whether the caller has the wildcard on the wildcard, and no revoke takes from that.
 func (r *review) isSuperuser() bool {
-	return r.try(func() {
+	return r.speculate(func() {
 		r.require(Access{Action: permstore.All, Resource: permstore.All})
 		for _, revoke := range r.callersRevokes() {
 			for _, action := range r.implied(revoke.Predicate) {
@@ -151,10 +151,10 @@ func (r *review) check(access Access) {
 }
 
 // require ends the review unless the caller is permitted the access.
-func (r *review) require(access Access) { r.relyOn(r.decide("", access)) }
+func (r *review) require(access Access) { r.requirePermit(r.decide("", access)) }
 
-// relyOn ends the review unless the decision is a Permit, whose obligations the call then owes.
-func (r *review) relyOn(d *decision) {
+// requirePermit ends the review unless the decision is a Permit. The call must then fulfil its obligations.
+func (r *review) requirePermit(d *decision) {
 	if d.refusal == nil {
 		r.permits = append(r.permits, d)
 	} else if r.ok() {
@@ -162,11 +162,11 @@ func (r *review) relyOn(d *decision) {
 	}
 }
 
-// may reports whether the caller is permitted the access, and if so relies on that Permit.
+// may reports whether the caller is permitted the access. If so, the call must fulfil that Permit's obligations.
 func (r *review) may(access Access) bool {
 	d := r.decide("", access)
 	if d.refusal == nil {
-		r.relyOn(d)
+		r.requirePermit(d)
 	}
 	return d.refusal == nil
 }
@@ -176,14 +176,14 @@ func (r *review) denies(subject string, access Access) bool {
 	return r.decide(subject, access).refusal.denied()
 }
 
-// holding asks whether the caller has a permission that the call would give away.
-func (r *review) holding(permission, resource string) Access {
+// holdsAccess returns the check that the caller holds a permission which the call would give away.
+func (r *review) holdsAccess(permission, resource string) Access {
 	return Access{permission, resource, []xacml.Attribute{actionAttribute(operationAttribute, r.call.Action)}}
 }
 
 // decide asks the policy about the caller, or else about the caller's session under another subject-id.
 func (r *review) decide(subject string, access Access) *decision {
-	if !r.spend(1) {
+	if !r.charge(1) {
 		return &decision{refusal: r.refusal}
 	}
 	q := question{subject: subject, action: access.Action, resource: access.Resource}
@@ -209,7 +209,7 @@ func (r *review) decide(subject string, access Access) *decision {
 			Category: xacml.CategorySubject, ID: xacml.SubjectID, Values: []xacml.Value{xacml.AnyURIValue(subject), xacml.StringValue(subject)},
 		})
 	}
-	d.result, d.refusal = r.service.pep.judge(ctx, d.access)
+	d.result, d.refusal = r.service.pep.evaluate(ctx, d.access)
 	return d
 }
 

@@ -31,7 +31,7 @@ func BagOf[T any](values ...T) Bag[T] {
 	return Bag[T]{many: &many, count: len(many)}
 }
 
-// BagFrom is [BagOf] for a slice that lives on already, such as a field of the caller's. It never
+// BagFrom is [BagOf] for a slice variable that is on the heap already, such as a field of the caller's. It never
 // allocates, where BagOf may for two values or more.
 func BagFrom[T any](values *[]T) Bag[T] {
 	switch len(*values) {

@@ -20,7 +20,7 @@ type Assignment struct {
 // Duties is an immutable list of obligations and advice. Its zero value is empty.
 type Duties struct{ list *dutyList }
 
-// dutyList is a leaf with duties of its own, or the concatenation of two lists.
+// dutyList is a rope: a leaf with duties of its own, or the concatenation of two lists.
 type dutyList struct {
 	obligations, advice []Duty
 	left, right         *dutyList

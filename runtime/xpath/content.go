@@ -95,11 +95,11 @@ func (in content) selectFrom(c *impl.Context, from xmlpath.Node, path *xmlpath.P
 	return nodes
 }
 
-// recent lets the many decisions of one multiple request share a document, without keeping it alive.
-var recent [64]atomic.Pointer[weak.Pointer[xmlpath.Document]]
+// recentDocuments lets the many decisions of one multiple request share a document, without keeping it alive.
+var recentDocuments [64]atomic.Pointer[weak.Pointer[xmlpath.Document]]
 
 func parse(text string) (*xmlpath.Document, error) {
-	slot := &recent[len(text)%len(recent)]
+	slot := &recentDocuments[len(text)%len(recentDocuments)]
 	if last := slot.Load(); last != nil {
 		if doc := last.Value(); doc != nil && doc.Source == text {
 			return doc, nil

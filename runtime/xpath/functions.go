@@ -34,8 +34,8 @@ func NodeMatch(c *impl.Context, a, b xacml.XPathExpression) bool {
 	return related(c, a, b, (*xmlpath.Document).Within)
 }
 
-// related reports whether some node of b lies in the run of nodes that one of a begins.
-func related(c *impl.Context, a, b xacml.XPathExpression, lies func(doc *xmlpath.Document, second, first xmlpath.Node) bool) bool {
+// related reports whether a node of a contains a node of b, by a merge of the two lists in document order.
+func related(c *impl.Context, a, b xacml.XPathExpression, contains func(doc *xmlpath.Document, second, first xmlpath.Node) bool) bool {
 	inA, inB := operandContent(c, a.Category), operandContent(c, b.Category)
 	if inA.doc == nil || inB.doc == nil {
 		return false
@@ -49,7 +49,7 @@ func related(c *impl.Context, a, b xacml.XPathExpression, lies func(doc *xmlpath
 	}
 	for len(firsts) > 0 && len(seconds) > 0 {
 		switch {
-		case lies(inA.doc, seconds[0], firsts[0]):
+		case contains(inA.doc, seconds[0], firsts[0]):
 			return true
 		case seconds[0] < firsts[0]:
 			seconds = seconds[1:]

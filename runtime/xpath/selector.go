@@ -42,7 +42,7 @@ func Select(c *impl.Context, s *Selector) xacml.Bag[xacml.Value] {
 // nodes returns what the path selects, and the document that it is in, if there is one.
 func (s *Selector) nodes(c *impl.Context) (*xmlpath.Document, []xmlpath.Node) {
 	if !c.Failed() && s.Path.Category == "" && indexOf(c, "") < 0 {
-		return s.selectAcross(c)
+		return s.selectInOtherVersion(c)
 	}
 	in := contentOf(c, s.Path.Category)
 	if in.doc == nil {

@@ -30,15 +30,15 @@ const (
 
 var errNotOneElement = errors.New("a path of XACML 3.0 reads one element, but the request's <ResourceContent> holds text or several")
 
-// frame leads from the top of a request of 1.x or 2.0 to the resource's content.
-var frame = []string{"Request", "Resource", "ResourceContent"}
+// contentPath leads from the top of a request of 1.x or 2.0 to the resource's content.
+var contentPath = []string{"Request", "Resource", "ResourceContent"}
 
 // unwrap returns the element in a request's <ResourceContent> as a document, or nil if there is none.
 func unwrap(request string) (*xmlpath.Document, error) {
 	var element string
 	s, depth := xmlpath.Scan(request), 0
 	for t := s.Next(); t.Kind != xmlscan.EOF; t = s.Next() {
-		switch inContent := depth == len(frame); {
+		switch inContent := depth == len(contentPath); {
 		case t.Kind == xmlscan.End:
 			depth--
 		case t.Kind == xmlscan.Text && inContent && xsd.Trim(t.Text) != "", t.Kind == xmlscan.Start && inContent && element != "":
@@ -46,7 +46,7 @@ func unwrap(request string) (*xmlpath.Document, error) {
 		case t.Kind != xmlscan.Start:
 		case inContent:
 			element = s.Outer(t.Element)
-		case t.Element.Name.Local == frame[depth]:
+		case t.Element.Name.Local == contentPath[depth]:
 			depth++
 		default:
 			s.Skip(t.Element)
@@ -80,22 +80,22 @@ func wrap(content string) (*xmlpath.Document, error) {
 // requestNames are the other names in a request of 1.x or 2.0.
 var requestNames = strings.Fields("Subject Action Environment Attribute AttributeValue AttributeId SubjectCategory DataType Issuer")
 
-// selectAcross evaluates a selector of 1.x or 2.0 on a request of another form. The path reads
+// selectInOtherVersion evaluates a selector of 1.x or 2.0 on a request of another form. The path reads
 // the resource's content where a request of 2.0 would have it, or else from the content's element.
-func (s *Selector) selectAcross(c *impl.Context) (*xmlpath.Document, []xmlpath.Node) {
+func (s *Selector) selectInOtherVersion(c *impl.Context) (*xmlpath.Document, []xmlpath.Node) {
 	// A name in the request's namespace surely means a part of it, and a path without names takes
 	// in any part. A name without a namespace may be the content's.
-	sure, doubtful := len(s.path.Names) == 0, false
+	readsRequest, mayReadRequest := len(s.path.Names) == 0, false
 	for _, name := range s.path.Names {
-		inFrame := slices.Contains(frame, name.Local)
-		sure = sure || xmlpath.IsContext(name.Space) && !inFrame
-		doubtful = doubtful || name.Space == "" && (inFrame || slices.Contains(requestNames, name.Local))
+		onContentPath := slices.Contains(contentPath, name.Local)
+		readsRequest = readsRequest || xmlpath.IsContext(name.Space) && !onContentPath
+		mayReadRequest = mayReadRequest || name.Space == "" && (onContentPath || slices.Contains(requestNames, name.Local))
 	}
-	if bare := contentOf(c, xacml.CategoryResource); bare.doc != nil && !sure {
+	if bare := contentOf(c, xacml.CategoryResource); bare.doc != nil && !readsRequest {
 		whole := load(c, wrapped, "", func() (*xmlpath.Document, error) { return wrap(bare.doc.Source) })
 		nodes := whole.selectFrom(c, whole.start, s.path, s.Path)
 		if slices.ContainsFunc(nodes, func(n xmlpath.Node) bool { return !whole.doc.Within(n, whole.doc.Element+wrappedContent) }) {
-			doubtful = true
+			mayReadRequest = true
 		} else if len(nodes) > 0 {
 			return whole.doc, nodes
 		}
@@ -103,7 +103,7 @@ func (s *Selector) selectAcross(c *impl.Context) (*xmlpath.Document, []xmlpath.N
 			return bare.doc, nodes
 		}
 	}
-	if sure || doubtful {
+	if readsRequest || mayReadRequest {
 		c.Exceed("the selector %s reads more of the <Request> than the resource's content, so it needs an XML request of version 1.x or 2.0",
 			xsd.Quote(s.Path.Path))
 	}

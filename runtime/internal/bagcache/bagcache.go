@@ -1,7 +1,15 @@
-// Package bagcache is the bounded table behind cached-bag. A hit takes no lock and writes nothing.
+// Package bagcache is the set-associative cache behind cached-bag. A hit takes no lock and writes nothing.
+//
+// Invalidating removes no entry. It advances an epoch, and records it in the hash bucket of the name or key. An
+// entry is stale if its bucket has a later epoch than the one in which its decision began:
+//
+//	start := cache.Now()
+//	cache.Invalidate("teams", "ann") // while the bag is being computed
+//	cache.Put(entry, start)          // Get will not return it
 package bagcache
 
 import (
+	"cmp"
 	"hash/maphash"
 	"strings"
 	"sync"
@@ -21,8 +29,8 @@ const (
 	minBytes      = 1 << 20
 	// ways is the number of slots in which one key may be kept.
 	ways = 4
-	// marks is the number of invalidation times kept. Keys that share one are invalidated together.
-	marks = 1 << 12
+	// buckets is the number of invalidation epochs kept. Keys that share a bucket are invalidated together.
+	buckets = 1 << 12
 )
 
 // Key identifies a bag.
@@ -33,14 +41,14 @@ type Key struct {
 	Site, Name, Key string
 }
 
-// Moment is a cache's state when a decision starts, before that has read anything.
-type Moment struct {
+// Timestamp is a cache's state when a decision starts, before that has read anything.
+type Timestamp struct {
 	// Time counts from the making of the cache.
 	Time  time.Duration
 	epoch uint64
 }
 
-// Inputs is what a value rests on.
+// Inputs is what a value depends on.
 type Inputs struct {
 	// Reads is the part of the store.
 	Reads itql.Footprint
@@ -64,9 +72,9 @@ type Entry struct {
 	// Stamp is that of Inputs.Reads in the snapshot that was read. It is for the caller to compare.
 	Stamp uint64
 
-	hash, epoch       uint64
-	nameMark, keyMark uint16
-	bytes             int64
+	hash, epoch           uint64
+	nameBucket, keyBucket uint16
+	bytes                 int64
 }
 
 // Cache holds bags. It is safe for concurrent use.
@@ -78,42 +86,36 @@ type Cache struct {
 	maxBytes int64
 	// epoch counts invalidations. Each of the others is the epoch of the latest one of its kind.
 	epoch, cleared atomic.Uint64
-	invalidated    [marks]atomic.Uint64
+	invalidated    [buckets]atomic.Uint64
 	invalidating   sync.Mutex
 	bytes          atomic.Int64
 }
 
 // New returns a cache of at most the given number of entries. Zero stands for a default.
 func New(entries int, expiry time.Duration) *Cache {
-	if entries == 0 {
-		entries = defaultEntries
-	}
-	if expiry == 0 {
-		expiry = defaultExpiry
-	}
-	entries = min(max(entries, 0), maxEntries)
+	entries = min(max(cmp.Or(entries, defaultEntries), 0), maxEntries)
 	return &Cache{
 		seed:     maphash.MakeSeed(),
 		slots:    make([]atomic.Pointer[Entry], entries),
-		expiry:   expiry,
+		expiry:   cmp.Or(expiry, defaultExpiry),
 		start:    time.Now(),
 		maxBytes: max(int64(entries)*bytesPerEntry, minBytes),
 	}
 }
 
-// Now returns the present moment.
-func (c *Cache) Now() Moment { return Moment{time.Since(c.start), c.epoch.Load()} }
+// Now returns the cache's present time and epoch.
+func (c *Cache) Now() Timestamp { return Timestamp{time.Since(c.start), c.epoch.Load()} }
 
-func (c *Cache) nameMark(name string) uint16 {
-	return uint16(maphash.String(c.seed, name) % (marks / 2))
+func (c *Cache) nameBucket(name string) uint16 {
+	return uint16(maphash.String(c.seed, name) % (buckets / 2))
 }
 
-func (c *Cache) keyMark(name, key string) uint16 {
-	return uint16(marks/2 + maphash.Comparable(c.seed, [2]string{name, key})%(marks/2))
+func (c *Cache) keyBucket(name, key string) uint16 {
+	return uint16(buckets/2 + maphash.Comparable(c.seed, [2]string{name, key})%(buckets/2))
 }
 
 // Get returns the entry under key, unless it has been invalidated or had expired by now.
-func (c *Cache) Get(key Key, now Moment) *Entry {
+func (c *Cache) Get(key Key, now Timestamp) *Entry {
 	hash := maphash.Comparable(c.seed, key)
 	for way := range min(ways, len(c.slots)) {
 		if e := c.slot(hash, way).Load(); e != nil && e.hash == hash && e.Key == key && c.fresh(e, now) {
@@ -127,8 +129,8 @@ func (c *Cache) slot(hash uint64, way int) *atomic.Pointer[Entry] {
 	return &c.slots[(hash%uint64(len(c.slots))+uint64(way))%uint64(len(c.slots))]
 }
 
-func (c *Cache) fresh(e *Entry, now Moment) bool {
-	latest := max(c.cleared.Load(), c.invalidated[e.nameMark].Load(), c.invalidated[e.keyMark].Load())
+func (c *Cache) fresh(e *Entry, now Timestamp) bool {
+	latest := max(c.cleared.Load(), c.invalidated[e.nameBucket].Load(), c.invalidated[e.keyBucket].Load())
 	if e.Inputs.nested {
 		latest = max(latest, c.epoch.Load())
 	}
@@ -137,13 +139,13 @@ func (c *Cache) fresh(e *Entry, now Moment) bool {
 
 // Put keeps an entry if there is room for it. The entry was computed by a decision that began at
 // start, so an invalidation since then makes it stale on arrival.
-func (c *Cache) Put(e *Entry, start Moment) {
+func (c *Cache) Put(e *Entry, start Timestamp) {
 	if len(c.slots) == 0 || c.expiry < 0 {
 		return
 	}
 	const stringHeader = 16
 	e.hash, e.epoch = maphash.Comparable(c.seed, e.Key), start.epoch
-	e.nameMark, e.keyMark = c.nameMark(e.Key.Name), c.keyMark(e.Key.Name, e.Key.Key)
+	e.nameBucket, e.keyBucket = c.nameBucket(e.Key.Name), c.keyBucket(e.Key.Name, e.Key.Key)
 	e.bytes = int64(len(e.Key.Name) + len(e.Key.Key))
 	for _, value := range e.Values {
 		e.bytes += int64(stringHeader + len(value))
@@ -189,21 +191,21 @@ func (c *Cache) release(e *Entry) {
 // Invalidate makes stale the bags under a name and the given keys, or under any key if none is given.
 func (c *Cache) Invalidate(name string, keys ...string) {
 	if len(keys) == 0 {
-		c.advance(&c.invalidated[c.nameMark(name)])
+		c.advance(&c.invalidated[c.nameBucket(name)])
 	}
 	for _, key := range keys {
-		c.advance(&c.invalidated[c.keyMark(name, key)])
+		c.advance(&c.invalidated[c.keyBucket(name, key)])
 	}
 }
 
 // Clear makes every bag stale.
 func (c *Cache) Clear() { c.advance(&c.cleared) }
 
-// advance starts a new epoch at the mark. The mark comes first, so that a decision which starts
-// in the new epoch cannot build on a bag that the mark makes stale.
-func (c *Cache) advance(mark *atomic.Uint64) {
+// advance starts a new epoch, and records it in the bucket. The bucket is written first, so that a decision which
+// starts in the new epoch cannot build on a bag that is stale.
+func (c *Cache) advance(bucket *atomic.Uint64) {
 	c.invalidating.Lock()
 	defer c.invalidating.Unlock()
-	mark.Store(c.epoch.Load() + 1)
+	bucket.Store(c.epoch.Load() + 1)
 	c.epoch.Add(1)
 }

@@ -1,5 +1,6 @@
-// Package names reads the four data types that XACML defines for naming subjects and resources.
-// Its parsers take text that is already trimmed, and their errors give only the reason.
+// Package names reads the four data types that XACML defines for naming subjects and resources. A name keeps its
+// text and a key for comparing: "CN=Anne, O=Example" has the key "cn=anne,o=example". The parsers take text that is
+// already trimmed, and their errors give only the reason.
 package names
 
 import (

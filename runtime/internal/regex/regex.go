@@ -1,4 +1,5 @@
-// Package regex translates the regular expressions of XPath's fn:matches for Go's linear-time engine.
+// Package regex translates the regular expressions of XPath's fn:matches for Go's linear-time engine. The dialects
+// differ in their classes, so each class is written out as ranges: [a-e-[bc]] becomes a class of a and d-e.
 package regex
 
 import (

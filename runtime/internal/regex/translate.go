@@ -70,21 +70,21 @@ func translate(pattern string) (fragment, error) {
 	if err != nil && !errors.Is(err, errTooLarge) {
 		read := pattern[:len(pattern)-len(p.rest)]
 		_, last := utf8.DecodeLastRuneInString(read)
-		err = placedError{fmt.Errorf("at character %d: %w", utf8.RuneCountInString(read), err), len(read) - last}
+		err = offsetError{fmt.Errorf("at character %d: %w", utf8.RuneCountInString(read), err), len(read) - last}
 	}
 	return whole, err
 }
 
-// placedError knows the character at which an expression was found wrong.
-type placedError struct {
+// offsetError knows the character at which an expression was found wrong.
+type offsetError struct {
 	error
 	offset int
 }
 
-func (e placedError) Unwrap() error { return e.error }
+func (e offsetError) Unwrap() error { return e.error }
 
 // Offset returns the place in bytes, for a diagnostic to point at.
-func (e placedError) Offset() int { return e.offset }
+func (e offsetError) Offset() int { return e.offset }
 
 func (p *parser) at(prefix string) bool { return strings.HasPrefix(p.rest, prefix) }
 

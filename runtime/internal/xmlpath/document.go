@@ -1,5 +1,10 @@
-// Package xmlpath evaluates XPath 1.0 over a read-only XML document, within a limit on work.
-// It has no variables and no namespace axis.
+// Package xmlpath evaluates XPath 1.0 over a read-only XML document, within a limit on work. A document is an array
+// of nodes in document order, and an expression is compiled to closures. There are no variables and no namespace
+// axis.
+//
+//	doc, err := xmlpath.Parse("<a><b/><b/></a>")
+//	path, err := xmlpath.Compile("/a/b[2]", "")
+//	nodes, err := path.Select(doc, xmlpath.Root)
 package xmlpath
 
 import (
@@ -67,7 +72,7 @@ func Parse(source string) (*Document, error) {
 		return nil, errors.New("it is larger than 2 GiB")
 	}
 	b := builder{
-		doc:      &Document{Source: source, nodes: make([]node, 0, likelyNodes(source))},
+		doc:      &Document{Source: source, nodes: make([]node, 0, estimateNodes(source))},
 		names:    map[xmlscan.Name]*xmlscan.Name{},
 		declared: map[string]bool{"": true, "xml": true},
 	}
@@ -94,9 +99,9 @@ func Scan(source string) *xmlscan.Scanner[string] {
 	})
 }
 
-// likelyNodes counts the tags and attributes, each of which makes about one node. Growing the
+// estimateNodes counts the tags and attributes, each of which makes about one node. Growing the
 // list of a large document from nothing would take several times its memory.
-func likelyNodes(source string) int {
+func estimateNodes(source string) int {
 	const shortestNode = len("<a/>")
 	count := strings.Count(source, "<") + strings.Count(source, "=")
 	return 1 + min(count, len(source)/shortestNode)

@@ -67,7 +67,7 @@ func (d *Document) Locate(nodes []Node) (paths []string, err error) {
 				if d.nodes[n].kind == attributeKind {
 					test = "@*"
 				}
-				steps = append(steps, e.handle(test+"["+strconv.Itoa(int(positions[n]))+"]"))
+				steps = append(steps, e.chargeText(test+"["+strconv.Itoa(int(positions[n]))+"]"))
 			}
 			slices.Reverse(steps)
 			paths = append(paths, "/"+strings.Join(steps, "/"))
@@ -96,15 +96,15 @@ func evaluate(doc *Document, run func(*evaluation)) (err error) {
 	return nil
 }
 
-func (e *evaluation) spend(work int) {
+func (e *evaluation) charge(work int) {
 	if e.work += work; e.work > maxWork {
 		panic(exhausted{})
 	}
 }
 
-// handle pays for text.
-func (e *evaluation) handle(text string) string {
-	e.spend(1 + len(text)/bytesPerWork)
+// chargeText counts the length of a text as work, and returns the text.
+func (e *evaluation) chargeText(text string) string {
+	e.charge(1 + len(text)/bytesPerWork)
 	return text
 }
 
@@ -112,13 +112,13 @@ func (e *evaluation) handle(text string) string {
 func (e *evaluation) text(n Node) string {
 	at := &e.nodes[n]
 	if at.kind != elementKind && at.kind != rootKind {
-		return e.handle(at.value)
+		return e.chargeText(at.value)
 	}
-	e.spend(int(at.end - n))
+	e.charge(int(at.end - n))
 	var parts []string
 	for i := n + 1; i < at.end; i++ {
 		if below := &e.nodes[i]; below.kind == textKind {
-			parts = append(parts, e.handle(below.value))
+			parts = append(parts, e.chargeText(below.value))
 		}
 	}
 	return strings.Join(parts, "")
@@ -132,7 +132,7 @@ func (e *evaluation) texts(nodes []Node) []string {
 	return texts
 }
 
-// focus is what an expression is evaluated against.
+// focus is XPath's context: a node, its position and the size of its node-set.
 type focus struct {
 	*evaluation
 	node           Node
@@ -171,7 +171,7 @@ func (x stringFunc) asNumber() numberFunc   { return func(f focus) float64 { ret
 func (x stringFunc) asBoolean() booleanFunc { return func(f focus) bool { return x(f) != "" } }
 
 func (x numberFunc) asString() stringFunc {
-	return func(f focus) string { return f.handle(formatNumber(x(f))) }
+	return func(f focus) string { return f.chargeText(formatNumber(x(f))) }
 }
 
 func (x numberFunc) asNumber() numberFunc { return x }

@@ -59,7 +59,7 @@ func ofName(part func(xmlscan.Name) string) function {
 		selected := args[0].(nodesFunc)
 		return stringFunc(func(f focus) string {
 			if nodes := selected(f); len(nodes) > 0 {
-				return f.handle(part(*f.nodes[nodes[0]].name))
+				return f.chargeText(part(*f.nodes[nodes[0]].name))
 			}
 			return ""
 		})
@@ -75,7 +75,7 @@ func ofStrings(least, most int, apply func([]string) string) function {
 		return stringFunc(func(f focus) string {
 			values := make([]string, len(parts))
 			for i, part := range parts {
-				values[i] = f.handle(part(f))
+				values[i] = f.chargeText(part(f))
 			}
 			return apply(values)
 		})
@@ -147,7 +147,7 @@ func substring(args []expr) expr {
 				return r
 			}
 			return -1
-		}, f.handle(text(f)))
+		}, f.chargeText(text(f)))
 	})
 }
 

@@ -63,7 +63,7 @@ func compare(operator string, left, right expr) booleanFunc {
 	return func(f focus) bool {
 		ys := b(f)
 		for _, x := range a(f) {
-			f.spend(len(ys))
+			f.charge(len(ys))
 			if slices.ContainsFunc(ys, func(y float64) bool { return holds(x, y) }) {
 				return true
 			}
@@ -120,7 +120,7 @@ func distinct(nodes []Node) []Node {
 func union(a, b nodesFunc) nodesFunc {
 	return func(f focus) []Node {
 		both := append(a(f), b(f)...)
-		f.spend(len(both))
+		f.charge(len(both))
 		return distinct(both)
 	}
 }

@@ -259,7 +259,7 @@ func (p *parser) step() step {
 	}
 	s.test = p.nodeTest(principal)
 	if first := p.peek(); p.token.text == "[" && first.kind == numberToken && scan(p.source, first.end()).text == "]" {
-		s.enough = toNumber(first.text)
+		s.stopAfter = toNumber(first.text)
 	}
 	s.predicates = p.predicates()
 	return s
@@ -278,7 +278,7 @@ func (p *parser) nodeTest(principal kind) nodeTest {
 		if kind == instructionKind && p.token.kind == literalToken {
 			target := p.next().text
 			if test.local = target[1 : len(target)-1]; test.local == "" {
-				test.local = target // No instruction is named by quotation marks, nor by nothing.
+				test.local = target // An empty local name would pass every instruction, and this passes none.
 			}
 		}
 		p.expect(")")

@@ -15,12 +15,12 @@ type visitor func(Node) bool
 
 var axes = map[string]axis{
 	"self":               func(_ []node, n Node, visit visitor) { visit(n) },
-	"child":              func(nodes []node, n Node, visit visitor) { skipAlong(nodes, n+1, nodes[n].end, visit) },
+	"child":              func(nodes []node, n Node, visit visitor) { walkSiblings(nodes, n+1, nodes[n].end, visit) },
 	"descendant":         func(nodes []node, n Node, visit visitor) { walk(n+1, nodes[n].end, visit) },
 	"descendant-or-self": func(nodes []node, n Node, visit visitor) { walk(n, nodes[n].end, visit) },
 	"following":          func(nodes []node, n Node, visit visitor) { walk(nodes[n].end, nodes[Root].end, visit) },
-	"ancestor":           func(nodes []node, n Node, visit visitor) { climb(nodes, nodes[n].parent, visit) },
-	"ancestor-or-self":   climb,
+	"ancestor":           func(nodes []node, n Node, visit visitor) { walkAncestors(nodes, nodes[n].parent, visit) },
+	"ancestor-or-self":   walkAncestors,
 	"parent": func(nodes []node, n Node, visit visitor) {
 		if n != Root {
 			visit(nodes[n].parent)
@@ -33,7 +33,7 @@ var axes = map[string]axis{
 	},
 	"following-sibling": func(nodes []node, n Node, visit visitor) {
 		if n != Root && nodes[n].kind != attributeKind {
-			skipAlong(nodes, nodes[n].end, nodes[nodes[n].parent].end, visit)
+			walkSiblings(nodes, nodes[n].end, nodes[nodes[n].parent].end, visit)
 		}
 	},
 	"preceding-sibling": func(nodes []node, n Node, visit visitor) {
@@ -56,13 +56,13 @@ func walk(from, end Node, visit visitor) {
 	}
 }
 
-func skipAlong(nodes []node, from, end Node, visit visitor) {
+func walkSiblings(nodes []node, from, end Node, visit visitor) {
 	for n := from; n < end && visit(n); {
 		n = nodes[n].end
 	}
 }
 
-func climb(nodes []node, from Node, visit visitor) {
+func walkAncestors(nodes []node, from Node, visit visitor) {
 	for n := from; n != noNode; n = nodes[n].parent {
 		visit(n)
 	}
@@ -97,8 +97,8 @@ type step struct {
 	axis       string
 	test       nodeTest
 	predicates []predicate
-	// enough, unless 0, is the constant position that the first predicate asks for.
-	enough float64
+	// stopAfter, unless 0, is the constant position that the first predicate asks for.
+	stopAfter float64
 }
 
 type predicate struct {
@@ -118,10 +118,10 @@ func newPredicate(x expr, work int) predicate {
 func (e *evaluation) filter(nodes []Node, predicates []predicate) []Node {
 	for _, p := range predicates {
 		size, position := len(nodes), 0
-		e.spend(1)
+		e.charge(1)
 		nodes = slices.DeleteFunc(nodes, func(n Node) bool {
 			position++
-			e.spend(p.work)
+			e.charge(p.work)
 			return !p.holds(focus{e, n, position, size})
 		})
 	}
@@ -137,12 +137,12 @@ func (s step) follow(start nodesFunc) nodesFunc {
 		var known int
 		work := 1 + (len(s.test.local)+len(s.test.space))/64
 		visit := func(n Node) bool {
-			f.spend(work)
+			f.charge(work)
 			// Attributes lie among descendants, but only their own axis reaches them from elsewhere.
 			if at := &f.nodes[n]; s.test.passes(at) && (at.kind != attributeKind || ofAttributes || n == from) {
 				selected = append(selected, n)
 			}
-			return s.enough == 0 || float64(len(selected)-known) < s.enough
+			return s.stopAfter == 0 || float64(len(selected)-known) < s.stopAfter
 		}
 		for _, from = range start(f) {
 			if len(selected) > 2*len(f.nodes) {
