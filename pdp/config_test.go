@@ -35,7 +35,8 @@ func TestBalanasOwnConfiguration(t *testing.T) {
 	config, folder := shared(t, "reference/balana-config/balana-config.xml"), testfile.Write(t, t.TempDir(), "a.xml", permit, "b.policy", deny)
 	refuses(t, pdp.Options{Config: config}, "org.wso2.balana.PolicyDirectory")
 	set := load(t, pdp.Options{Properties: map[string]string{"org.wso2.balana.PDPConfigFile": config, "org.wso2.balana.PolicyDirectory": folder}})
-	assert.Contains(t, set.log.String(), "b.policy is not read")
+	assert.Equal(t, 1, strings.Count(set.log.String(), "is not read"), set.log.String())
+	assert.Contains(t, set.log.String(), "b.policy:1:1")
 	assert.Equal(t, xacml.Permit, set.decide())
 }
 

@@ -23,7 +23,7 @@ func (p *Plan) addAttributeFinder(e *xmltree.Element, list *diag.List) {
 	module, builtIn := attributeModules[class]
 	switch build := host[class]; {
 	case build != nil:
-		if found, err := build(argumentsOf(e)); built(e, found == nil, err, list) {
+		if found, err := build(argumentsOf(e)); checkBuilt(e, found == nil, err, list) {
 			p.finders = append(p.finders, attributeFinder{host: found})
 		}
 	case builtIn:
@@ -73,8 +73,8 @@ func fromClock(name xacml.AttributeName) bool {
 	return (&impl.Attribute{Category: name.Category, ID: name.ID, DataType: name.DataType, Issuer: name.Issuer}).FromClock()
 }
 
-// exceptClock is a finder that stands after CurrentEnvModule. An engine reads its clock last, so
-// the finder must let those attributes pass.
+// exceptClock wraps a finder that is listed after CurrentEnvModule, and so must not supply the current time. An
+// engine would otherwise prefer the finder's answer, since it reads its clock last.
 type exceptClock struct{ xacml.AttributeFinder }
 
 func (f exceptClock) FindAttribute(ctx context.Context, name xacml.AttributeName, request *xacml.Request) ([]xacml.Value, error) {

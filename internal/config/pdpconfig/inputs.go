@@ -5,7 +5,6 @@ import (
 	"maps"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 )
@@ -13,26 +12,27 @@ import (
 // maxFolderDepth ends the search of a file system whose cycles cannot be recognised.
 const maxFolderDepth = 100
 
-// Inputs is the state of some files and folders at one time. Each is looked up by its name again,
-// through any links, so it does not matter how an editor or a deployment replaces it.
+// Inputs is the state of some files and folders at one time. Comparing two shows whether a reload is due. Each file
+// is looked up by its name again, through any links, so it does not matter how an editor or a deployment replaces
+// it.
 type Inputs struct {
-	places map[string]place
-	files  map[string]fs.FileInfo
+	roots map[string]fileRef
+	files map[string]fs.FileInfo
 }
 
-// note records a place as it is before it is first read.
-func (in *Inputs) note(at place) {
-	if in.places == nil {
-		in.places, in.files = map[string]place{}, map[string]fs.FileInfo{}
+// record adds a file or folder in its present state, unless it is there already.
+func (in *Inputs) record(at fileRef) {
+	if in.roots == nil {
+		in.roots, in.files = map[string]fileRef{}, map[string]fs.FileInfo{}
 	}
-	if _, noted := in.places[at.String()]; !noted {
-		in.places[at.String()] = at
+	if _, recorded := in.roots[at.String()]; !recorded {
+		in.roots[at.String()] = at
 		in.visit(at, nil)
 	}
 }
 
 // visit records a file, or the policy files below a folder. The parents are the folders above it.
-func (in *Inputs) visit(at place, parents []fs.FileInfo) {
+func (in *Inputs) visit(at fileRef, parents []fs.FileInfo) {
 	info, err := at.stat()
 	switch {
 	case err != nil:
@@ -44,19 +44,18 @@ func (in *Inputs) visit(at place, parents []fs.FileInfo) {
 	case len(parents) < maxFolderDepth && !slices.ContainsFunc(parents, func(parent fs.FileInfo) bool { return os.SameFile(parent, info) }):
 		entries, _ := at.list() // the reader of the policies reports a folder that cannot be listed
 		for _, entry := range entries {
-			// The dated folders of a Kubernetes volume come and go, and are reached through links.
-			if (policyfile.IsPolicyName(entry.Name()) || !entry.Type().IsRegular()) && !strings.HasPrefix(entry.Name(), "..2") {
-				in.visit(at.below(entry.Name()), append(parents, info))
+			if (policyfile.IsPolicyName(entry.Name()) || !entry.Type().IsRegular()) && !policyfile.IsVolumeInternal(entry.Name()) {
+				in.visit(at.child(entry.Name()), append(parents, info))
 			}
 		}
 	}
 }
 
-// Now returns the present state of the same places.
+// Now returns the present state of the same files and folders.
 func (in *Inputs) Now() *Inputs {
 	now := new(Inputs)
-	for _, at := range in.places {
-		now.note(at)
+	for _, at := range in.roots {
+		now.record(at)
 	}
 	return now
 }

@@ -42,7 +42,7 @@ type Plan struct {
 func (s *Setup) Plan(ctx context.Context, name string, list *diag.List) (*Plan, error) {
 	p := &Plan{Name: name, setup: s}
 	if s.config == nil {
-		return p, p.readBare()
+		return p, p.readWithoutConfig()
 	}
 	for _, module := range s.config.pdps[name].Children {
 		switch module.Name {
@@ -64,8 +64,8 @@ func (s *Setup) Plan(ctx context.Context, name string, list *diag.List) (*Plan, 
 	return p, nil
 }
 
-// readBare makes a PDP of Options.Policies, with every built-in attribute finder.
-func (p *Plan) readBare() (err error) {
+// readWithoutConfig makes a PDP of Options.Policies, with every built-in attribute finder.
+func (p *Plan) readWithoutConfig() (err error) {
 	s := p.setup
 	p.finders = []attributeFinder{{module: clockModule}, {module: settingsModule}, {module: callerModule}}
 	var files []string
@@ -87,7 +87,7 @@ func (p *Plan) addResourceFinder(e *xmltree.Element, list *diag.List) {
 	host := p.setup.options.Classes.ResourceFinders
 	switch build := host[attribute(e, "class")]; {
 	case build != nil:
-		if found, err := build(argumentsOf(e)); built(e, found == nil, err, list) {
+		if found, err := build(argumentsOf(e)); checkBuilt(e, found == nil, err, list) {
 			p.ResourceFinders = append(p.ResourceFinders, found)
 		}
 	case !p.setup.elsewhere(e):
@@ -95,8 +95,8 @@ func (p *Plan) addResourceFinder(e *xmltree.Element, list *diag.List) {
 	}
 }
 
-// built reports whether a host's class made its module.
-func built(e *xmltree.Element, missing bool, err error, list *diag.List) bool {
+// checkBuilt reports whether a host's class made its module.
+func checkBuilt(e *xmltree.Element, missing bool, err error, list *diag.List) bool {
 	if err == nil && missing {
 		err = errors.New("it returned nothing")
 	}
@@ -112,7 +112,7 @@ func (p *Plan) addPolicies(ctx context.Context, e *xmltree.Element, list *diag.L
 	switch find := host[class]; {
 	case find != nil:
 		sources, err := find(ctx, argumentsOf(e))
-		if built(e, false, err, list) && slices.ContainsFunc(sources, func(s policyfile.Source) bool { return s.Role != policyfile.ReferenceOnly }) {
+		if checkBuilt(e, false, err, list) && slices.ContainsFunc(sources, func(s policyfile.Source) bool { return s.Role != policyfile.ReferenceOnly }) {
 			p.rootModules++
 		}
 		p.Sources = append(p.Sources, sources...)
@@ -176,10 +176,9 @@ func (p *Plan) read(ctx context.Context, location *xmltree.Element, module polic
 				warnf(list, location.Pos, "%s is used, not %s; to use the file, switch to a URL module and a file: address", at, copied)
 			}
 		}
-		if module.balana {
-			warnOfUnread(at, location.Pos, list)
+		if sources, err = at.policies(); module.balana {
+			warnOfUnread(at, sources, location.Pos, list)
 		}
-		sources, err = at.policies()
 	default:
 		err = errors.New("this module reads URLs, such as file:///etc/app/policy.xml; for a path use ResourcePolicyModule or ResourceReferencePolicyModule")
 	}
@@ -195,12 +194,15 @@ func (p *Plan) read(ctx context.Context, location *xmltree.Element, module polic
 	}
 }
 
-// warnOfUnread names the files of a folder that Balana would load as policies, and we do not.
-func warnOfUnread(folder place, pos diag.Pos, list *diag.List) {
+// warnOfUnread names the files of a folder that Balana would load as policies, and we do not. It leaves out those
+// among the sources, which are known to hold a policy and get the warning unread-policy.
+func warnOfUnread(folder fileRef, sources []policyfile.Source, pos diag.Pos, list *diag.List) {
 	entries, _ := folder.list() // a file has none
 	for _, entry := range entries {
-		if name := entry.Name(); !entry.IsDir() && !policyfile.IsPolicyName(name) && name[0] != '.' {
-			warnf(list, pos, "%s is not read; if it is a policy, name it *.xml", folder.below(name))
+		name := entry.Name()
+		isSource := func(s policyfile.Source) bool { return s.Name == name }
+		if !entry.IsDir() && !policyfile.IsPolicyName(name) && name[0] != '.' && !slices.ContainsFunc(sources, isSource) {
+			warnf(list, pos, "%s is not read; if it is a policy, name it *.xml", folder.child(name))
 		}
 	}
 }

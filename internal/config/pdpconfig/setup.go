@@ -1,5 +1,10 @@
-// Package pdpconfig reads a PDPConfig.xml and its settings, and gathers the policies and finders of
-// each PDP. Package pdp and the xacmlc command share it.
+// Package pdpconfig reads a PDPConfig.xml and its settings, and gathers the policies and finders of each PDP.
+// Package pdp and the xacmlc command share it. The caller compiles the policies in between:
+//
+//	setup, err := pdpconfig.Open(options, list)
+//	plan, err := setup.Plan(ctx, name, list) // plan.Sources are the policies
+//	algorithm := plan.Combine(asked, list)
+//	finders := plan.Bind(program, list)
 package pdpconfig
 
 import (
@@ -35,8 +40,8 @@ const (
 
 	builtInConfig   = "PDPConfig.xml"
 	builtInSettings = "ambra.xml"
-	// bareName is the name of the PDP that is made of Options.Policies.
-	bareName = "default"
+	// implicitName is the name of the PDP that is made of Options.Policies.
+	implicitName = "default"
 )
 
 // Options says where things are. The fields mean what those of pdp.Options do.
@@ -147,7 +152,7 @@ func (s *Setup) setting(key string) string {
 // Names lists the PDPs in document order.
 func (s *Setup) Names() []string {
 	if s.config == nil {
-		return []string{bareName}
+		return []string{implicitName}
 	}
 	return s.config.names
 }
@@ -157,7 +162,7 @@ func (s *Setup) Resolve(name string) (string, error) {
 	names, isDefault := s.Names(), name == "" || name == Default
 	switch {
 	case isDefault && s.config == nil:
-		return bareName, nil
+		return implicitName, nil
 	case isDefault && s.config.defaultName != "":
 		return s.config.defaultName, nil
 	case isDefault:

@@ -88,7 +88,7 @@ func collect(paths []string, c *collector) ([]Source, error) {
 		}
 	}
 	for _, source := range c.others {
-		if c.first(source.Path) && c.holdsPolicy(source.Path) {
+		if c.firstVisit(source.Path) && c.holdsPolicy(source.Path) {
 			source.Unread = true
 			c.sources = append(c.sources, source)
 		}
@@ -103,16 +103,17 @@ func (c *collector) fail(name string, err error) {
 	c.errs = append(c.errs, fmt.Errorf("cannot read %s: %w", name, err))
 }
 
-func (c *collector) first(name string) bool {
+func (c *collector) firstVisit(name string) bool {
 	identity := c.identify(name)
 	seen := c.seen[identity]
 	c.seen[identity] = true
 	return !seen
 }
 
-// folder reads a folder. In one that is archived, a policy under another extension is no mistake.
-func (c *collector) folder(dir, below string, archived bool) {
-	if !c.first(dir) {
+// folder reads a folder and those below it. Inside one such as .git, a policy under another extension gets no
+// warning.
+func (c *collector) folder(dir, below string, inVersionControl bool) {
+	if !c.firstVisit(dir) {
 		return
 	}
 	entries, err := c.readDir(dir)
@@ -121,17 +122,17 @@ func (c *collector) folder(dir, below string, archived bool) {
 	}
 	for _, entry := range entries {
 		wanted := IsPolicyName(entry.Name())
-		suspect := !wanted && !archived && !isBackup(entry.Name(), entries)
-		if !wanted && !suspect && !entry.IsDir() && entry.Type()&fs.ModeSymlink == 0 || isVolumeInternal(entry.Name()) {
+		mayBePolicy := !wanted && !inVersionControl && !isBackup(entry.Name(), entries)
+		if !wanted && !mayBePolicy && !entry.IsDir() && entry.Type()&fs.ModeSymlink == 0 || IsVolumeInternal(entry.Name()) {
 			continue
 		}
 		source := Source{Path: c.join(dir, entry.Name()), Name: path.Join(below, entry.Name()), Found: true}
 		switch info, err := c.stat(source.Path); {
 		case err == nil && info.IsDir():
-			c.folder(source.Path, source.Name, archived || isVersionControl(entry.Name()))
+			c.folder(source.Path, source.Name, inVersionControl || isVersionControl(entry.Name()))
 		case !wanted:
 			// Opening a pipe would block, and the files of /proc, which may too, have no size.
-			if suspect && err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+			if mayBePolicy && err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 				c.others = append(c.others, source)
 			}
 		case err != nil:
@@ -151,12 +152,12 @@ func IsPolicyName(name string) bool {
 	return (extension == ".xml" || extension == ".xacml") && !strings.HasPrefix(name, "._") && !strings.HasPrefix(name, ".#")
 }
 
-// isVolumeInternal reports whether a name is one of the dated folders behind a Kubernetes volume.
+// IsVolumeInternal reports whether a name is one of the dated folders behind a Kubernetes volume.
 // During an update there are two, and ..data is a link to the one that counts.
-func isVolumeInternal(name string) bool { return strings.HasPrefix(name, "..2") }
+func IsVolumeInternal(name string) bool { return strings.HasPrefix(name, "..2") }
 
 func (c *collector) file(source Source, info fs.FileInfo) {
-	if !c.first(source.Path) {
+	if !c.firstVisit(source.Path) {
 		return
 	}
 	var err error

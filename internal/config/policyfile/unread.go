@@ -57,17 +57,17 @@ func (c *collector) holdsPolicy(name string) bool {
 	defer func() { _ = file.Close() }()
 	reader := bufio.NewReaderSize(file, maxLead)
 	lead, _ := reader.Peek(maxLead) // a shorter file gives what it has
-	if text := markup(lead); len(text) > 0 && text[0] != '<' {
+	if text := asciiMarkup(lead); len(text) > 0 && text[0] != '<' {
 		return false
 	}
 	head, _ := io.ReadAll(io.LimitReader(reader, maxHead))
-	head = markup(head)
+	head = asciiMarkup(head)
 	return bytes.Contains(head, []byte("Policy")) && policyHead.Match(head)
 }
 
-// markup drops zero bytes, a byte-order mark and leading space. Tags are ASCII, so that leaves them
+// asciiMarkup drops zero bytes, a byte-order mark and leading space. Tags are ASCII, so that leaves them
 // legible in every encoding that a policy may have, even where the text is cut within a character.
-func markup(data []byte) []byte {
+func asciiMarkup(data []byte) []byte {
 	data = bytes.ReplaceAll(data, []byte{0}, nil)
 	for _, mark := range []string{"\xEF\xBB\xBF", "\xFF\xFE", "\xFE\xFF"} {
 		data = bytes.TrimPrefix(data, []byte(mark))
@@ -82,13 +82,13 @@ func Readable(sources []Source, list *diag.List) []Source {
 		return read
 	}
 	// A configuration may name a file as well as its folder.
-	settled := map[string]bool{}
+	seen := map[string]bool{}
 	for _, source := range read {
-		settled[filepath.Clean(source.Path)] = true
+		seen[filepath.Clean(source.Path)] = true
 	}
 	for _, source := range sources {
-		if path := filepath.Clean(source.Path); !settled[path] {
-			settled[path] = true
+		if path := filepath.Clean(source.Path); !seen[path] {
+			seen[path] = true
 			list.Add(diag.Diagnostic{
 				Pos: diag.Start(&diag.File{Path: source.Path, Name: source.Name}).Pos, Severity: diag.Warning, Code: CodeUnreadPolicy,
 				Message: "this file holds a policy but is not read, since its name does not end in .xml or .xacml; rename it, or move it out of the folder",

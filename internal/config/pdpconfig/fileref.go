@@ -17,13 +17,13 @@ import (
 // resourcePrefix tells the application's resources from files, in messages.
 const resourcePrefix = "resource:"
 
-// place is a file or folder among the application's resources or, without those, on disk.
-type place struct {
+// fileRef is a file or folder among the application's resources or, without those, on disk.
+type fileRef struct {
 	resources fs.FS
 	name      string
 }
 
-func (p place) String() string {
+func (p fileRef) String() string {
 	if p.resources != nil {
 		return resourcePrefix + p.name
 	}
@@ -32,55 +32,55 @@ func (p place) String() string {
 
 // resource looks a name up among the resources, with or without the slash that Java puts first.
 // One that cannot be read counts as found, so that a file does not silently stand in for it.
-func (s *Setup) resource(name string) (place, bool) {
-	at := place{s.options.Resources, path.Clean(strings.TrimPrefix(filepath.ToSlash(name), "/"))}
+func (s *Setup) resource(name string) (fileRef, bool) {
+	at := fileRef{s.options.Resources, path.Clean(strings.TrimPrefix(filepath.ToSlash(name), "/"))}
 	if at.resources == nil || !fs.ValidPath(at.name) {
 		return at, false
 	}
-	s.Inputs.note(at)
+	s.Inputs.record(at)
 	_, err := at.stat()
 	return at, !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrInvalid)
 }
 
-func (s *Setup) file(name string) place {
+func (s *Setup) file(name string) fileRef {
 	if !filepath.IsAbs(name) {
 		name = filepath.Join(s.folder, name)
 	}
-	at := place{name: name}
-	s.Inputs.note(at)
+	at := fileRef{name: name}
+	s.Inputs.record(at)
 	return at
 }
 
 // locate finds a name among the resources, or else takes it for a file.
-func (s *Setup) locate(name string) place {
+func (s *Setup) locate(name string) fileRef {
 	if at, found := s.resource(name); found {
 		return at
 	}
 	return s.file(name)
 }
 
-func (p place) stat() (fs.FileInfo, error) {
+func (p fileRef) stat() (fs.FileInfo, error) {
 	if p.resources != nil {
 		return fs.Stat(p.resources, p.name)
 	}
 	return os.Stat(p.name)
 }
 
-func (p place) list() ([]fs.DirEntry, error) {
+func (p fileRef) list() ([]fs.DirEntry, error) {
 	if p.resources != nil {
 		return fs.ReadDir(p.resources, p.name)
 	}
 	return os.ReadDir(p.name)
 }
 
-func (p place) below(name string) place {
+func (p fileRef) child(name string) fileRef {
 	if p.resources != nil {
-		return place{p.resources, path.Join(p.name, name)}
+		return fileRef{p.resources, path.Join(p.name, name)}
 	}
-	return place{name: filepath.Join(p.name, name)}
+	return fileRef{name: filepath.Join(p.name, name)}
 }
 
-func (p place) open() (io.ReadCloser, error) {
+func (p fileRef) open() (io.ReadCloser, error) {
 	if p.resources != nil {
 		return p.resources.Open(p.name)
 	}
@@ -88,7 +88,7 @@ func (p place) open() (io.ReadCloser, error) {
 }
 
 // read returns a configuration file, cut just past the limit so that its parser refuses it.
-func (p place) read() (data []byte, err error) {
+func (p fileRef) read() (data []byte, err error) {
 	file, err := p.open()
 	if err == nil {
 		data, err = io.ReadAll(io.LimitReader(file, xmltree.MaxBytes+1))
@@ -104,7 +104,7 @@ func (p place) read() (data []byte, err error) {
 }
 
 // policies reads a policy file, or those of a folder.
-func (p place) policies() ([]policyfile.Source, error) {
+func (p fileRef) policies() ([]policyfile.Source, error) {
 	if p.resources == nil {
 		return policyfile.ReadPaths(p.name)
 	}
