@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// deadlineContext is context.WithDeadline put off until someone waits on the context or it has
-// ended. Most decisions do neither, and a timer would cost more than they do.
+// deadlineContext is a lazy context.WithDeadline. It starts its timer only once someone waits on it or the deadline
+// has passed. Most decisions see neither, and a timer would cost more than they do.
 type deadlineContext struct {
 	parent   context.Context
 	deadline time.Time

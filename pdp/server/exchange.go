@@ -90,7 +90,7 @@ func (s *Server) post(route route) {
 		meter.record(x.status, time.Since(start))
 		x.header["Content-Type"] = x.mediaType
 		w.WriteHeader(x.status)
-		// A caller that has gone can be told nothing.
+		// A write fails only if the caller has gone.
 		_, _ = w.Write(x.out)
 	})
 }

@@ -13,6 +13,12 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// This file reads an AuthZEN request into XACML attributes:
+//
+//	{"subject": {"type": "user", "id": "17", "properties": {"team": {"name": "red"}}}}
+//
+// gives the subject the attributes subject-id = "17", urn:xacmlc:authzen:type = "user" and team.name = "red".
+
 // typeID is the attribute that holds the type of an AuthZEN subject or resource.
 const typeID = "urn:xacmlc:authzen:type"
 

@@ -122,9 +122,9 @@ func readWrites(data []byte) (_ *permstore.Batch, count int, _ error) {
 	return batch, count, r.Err()
 }
 
-// inFull returns what xacmld would take a name for. Taken as it stands, a short name would make a
-// revoke or a removal succeed and change nothing that a policy reads.
-func inFull(key, name string) string {
+// expandShorthand returns the URI that xacmld would take a name for. The server refuses such a short name: stored as
+// it is, it would make a revoke or a removal succeed and change nothing that a policy reads.
+func expandShorthand(key, name string) string {
 	switch key {
 	case "graph":
 		return shorthand.Graph(name)
@@ -144,7 +144,7 @@ func (r *objectReader) write(batch *permstore.Batch) {
 		fields[key] = nil
 		for range r.OneOrMany() {
 			text := r.Text()
-			if full := inFull(key, text); full != text {
+			if full := expandShorthand(key, text); full != text {
 				r.Failf(start, "write %.100q in full, as %.200q", text, full)
 			}
 			fields[key] = append(fields[key], text)

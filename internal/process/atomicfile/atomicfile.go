@@ -1,4 +1,5 @@
-// Package atomicfile writes files that appear whole, and on disk, or not at all.
+// Package atomicfile writes files that appear whole, and on disk, or not at all. It fills a temporary file in the
+// same folder, syncs it, and then links or renames it into place.
 package atomicfile
 
 import (

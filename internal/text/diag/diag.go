@@ -1,4 +1,9 @@
-// Package diag holds source positions and the one diagnostic type that every stage reports.
+// Package diag holds source positions and the one diagnostic type that every stage reports. A stage adds diagnostics
+// to a [List], and [Print] shows each with its line:
+//
+//	edit.xml:5:7: unknown element <Anyof> in <Target>; did you mean "AnyOf"?
+//	    <Anyof>
+//	    ^
 package diag
 
 import "fmt"

@@ -1,5 +1,11 @@
-// Package jsonscan reads and writes strict JSON without reflection. It exists because reading a
-// request would otherwise cost many times what deciding it does.
+// Package jsonscan reads and writes strict JSON without reflection, since reading a request would otherwise cost
+// many times what deciding it does. The caller pulls each value:
+//
+//	s := jsonscan.New(`{"role": "editor"}`)
+//	for key := range s.Members() {
+//		fmt.Println(key, s.Text())
+//	}
+//	err := s.Err()
 package jsonscan
 
 import (

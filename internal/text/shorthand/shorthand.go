@@ -1,4 +1,5 @@
-// Package shorthand expands the short names that people type for the store's URIs.
+// Package shorthand expands the short names that people type for the store's URIs, such as users for
+// local:///topazproject#filter:graph=users.
 package shorthand
 
 import (

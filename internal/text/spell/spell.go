@@ -1,8 +1,8 @@
 // Package spell finds the identifier that a misspelt one was meant to be.
 //
 // Following a wrong suggestion turns an error into a policy that means something else, so names are
-// compared word by word, and a word may be mistyped but never replaced: "deny-comon" is a slip of
-// "deny-common", but "max-age" is none of "min-age", nor "unlocked" of "locked". Where two
+// compared word by word, and a word may be mistyped but never replaced: "deny-comon" is a typo for
+// "deny-common", but "max-age" is no typo for "min-age", nor "unlocked" for "locked". Where two
 // candidates are about as near, neither is named.
 package spell
 
@@ -22,7 +22,7 @@ const (
 	minWord, longWord = 4, 8
 )
 
-// Nearest returns the candidate of which a name is a slip, or "". The names are the user's own, so
+// Nearest returns the candidate that a name is a typo for, or "". The names are the user's own, so
 // those that differ in a number are different names. A name without a prefix also finds the
 // candidate that ends in it. Only candidates that fit count, and fits is asked only of near ones.
 func Nearest(name string, candidates []string, fits func(candidate string) bool) string {
@@ -38,9 +38,9 @@ func Nearest(name string, candidates []string, fits func(candidate string) bool)
 		if candidate == name || len(candidate) > maxLength {
 			continue
 		}
-		edits, near := slip(given, words(candidate))
+		edits, near := nameEdits(given, words(candidate))
 		if !near && bare {
-			edits, near = slip(given, words(LastPart(candidate)))
+			edits, near = nameEdits(given, words(LastPart(candidate)))
 			edits++
 		}
 		if near && (fits == nil || fits(candidate)) {
@@ -99,8 +99,8 @@ func words(name string) (list []string) {
 
 func joined(words []string) string { return strings.Join(words, "") }
 
-// slip is wordEdits for names whose numbers must agree.
-func slip(given, meant []string) (edits int, near bool) {
+// nameEdits is wordEdits for names whose numbers must agree.
+func nameEdits(given, meant []string) (edits int, near bool) {
 	numbers := func(words []string) []string {
 		return strings.FieldsFunc(strings.Join(words, " "), func(r rune) bool { return !unicode.IsDigit(r) })
 	}
@@ -134,7 +134,7 @@ func typos(given, meant string) (edits int, mistyped bool) {
 	case given == meant:
 		return 0, true
 	case max(len(given), len(meant)) < minWord:
-		return 1, withinOne(given, meant) && letters(given) == letters(meant)
+		return 1, withinOne(given, meant) && letterSet(given) == letterSet(meant)
 	case shorter >= longWord && given[0] == meant[0] && len(given)+len(meant) <= 2*shorter+2:
 		// An opposite differs at its start: "external" and "internal".
 		edits = Distance(given, meant)
@@ -143,13 +143,13 @@ func typos(given, meant string) (edits int, mistyped bool) {
 	return 1, withinOne(given, meant) && given != "n"+meant
 }
 
-// letters returns the letters of a word in order, each once.
-func letters(word string) string {
+// letterSet returns the distinct letters of a word, sorted.
+func letterSet(word string) string {
 	return string(slices.Compact(slices.Sorted(slices.Values([]rune(word)))))
 }
 
-// differing returns two texts without the start and the end that they share.
-func differing(a, b string) (string, string) {
+// trimShared returns two texts without the start and the end that they share.
+func trimShared(a, b string) (string, string) {
 	for a != "" && b != "" && a[0] == b[0] {
 		a, b = a[1:], b[1:]
 	}
@@ -161,13 +161,13 @@ func differing(a, b string) (string, string) {
 
 // withinOne reports whether the Distance is at most 1, in linear time.
 func withinOne(a, b string) bool {
-	a, b = differing(a, b)
+	a, b = trimShared(a, b)
 	return len(a) <= 1 && len(b) <= 1 || len(a) == 2 && len(b) == 2 && a[0] == b[1] && a[1] == b[0]
 }
 
 // Distance counts insertions, deletions, substitutions and swaps of neighbours.
 func Distance(a, b string) int {
-	a, b = differing(a, b)
+	a, b = trimShared(a, b)
 	older, previous, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j

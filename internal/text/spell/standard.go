@@ -1,6 +1,6 @@
 package spell
 
-// A standard identifier is a prefix and a name, and a slip may lie in either. An identifier is
+// A standard identifier is a prefix and a name, and a typo may lie in either. An identifier is
 // taken for one of the standard's if its prefix is made of the words of the standard's prefixes, in
 // any order and with any version:
 //
@@ -30,21 +30,21 @@ type entry struct {
 }
 
 var (
-	// owners are the words of which a standard prefix has at least one.
-	owners = []string{"oasis", "xacml", "w3", "xmlschema"}
+	// A standard prefix has at least one of standardsBodies.
+	standardsBodies = []string{"oasis", "xacml", "w3", "xmlschema"}
 	// abbreviations are other words that people write for a standard prefix.
 	abbreviations = []string{"xs", "xsd", "xml", "w3c"}
-	// variants are the words of prefixes that are confused with the right one.
-	variants = []string{"https", "instance", "datatypes", "xml", "schema", "rule", "policy", "combining", "algorithm", "alg"}
-	// fillers are the words that a name can lose and keep its meaning.
-	fillers = []string{"and", "is", "or", "than"}
+	// confusableWords are the words of prefixes that are confused with the right one.
+	confusableWords = []string{"https", "instance", "datatypes", "xml", "schema", "rule", "policy", "combining", "algorithm", "alg"}
+	// stopWords are the words that a name can lose and keep its meaning.
+	stopWords = []string{"and", "is", "or", "than"}
 	// synonyms are other words for a standard name.
 	synonyms = map[string]string{"subject": "accesssubject", "int": "integer", "long": "integer", "bool": "boolean", "uri": "anyuri"}
 )
 
 // NewStandard takes the identifiers, among those of one name the preferred one first.
 func NewStandard(ids ...string) *Standard {
-	s := &Standard{vocabulary: slices.Concat(owners, variants)}
+	s := &Standard{vocabulary: slices.Concat(standardsBodies, confusableWords)}
 	for _, id := range ids {
 		name := LastPart(id)
 		s.entries = append(s.entries, entry{id: id, whole: joined(words(id)), name: joined(words(name)), words: words(name)})
@@ -57,7 +57,7 @@ func NewStandard(ids ...string) *Standard {
 	return s
 }
 
-// Nearest returns the identifier of which id is a slip. It returns "" if there is none, and for one
+// Nearest returns the identifier that id is a typo for. It returns "" if there is none, and for one
 // of the set. A name without any prefix counts as the standard's.
 func (s *Standard) Nearest(id string) string {
 	if len(id) > maxLength || slices.ContainsFunc(s.entries, func(e entry) bool { return e.id == id }) {
@@ -101,7 +101,7 @@ func (s *Standard) names(id string) (names [][]string) {
 	}
 	owned := false
 	for i, word := range given[:max(len(given)-1, 0)] {
-		// "date" in a name is no slip of "data", nor is a vendor's "x" one of "w3".
+		// "date" in a name is no typo for "data", nor is a vendor's "x" one for "w3".
 		is := func(known string) bool {
 			return word == known || i < prefix && (len(known) > 2 || owned) && withinOne(word, known)
 		}
@@ -109,7 +109,7 @@ func (s *Standard) names(id string) (names [][]string) {
 		if !abbreviated && !version && !slices.ContainsFunc(s.vocabulary, is) {
 			break
 		}
-		if owned = owned || abbreviated && i == 0 || slices.ContainsFunc(owners, is); owned {
+		if owned = owned || abbreviated && i == 0 || slices.ContainsFunc(standardsBodies, is); owned {
 			names = append(names, given[i+1:])
 		}
 	}
@@ -121,8 +121,8 @@ func (e entry) edits(given []string) (edits int, near bool) {
 	if edits, near = wordEdits(given, e.words); near {
 		return edits, true
 	}
-	essence := func(words []string) string {
-		return joined(slices.DeleteFunc(slices.Clone(words), func(word string) bool { return slices.Contains(fillers, word) }))
+	withoutStopWords := func(words []string) string {
+		return joined(slices.DeleteFunc(slices.Clone(words), func(word string) bool { return slices.Contains(stopWords, word) }))
 	}
 	switch name := joined(given); {
 	case synonyms[name] == e.name:
@@ -132,22 +132,22 @@ func (e entry) edits(given []string) (edits int, near bool) {
 	case withinOne(name, e.name):
 		return 1, true
 	}
-	return 2, len(given) < len(e.words) && essence(given) == essence(e.words)
+	return 2, len(given) < len(e.words) && withoutStopWords(given) == withoutStopWords(e.words)
 }
 
 var earlyVersion = regexp.MustCompile(`[^\d.][12]\.\d`)
 
-// choose returns the identifier of a name that is most like the given one. The algorithms of 3.0
-// differ from those of the same name before it, so that line is crossed last.
+// choose returns, of the identifiers with this name, the one nearest to the given one. It prefers the same side of
+// version 3.0, whose algorithms differ from the earlier ones of the same name.
 func (s *Standard) choose(name, given string) (best string) {
-	unlike := func(id string) int {
+	eraMismatch := func(id string) int {
 		if earlyVersion.MatchString(id) != earlyVersion.MatchString(given) {
 			return 1
 		}
 		return 0
 	}
 	for _, e := range s.entries {
-		if e.name == name && (best == "" || cmp.Or(unlike(e.id)-unlike(best), Distance(e.id, given)-Distance(best, given)) < 0) {
+		if e.name == name && (best == "" || cmp.Or(eraMismatch(e.id)-eraMismatch(best), Distance(e.id, given)-Distance(best, given)) < 0) {
 			best = e.id
 		}
 	}

@@ -1,5 +1,7 @@
-// Package wire reads and writes XACML requests and responses, in the XML of every version and in
-// the JSON Profile, and turns a request for several decisions into individual requests.
+// Package wire reads and writes XACML requests and responses, in the XML of every version and in the JSON Profile.
+// [Respond] runs the whole path:
+//
+//	bytes → Document → individual requests → PDP → results → bytes, in the request's format
 package wire
 
 import (
@@ -141,9 +143,9 @@ func newBuilder(guess int) builder {
 	return builder{attributes: make([]xacml.Attribute, 0, guess), values: make([]xacml.Value, 0, guess)}
 }
 
-// push is append for a list of at most MaxValues+1 items. It grows in few steps, since attributes keep
-// outgrown arrays alive: append would take five times the final size in all.
-func push[T any](list []T, item T) []T {
+// appendBounded is append for a list of at most MaxValues+1 items. It grows in few steps, because attributes point
+// into the old arrays and keep them alive: append would take five times the final size in all.
+func appendBounded[T any](list []T, item T) []T {
 	if len(list) == cap(list) {
 		size := 4*len(list) + 1
 		if size > MaxValues/2 {
@@ -163,7 +165,7 @@ func (b *builder) addValue(value xacml.Value) error {
 	if len(b.values) >= MaxValues {
 		return errTooManyValues
 	}
-	b.values = push(b.values, value)
+	b.values = appendBounded(b.values, value)
 	return nil
 }
 
@@ -172,7 +174,7 @@ func (b *builder) add(attribute xacml.Attribute, first int) error {
 	attribute.ID = internID(attribute.ID)
 	attribute.Values = b.values[first:len(b.values):len(b.values)]
 	b.expands = b.expands || isScope(attribute.ID) || isSelector(attribute.ID)
-	if b.attributes = push(b.attributes, attribute); len(b.attributes) > MaxValues {
+	if b.attributes = appendBounded(b.attributes, attribute); len(b.attributes) > MaxValues {
 		return errTooManyValues
 	}
 	return nil

@@ -43,7 +43,7 @@ func (r *jsonReader) fields(keys ...string) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		var seen uint
 		for key, ok := r.NextKey(true); ok; key, ok = r.NextKey(false) {
-			// A null Value is an empty bag, while an absent one is a mistake.
+			// A null Value is yielded, since it is an empty bag and an absent one is an error.
 			if key = r.field(keys, key, &seen); key != "" && (key == "Value" || !r.SkipNull()) && !yield(key) {
 				return
 			}
@@ -114,7 +114,7 @@ func (r *jsonReader) request(d *Document) {
 				implied = jsonCategory(key)
 			}
 			for range r.OneOrMany() {
-				if d.groups = push(d.groups, r.category(implied)); len(d.groups) > MaxValues {
+				if d.groups = appendBounded(d.groups, r.category(implied)); len(d.groups) > MaxValues {
 					r.Failf(r.Offset(), "%w", errTooManyValues)
 				}
 			}
@@ -230,7 +230,7 @@ func (r *jsonReader) tokens(into []jsonscan.Token) []jsonscan.Token {
 		return into
 	}
 	for range r.OneOrMany() {
-		if into = push(into, r.Value()); len(into) > MaxValues {
+		if into = appendBounded(into, r.Value()); len(into) > MaxValues {
 			r.Failf(r.Offset(), "%w", errTooManyValues)
 		}
 	}

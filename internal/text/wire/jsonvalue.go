@@ -132,7 +132,7 @@ func (r *jsonReader) namespaces() string {
 		switch {
 		case b.Prefix == "":
 			// XPath 1.0 has no default namespace.
-		case seen[b.Prefix] || !listable(b):
+		case seen[b.Prefix] || !isPrefixBinding(b):
 			r.Failf(start, "invalid or repeated declaration of the prefix %.100q", b.Prefix)
 		default:
 			seen[b.Prefix] = true

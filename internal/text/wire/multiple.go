@@ -10,6 +10,13 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// This file expands a request for several decisions, by the Multiple Decision Profile. Each category is a factor,
+// whose variants are its alternatives, and the individual requests are the cross product:
+//
+//	subject {ann} × resource {doc1, doc2} × action {read, edit} = 4 requests
+//
+// The product is counted, and held to the limits, before any request is built.
+
 // Individual is a request for one decision.
 type Individual struct {
 	// Request is never nil.
@@ -37,8 +44,8 @@ func (d *Document) checkIDs() error {
 	return nil
 }
 
-// plain returns the document as one request if it plainly is one, and otherwise nil.
-func (d *Document) plain() *xacml.Request {
+// asSingleRequest is the fast path: it returns the request if the document needs no expanding, and otherwise nil.
+func (d *Document) asSingleRequest() *xacml.Request {
 	if d.expands || d.references != nil || len(d.groups) > len(categories) {
 		return nil
 	}
@@ -66,7 +73,7 @@ func (d *Document) plain() *xacml.Request {
 
 // Single returns the document's request. It is an error if the document asks for several decisions.
 func (d *Document) Single() (*xacml.Request, error) {
-	if request := d.plain(); request != nil {
+	if request := d.asSingleRequest(); request != nil {
 		return request, nil
 	}
 	several := errors.New("the request asks for several decisions")
@@ -110,8 +117,8 @@ type expansion struct {
 	variants [][]variant
 	// decisions and size are what the products so far come to; built is the size of the variants.
 	decisions, size, built int
-	// frame is the source without its <Resource> elements, which stood at resourcesAt.
-	frame       string
+	// skeleton is the source without its <Resource> elements, which stood at resourcesAt.
+	skeleton    string
 	resourcesAt int
 }
 
@@ -205,7 +212,7 @@ func (x *expansion) count(p product) error {
 			return x.tooMany
 		}
 	}
-	size := int64(x.size) + decisions*int64(len(x.frame))
+	size := int64(x.size) + decisions*int64(len(x.skeleton))
 	for _, factor := range p {
 		for i := range factor {
 			size += int64(factor[i].size) * (decisions / int64(len(factor)))
@@ -221,15 +228,15 @@ func (x *expansion) count(p product) error {
 // cutResources prepares to give each individual request of XACML 1.x and 2.0 a <Request>
 // with its own resource alone, so that a selector cannot read another's.
 func (x *expansion) cutResources() {
-	var frame []byte
+	var skeleton []byte
 	from := 0
 	for i := range x.groups {
 		if element := x.groups[i].element; element != (span{}) {
-			frame = append(frame, x.source[from:element.from]...)
-			x.resourcesAt, from = len(frame), element.to
+			skeleton = append(skeleton, x.source[from:element.from]...)
+			x.resourcesAt, from = len(skeleton), element.to
 		}
 	}
-	x.frame = string(frame) + x.source[from:]
+	x.skeleton = string(skeleton) + x.source[from:]
 }
 
 func (x *expansion) individuals(products []product) iter.Seq[Individual] {
@@ -285,7 +292,7 @@ func (x *expansion) individual(p product, choice []int) Individual {
 		}
 	}
 	if x.source != "" {
-		request.Contents = []xacml.Content{{XML: x.frame[:x.resourcesAt] + resource + x.frame[x.resourcesAt:]}}
+		request.Contents = []xacml.Content{{XML: x.skeleton[:x.resourcesAt] + resource + x.skeleton[x.resourcesAt:]}}
 	}
 	return one
 }

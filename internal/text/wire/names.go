@@ -2,6 +2,7 @@ package wire
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
@@ -26,21 +27,12 @@ func isSelector(id string) bool {
 	return id == xacmlURN+"3.0:profile:multiple:content-selector" || id == xacmlURN+"3.0:multiple:content-selector"
 }
 
+var standardIDs = []string{xacml.SubjectID, xacml.ResourceID, xacml.ActionID, xacml.CurrentTime, xacml.CurrentDate, xacml.CurrentDateTime}
+
 // internID returns the constant for a standard identifier, which an engine then compares by address.
 func internID(id string) string {
-	switch id {
-	case xacml.SubjectID:
-		return xacml.SubjectID
-	case xacml.ResourceID:
-		return xacml.ResourceID
-	case xacml.ActionID:
-		return xacml.ActionID
-	case xacml.CurrentTime:
-		return xacml.CurrentTime
-	case xacml.CurrentDate:
-		return xacml.CurrentDate
-	case xacml.CurrentDateTime:
-		return xacml.CurrentDateTime
+	if i := slices.Index(standardIDs, id); i >= 0 {
+		return standardIDs[i]
 	}
 	return id
 }
@@ -81,8 +73,7 @@ func jsonCategory(name string) string {
 // typeShorthands holds the last part of each standard data type's identifier.
 var typeShorthands = func() (names [xacml.KindCustom]string) {
 	for kind := range xacml.KindCustom {
-		id := kind.DataType()
-		names[kind] = id[strings.LastIndexAny(id, "#:")+1:]
+		names[kind] = kind.String()
 	}
 	return names
 }()
@@ -109,15 +100,11 @@ func resolveType(name string) (string, error) {
 
 // indexFold finds a name among ASCII names in any letter case.
 func indexFold(names []string, name string) int {
-	for i, known := range names {
-		if equalFold(known, name) {
-			return i
-		}
-	}
-	return -1
+	return slices.IndexFunc(names, func(known string) bool { return equalFold(known, name) })
 }
 
-// equalFold compares lengths to keep out the other characters that fold to ASCII letters.
+// equalFold is strings.EqualFold for an ASCII name. Comparing lengths rules out characters such as the Kelvin sign,
+// which fold to ASCII letters.
 func equalFold(ascii, name string) bool {
 	return len(ascii) == len(name) && (ascii == name || strings.EqualFold(ascii, name))
 }

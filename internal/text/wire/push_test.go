@@ -11,7 +11,7 @@ func TestPushAllocatesLittleBeyondTheLongestList(t *testing.T) {
 	allocated := 0
 	for i := range MaxValues + 1 {
 		before := cap(list)
-		if list = push(list, byte(i)); cap(list) != before {
+		if list = appendBounded(list, byte(i)); cap(list) != before {
 			allocated += cap(list)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// Options adjusts how a document is answered. The zero value serves.
+// Options adjusts how a document is answered. The zero value is valid.
 type Options struct {
 	// Children expands the scopes Children and Descendants, which are Indeterminate without it.
 	Children ChildFinder
@@ -50,7 +50,7 @@ func Respond(ctx context.Context, out []byte, pdp xacml.PDP, data []byte, option
 	r := responder{format: d.Format, out: out, start: len(out), observe: options.Observe, echoes: d.echoes}
 	if err != nil {
 		r.refuse(syntaxError(err))
-	} else if request := d.plain(); request != nil {
+	} else if request := d.asSingleRequest(); request != nil {
 		r.notify(request, r.write(request, Evaluate(ctx, pdp, request)))
 	} else if requests, err := d.Requests(ctx, options); err != nil {
 		r.refuse(processingError(err))
@@ -183,9 +183,9 @@ func (r *responder) combine(ctx context.Context, pdp xacml.PDP, requests iter.Se
 		return
 	}
 	result := xacml.Result{Decision: c.first.Decision, Applicable: c.applicable}
-	if c.obstacle != nil {
+	if c.conflict != nil {
 		result.Decision = xacml.Indeterminate
-		result.Status = processingError(fmt.Errorf("cannot combine the decisions: %w", c.obstacle))
+		result.Status = processingError(fmt.Errorf("cannot combine the decisions: %w", c.conflict))
 	}
 	r.write(&xacml.Request{ReturnPolicyIDList: c.firstRequest.ReturnPolicyIDList}, result)
 }
@@ -196,7 +196,7 @@ type combination struct {
 	count        int
 	firstRequest *xacml.Request
 	first        xacml.Result
-	obstacle     error
+	conflict     error
 	applicable   []xacml.PolicyRef
 	listed       map[xacml.PolicyRef]bool
 }
@@ -215,13 +215,13 @@ func (c *combination) add(request *xacml.Request, result xacml.Result) {
 		}
 	}
 	switch {
-	case c.obstacle != nil:
+	case c.conflict != nil:
 	case result.Decision == xacml.Indeterminate:
-		c.obstacle = fmt.Errorf("one is Indeterminate: %s", result.Status)
+		c.conflict = fmt.Errorf("one is Indeterminate: %s", result.Status)
 	case result.Duties.Len() > 0:
-		c.obstacle = errors.New("one has obligations or advice")
+		c.conflict = errors.New("one has obligations or advice")
 	case result.Decision != c.first.Decision:
-		c.obstacle = fmt.Errorf("one is %s and another %s", c.first.Decision, result.Decision)
+		c.conflict = fmt.Errorf("one is %s and another %s", c.first.Decision, result.Decision)
 	}
 }
 

@@ -6,7 +6,7 @@ package wire
 //	  <xacml-samlp:XACMLAuthzDecisionQuery ID="…" Version="2.0" IssueInstant="…">
 //	    <saml:Issuer>…</saml:Issuer> <Request>…</Request>
 //
-// What only says who asks is passed over. What could change the decision is refused.
+// Parts that only identify the caller are ignored. Parts that could change the decision are refused.
 
 import (
 	"slices"
@@ -63,7 +63,7 @@ func (r *xmlReader) envelope(d *Document, envelope *element) {
 	for part := range r.elements(envelope) {
 		switch isSOAP := part.Name.Space == envelope.Name.Space; {
 		case isSOAP && part.Name.Local == "Header":
-			r.passOver(part)
+			r.skipIgnored(part)
 		case isSOAP && part.Name.Local == "Body":
 			for e := range r.elements(part) {
 				switch {
@@ -106,9 +106,9 @@ func (r *xmlReader) query(d *Document, query *element) {
 			r.request(d, e)
 		case name.Local == "Issuer" && name.Space == samlAssertion, name.Local == "Signature" && name.Space == xmlSignature,
 			name.Local == "Extensions" && (name.Space == samlProtocol || isProfile(name.Space)):
-			r.passOver(e)
+			r.skipIgnored(e)
 		default:
-			r.refuseSupplement(e)
+			r.refuseInlinePolicies(e)
 			r.unexpected(e, query)
 		}
 	}
@@ -120,17 +120,17 @@ func (r *xmlReader) query(d *Document, query *element) {
 // queryAttributes cannot change the decision. CombinePolicies is about the query's own policies.
 var queryAttributes = []string{"ID", "Version", "IssueInstant", "Destination", "Consent", "ReturnContext", "CombinePolicies"}
 
-// passOver reads the rest of an element that has no bearing on the decision, and checks that it has none.
-func (r *xmlReader) passOver(e *element) {
+// skipIgnored reads the rest of an element that has no bearing on the decision, and checks that it has none.
+func (r *xmlReader) skipIgnored(e *element) {
 	for r.Inside(e) {
 		if _, inner := r.next(); inner != nil {
-			r.refuseSupplement(inner)
+			r.refuseInlinePolicies(inner)
 		}
 	}
 }
 
-// refuseSupplement refuses the policies and attributes that the profile lets a query bring along.
-func (r *xmlReader) refuseSupplement(e *element) {
+// refuseInlinePolicies refuses the policies and attributes that the profile lets a query bring along.
+func (r *xmlReader) refuseInlinePolicies(e *element) {
 	switch e.Name.Local {
 	case "Policy", "PolicySet", "ReferencedPolicies", "XACMLPolicyStatement", "AdditionalAttributes":
 		if maybeXACML(e.Name) || isProfile(e.Name.Space) {

@@ -68,7 +68,7 @@ func (r *xmlReader) request(d *Document, root *element) {
 		}
 		seen[e.Name.Local] = true
 		if d.Format.legacy() {
-			d.groups = push(d.groups, r.legacyGroup(e, root))
+			d.groups = appendBounded(d.groups, r.legacyGroup(e, root))
 		} else {
 			r.requestChild(d, e, root)
 		}
@@ -101,7 +101,7 @@ func formatOfChild(name string, guess Format) Format {
 func (r *xmlReader) requestChild(d *Document, e, root *element) {
 	switch e.Name.Local {
 	case "Attributes":
-		d.groups = push(d.groups, r.group(e))
+		d.groups = appendBounded(d.groups, r.group(e))
 	case "RequestDefaults":
 		for version := range r.only(e, "XPathVersion") {
 			r.textOf(version)
@@ -268,7 +268,7 @@ func (r *xmlReader) value(e *element, id, dataType string) (_ xacml.Value, isXML
 func (r *xmlReader) namespaces(e *element) string {
 	var pairs []string
 	for _, n := range r.InScope(e) {
-		if listable(n) {
+		if isPrefixBinding(n) {
 			pairs = append(pairs, n.Prefix+"="+n.URI)
 		}
 	}

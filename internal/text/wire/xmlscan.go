@@ -8,7 +8,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
 )
 
-// xmlReader holds a stream of XML to the shape of XACML's elements. After its first error it
+// xmlReader reads XML and checks that it has the shape of XACML's elements. After its first error it
 // reads nothing more.
 type xmlReader struct {
 	*xmlscan.Scanner[string]
@@ -26,8 +26,8 @@ func scanXML(text string) *xmlscan.Scanner[string] {
 	})
 }
 
-// listable reports whether a declaration can stand in xacml.XPathExpression.Namespaces.
-func listable(n xmlscan.Namespace) bool {
+// isPrefixBinding reports whether a declaration can stand in xacml.XPathExpression.Namespaces.
+func isPrefixBinding(n xmlscan.Namespace) bool {
 	return n.Prefix != "" && n.Valid() && !strings.ContainsAny(n.URI, xmlscan.Space)
 }
 
@@ -115,8 +115,8 @@ func (r *xmlReader) textOf(e *element) string {
 	return text
 }
 
-// allow refuses attributes without a namespace other than the named ones. It also refuses a
-// namesake that get would pass over, such as an Issuer of another namespace.
+// allow refuses attributes without a namespace other than the named ones. It also refuses a named one in another
+// namespace, such as x:Issuer, which get would silently miss.
 func (r *xmlReader) allow(e *element, names ...string) {
 	for _, a := range e.Attributes {
 		switch known := slices.Contains(names, a.Name.Local); {

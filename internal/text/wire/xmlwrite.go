@@ -242,7 +242,7 @@ func (w *xmlWriter) declare(namespaces string) {
 	declared := map[string]bool{}
 	for pair := range strings.SplitSeq(namespaces, " ") {
 		prefix, uri, _ := strings.Cut(pair, "=")
-		if listable(xmlscan.Namespace{Prefix: prefix, URI: uri}) && !declared[prefix] {
+		if isPrefixBinding(xmlscan.Namespace{Prefix: prefix, URI: uri}) && !declared[prefix] {
 			declared[prefix] = true
 			w.attribute("xmlns:"+prefix, uri)
 		}

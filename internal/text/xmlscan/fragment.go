@@ -12,13 +12,13 @@ import (
 	"strings"
 )
 
-// Spelling says which inherited namespaces a fragment declares.
-type Spelling uint8
+// FragmentMode says which inherited namespaces a fragment declares.
+type FragmentMode uint8
 
 const (
 	// Faithful declares each prefix that occurs before a colon, also in a value or in text, and the
 	// default namespace, be it none, if a name uses it. The fragment means the same wherever it is put.
-	Faithful Spelling = iota
+	Faithful FragmentMode = iota
 	// Comparable declares only what names and xsi:type use, and no default namespace of XACML's.
 	// A value is then spelt alike in a policy and in a request of any version.
 	Comparable
@@ -27,8 +27,8 @@ const (
 // XACML is how each namespace of XACML starts.
 const XACML = "urn:oasis:names:tc:xacml:"
 
-// Charge counts bytes that the document states once but that a value needs for itself. A small
-// document could otherwise take any amount of memory.
+// Charge counts towards Options.MaxCopiedBytes the bytes that are copied into a value, such as inherited namespaces.
+// Without the limit, a small document could take any amount of memory.
 func (s *Scanner[T]) Charge(offset, bytes int) {
 	if s.copied += bytes; s.copied > s.options.MaxCopiedBytes {
 		s.fail(Limit, offset, "the values repeat more than the limit of %d MiB of namespaces and data types", s.options.MaxCopiedBytes>>20)
@@ -37,7 +37,7 @@ func (s *Scanner[T]) Charge(offset, bytes int) {
 
 // Inner reads the rest of the element that has just started. It returns its text or, if it holds
 // elements, its inner XML as written, with line ends normalised. It needs Options.Comments off.
-func (s *Scanner[T]) Inner(e *Element, spelling Spelling) (content string, isXML bool) {
+func (s *Scanner[T]) Inner(e *Element, mode FragmentMode) (content string, isXML bool) {
 	var inner strings.Builder
 	for from := e.Content; s.Inside(e); {
 		switch t := s.Next(); {
@@ -45,7 +45,7 @@ func (s *Scanner[T]) Inner(e *Element, spelling Spelling) (content string, isXML
 			content = t.Text
 		case t.Kind == Start:
 			inner.WriteString(string(s.text[from:t.Offset]))
-			inner.WriteString(s.fragment(t.Element, spelling))
+			inner.WriteString(s.fragment(t.Element, mode))
 			from = s.pos
 		case t.Kind == End && inner.Len() > 0:
 			inner.WriteString(string(s.text[from:t.Offset]))
@@ -64,7 +64,7 @@ func (s *Scanner[T]) Outer(e *Element) string {
 	source := string(s.text[e.Offset:s.pos])
 	prefixes := map[string]bool{"": s.resolve("") != ""}
 	s.addMentioned(prefixes, source)
-	return s.declaring(e, source, prefixes)
+	return s.withDeclarations(e, source, prefixes)
 }
 
 var escapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", `"`, "&quot;", "\t", "&#9;", "\n", "&#10;", "\r", "&#13;")
@@ -78,19 +78,19 @@ func (n Namespace) String() string {
 }
 
 // fragment reads the rest of the element that has just started, and returns it as part of inner XML.
-func (s *Scanner[T]) fragment(e *Element, spelling Spelling) string {
+func (s *Scanner[T]) fragment(e *Element, mode FragmentMode) string {
 	prefixes := s.usedPrefixes(e)
 	source := string(s.text[e.Offset:s.pos])
-	if spelling == Faithful {
+	if mode == Faithful {
 		s.addMentioned(prefixes, source)
 	} else if space := s.resolve(""); space == "" || strings.HasPrefix(space, XACML) {
 		delete(prefixes, "")
 	}
-	return s.declaring(e, source, prefixes)
+	return s.withDeclarations(e, source, prefixes)
 }
 
-// declaring returns the source of the element that has just ended, with the prefixes declared.
-func (s *Scanner[T]) declaring(e *Element, source string, prefixes map[string]bool) string {
+// withDeclarations returns the source of the element that has just ended, with the prefixes declared.
+func (s *Scanner[T]) withDeclarations(e *Element, source string, prefixes map[string]bool) string {
 	for _, own := range e.Namespaces {
 		delete(prefixes, own.Prefix)
 	}

@@ -234,11 +234,11 @@ func (s *Scanner[T]) comment() Token {
 	if !s.take(">") {
 		s.malformed(max(s.pos-len("--"), start), `a comment cannot hold "--"`)
 	}
-	return Token{Kind: Comment, Text: s.kept(text)}
+	return Token{Kind: Comment, Text: s.commentText(text)}
 }
 
-// kept returns the text of a comment or instruction, if the caller wants those.
-func (s *Scanner[T]) kept(text T) string {
+// commentText returns the text of a comment or instruction, if the caller wants those.
+func (s *Scanner[T]) commentText(text T) string {
 	if !s.options.Comments {
 		return ""
 	}
@@ -261,7 +261,7 @@ func (s *Scanner[T]) instruction() Token {
 	text := s.until("?>", start, "processing instruction")
 	switch {
 	case !strings.EqualFold(target.Local, "xml"):
-		return Token{Kind: Instruction, Target: target.Local, Text: s.kept(text)}
+		return Token{Kind: Instruction, Target: target.Local, Text: s.commentText(text)}
 	case s.hasRoot || s.hasDoctype || s.hasDeclaration:
 		s.malformed(start, "an XML declaration is allowed only at the start")
 	case target.Local != "xml" || !declaration.MatchString(string(text)):

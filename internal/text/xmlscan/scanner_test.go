@@ -103,7 +103,7 @@ func TestInner(t *testing.T) {
 		{xsi, `<m:a i:type="n:t"/>`, `<m:a` + xsi + ` xmlns:m="m" xmlns:n="n" i:type="n:t"/>`, `<m:a` + xsi + ` xmlns:m="m" xmlns:n="n" i:type="n:t"/>`},
 		{``, `<m:a xmlns:m="o"><n:b xmlns:n="o"/></m:a>`, `<m:a xmlns:m="o"><n:b xmlns:n="o"/></m:a>`, `<m:a xmlns:n="n" xmlns:m="o"><n:b xmlns:n="o"/></m:a>`},
 	} {
-		for spelling, want := range map[xmlscan.Spelling]string{xmlscan.Comparable: test.comparable, xmlscan.Faithful: test.faithful} {
+		for spelling, want := range map[xmlscan.FragmentMode]string{xmlscan.Comparable: test.comparable, xmlscan.Faithful: test.faithful} {
 			s := xmlscan.New(`<v xmlns:n="n" xmlns:m="m"`+test.outside+`>`+test.inner+`</v>`, limits)
 			got, isXML := s.Inner(s.Next().Element, spelling)
 			assert.Equal(t, want, got)

@@ -1,4 +1,4 @@
-// Package xmltree reads a configuration file into a tree of elements that know their place.
+// Package xmltree reads a configuration file into a tree of elements, each with its position for diagnostics.
 package xmltree
 
 import (
