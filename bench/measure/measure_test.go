@@ -25,9 +25,8 @@ func TestMedianAndSpread(t *testing.T) {
 	require.InDelta(t, 0.1, Timing{Samples: []float64{1000, 90, 100, 110, 1}}.Spread(), 1e-9)
 }
 
-var garbage []byte
-
 func TestTimeCountsAllocationsAndKeepsTheOrder(t *testing.T) {
+	var garbage []byte
 	timings := Plan{Rounds: 3}.Time([]Contender{
 		{Name: "littering", Requests: 1000, Decide: func(int) xacml.Decision { garbage = make([]byte, 64); return xacml.Deny }},
 		{Name: "tidy", Requests: 1000, Decide: func(int) xacml.Decision { return xacml.Deny }},

@@ -8,10 +8,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/race"
 	"github.com/xacmlc/xacmlc/permstore"
 )
-
-var raceDetector bool
 
 func open(t testing.TB, store *permstore.Store) *Reader {
 	r := new(Reader)
@@ -143,9 +142,7 @@ func star(t *testing.T, spokes int) *Reader {
 }
 
 func TestWorkIsBounded(t *testing.T) {
-	if raceDetector {
-		t.Skip("takes too long under the race detector")
-	}
+	race.Skip(t)
 	reader := star(t, 1000)
 	sources := strings.Repeat("trans(<?> <p> $n) or ", 99) + "trans(<?> <p> $n)"
 	edges := strings.Repeat("$n <p> $x or ", 99) + "$n <p> $x"
@@ -161,9 +158,7 @@ func TestWorkIsBounded(t *testing.T) {
 }
 
 func TestWarmQueriesAllocateNothing(t *testing.T) {
-	if raceDetector {
-		t.Skip("pools drop items under the race detector")
-	}
+	race.Skip(t)
 	reader := star(t, 100)
 	for text, want := range map[string]int{
 		`select $x from <g> where <?> <p> $x`:                       100,

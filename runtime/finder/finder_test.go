@@ -3,7 +3,6 @@ package finder_test
 import (
 	"errors"
 	"fmt"
-	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -121,8 +120,6 @@ func TestHTTP(t *testing.T) {
 }
 
 func TestMiddleware(t *testing.T) {
-	defer slog.SetDefault(slog.Default())
-	slog.SetDefault(slog.New(slog.DiscardHandler))
 	for err, want := range map[error]string{nil: "200 ann", finder.ErrUnauthenticated: "401 Unauthorized\n", errors.New("no database"): "500 Internal Server Error\n"} {
 		identify := finder.Middleware(func(*http.Request) (finder.Caller, error) { return finder.Caller{User: "ann"}, err })
 		got := httptest.NewRecorder()

@@ -16,8 +16,6 @@ import (
 )
 
 func TestTheSizeLimitCountsWhatIsUnpacked(t *testing.T) {
-	defer func(limit int64) { maxURLBytes = limit }(maxURLBytes)
-	maxURLBytes = 1 << 20
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Encoding", "gzip")
 		packer := gzip.NewWriter(w)
@@ -25,7 +23,7 @@ func TestTheSizeLimitCountsWhatIsUnpacked(t *testing.T) {
 		_ = packer.Close()
 	}))
 	defer server.Close()
-	_, err := new(Setup).fetch(t.Context(), server.URL)
+	_, err := new(Setup).fetch(t.Context(), server.URL, 1<<20)
 	require.ErrorContains(t, err, "limit of 1 MiB")
 }
 

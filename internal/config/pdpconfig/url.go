@@ -22,9 +22,6 @@ const (
 	maxRedirects      = 10
 )
 
-// maxURLBytes is a variable for the sake of its test.
-var maxURLBytes int64 = policyfile.MaxSize
-
 // urlSyntax wants two letters in a scheme, since one is a Windows drive.
 var urlSyntax = regexp.MustCompile(`^(?i:file:|[a-z][a-z0-9+.-]+://)`)
 
@@ -50,7 +47,7 @@ func (s *Setup) readURL(ctx context.Context, address string) ([]policyfile.Sourc
 	case "http", "https":
 		got, known := s.fetched[address]
 		if !known {
-			got.body, got.err = s.fetch(ctx, address)
+			got.body, got.err = s.fetch(ctx, address, policyfile.MaxSize)
 			s.fetched[address] = got
 		}
 		if got.err != nil {
@@ -84,7 +81,7 @@ func withoutURL(err error) error {
 	return err
 }
 
-func (s *Setup) fetch(ctx context.Context, address string) ([]byte, error) {
+func (s *Setup) fetch(ctx context.Context, address string, maxBytes int64) ([]byte, error) {
 	timeout := cmp.Or(s.options.URLTimeout, defaultURLTimeout)
 	ctx, cancel := context.WithTimeoutCause(ctx, timeout, fmt.Errorf("no complete answer within the limit of %s", timeout))
 	defer cancel()
@@ -98,18 +95,18 @@ func (s *Setup) fetch(ctx context.Context, address string) ([]byte, error) {
 		return nil, cmp.Or(context.Cause(ctx), withoutURL(err))
 	}
 	defer func() { _ = response.Body.Close() }()
-	tooLarge := fmt.Errorf("the answer is larger than the limit of %d MiB", maxURLBytes>>20)
+	tooLarge := fmt.Errorf("the answer is larger than the limit of %d MiB", maxBytes>>20)
 	switch {
 	case response.StatusCode != http.StatusOK:
 		return nil, fmt.Errorf("the server answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
-	case response.ContentLength > maxURLBytes:
+	case response.ContentLength > maxBytes:
 		return nil, tooLarge
 	}
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxURLBytes+1))
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxBytes+1))
 	switch {
 	case err != nil:
 		return nil, cmp.Or(context.Cause(ctx), err)
-	case int64(len(body)) > maxURLBytes:
+	case int64(len(body)) > maxBytes:
 		return nil, tooLarge
 	}
 	return body, nil

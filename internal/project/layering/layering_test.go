@@ -2,9 +2,7 @@
 package layering_test
 
 import (
-	"io/fs"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,6 +10,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 )
 
 const module = "github.com/xacmlc/xacmlc/"
@@ -72,18 +72,8 @@ func linked(t *testing.T) (deps map[string][]string, standard map[string]bool) {
 	return deps, standard
 }
 
-// listFolders makes a cached result depend on the module's files. The cache does not see what go list reads.
-func listFolders(t *testing.T) {
-	require.NoError(t, filepath.WalkDir("../../..", func(_ string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.Name() == ".git" && entry.IsDir() {
-			return fs.SkipDir
-		}
-		return err
-	}))
-}
-
 func TestImportDirections(t *testing.T) {
-	listFolders(t)
+	testfile.DependOn(t, "../../..")
 	whole := func(pattern string) func(string) bool { return regexp.MustCompile(`^(` + pattern + `)$`).MatchString }
 	deps, standard := linked(t)
 	for _, rule := range rules {

@@ -22,23 +22,25 @@ type cluster struct {
 }
 
 // debianFolders matches where Debian installs each version's programs.
-var debianFolders = "/usr/lib/postgresql/[1-9][0-9]/bin/"
+const debianFolders = "/usr/lib/postgresql/[1-9][0-9]/bin/"
 
 // Binary returns the path of a PostgreSQL program, such as psql: the one on the PATH, or else Debian's newest.
-func Binary(name string) (string, error) {
+func Binary(name string) (string, error) { return binary(debianFolders, name) }
+
+func binary(folders, name string) (string, error) {
 	if path, err := exec.LookPath(name); err == nil {
 		return path, nil
 	}
-	found, _ := filepath.Glob(debianFolders + name)
+	found, _ := filepath.Glob(folders + name)
 	if len(found) == 0 {
 		return "", fmt.Errorf("%s not found: %w", name, ErrMissing)
 	}
 	return slices.Max(found), nil
 }
 
-func newCluster() (*cluster, error) {
-	initdb, initdbErr := Binary("initdb")
-	postgres, postgresErr := Binary("postgres")
+func newCluster(folders string) (*cluster, error) {
+	initdb, initdbErr := binary(folders, "initdb")
+	postgres, postgresErr := binary(folders, "postgres")
 	if err := cmp.Or(initdbErr, postgresErr); err != nil {
 		return nil, err
 	}

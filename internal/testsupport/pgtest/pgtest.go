@@ -33,10 +33,12 @@ type Server struct {
 }
 
 // Start returns the server that the environment names, or else starts one.
-func Start() (*Server, error) {
+func Start() (*Server, error) { return start(debianFolders) }
+
+func start(folders string) (*Server, error) {
 	given := os.Getenv(urlVariable)
 	if given == "" {
-		return StartLocal()
+		return startLocal(folders)
 	}
 	u, err := url.Parse(given)
 	if err != nil || u.Host == "" {
@@ -46,8 +48,10 @@ func Start() (*Server, error) {
 }
 
 // StartLocal starts a server on loopback. Only such a server can Crash and Restart.
-func StartLocal() (*Server, error) {
-	c, err := newCluster()
+func StartLocal() (*Server, error) { return startLocal(debianFolders) }
+
+func startLocal(folders string) (*Server, error) {
+	c, err := newCluster(folders)
 	if err != nil {
 		return nil, err
 	}

@@ -17,10 +17,8 @@ func (r *recorder) Skip(args ...any)  { r.end = "skip: " + fmt.Sprint(args...) }
 func (r *recorder) Fatal(args ...any) { r.end = "fail: " + fmt.Sprint(args...) }
 
 func TestWithoutPostgres(t *testing.T) {
-	installed := debianFolders
-	t.Cleanup(func() { debianFolders = installed })
-	debianFolders = t.TempDir() + "/"
-	t.Setenv("PATH", debianFolders)
+	empty := t.TempDir() + "/"
+	t.Setenv("PATH", empty)
 
 	const missing = "initdb not found: no PostgreSQL: install its server binaries or set XACMLC_TEST_POSTGRES to a URL"
 	for _, c := range []struct{ url, required, want string }{
@@ -32,7 +30,7 @@ func TestWithoutPostgres(t *testing.T) {
 		t.Setenv(urlVariable, c.url)
 		t.Setenv(requireVariable, c.required)
 		r := &recorder{TB: t}
-		_, err := Start()
+		_, err := start(empty)
 		Require(r, err)
 		assert.Equal(t, c.want, r.end)
 	}

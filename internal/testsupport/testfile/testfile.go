@@ -4,6 +4,7 @@
 package testfile
 
 import (
+	"io/fs"
 	"os"
 	"path/filepath"
 	"testing"
@@ -20,4 +21,16 @@ func Write(t testing.TB, folder string, files ...string) string {
 		require.NoError(t, os.WriteFile(path, []byte(files[i+1]), 0o666))
 	}
 	return folder
+}
+
+// DependOn makes a test's cached result depend on the files below a folder. The cache does not see
+// what a child process, such as go list, reads.
+func DependOn(t testing.TB, folder string) {
+	t.Helper()
+	require.NoError(t, filepath.WalkDir(folder, func(_ string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.Name() == ".git" && entry.IsDir() {
+			return fs.SkipDir
+		}
+		return err
+	}))
 }

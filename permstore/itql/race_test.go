@@ -1,5 +1,0 @@
-//go:build race
-
-package itql
-
-func init() { raceDetector = true }
