@@ -1,7 +1,7 @@
 package ambratest
 
 // The oracle knows nothing of how the permission service checks. It asks the policy every question of
-// a small universe before and after each call, and holds the difference to the invariant of docs/pep.md.
+// a small universe before and after each call, and holds the difference to the invariant of docs/permission-service.md.
 // To learn who owns what, it asks the policy again over a store that has no grants, revokes or states.
 
 import (
