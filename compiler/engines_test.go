@@ -1,7 +1,6 @@
 package compiler_test
 
 import (
-	"os"
 	"path/filepath"
 	"testing"
 
@@ -9,14 +8,13 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler"
 	"github.com/xacmlc/xacmlc/internal/testsupport/difftest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 func loadText(t *testing.T, options compiler.Options, policy string) (*compiler.Program, error) {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "p.xml")
-	require.NoError(t, os.WriteFile(path, []byte(policy), 0o600))
-	return compiler.Load(options, path)
+	return compiler.Load(options, filepath.Join(testfile.Write(t, t.TempDir(), "p.xml", policy), "p.xml"))
 }
 
 // bothInterpreters returns a function that decides with the plain and the optimised tree, which must agree.

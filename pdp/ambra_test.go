@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/pdp"
 	"github.com/xacmlc/xacmlc/pdp/server"
 	"github.com/xacmlc/xacmlc/permstore"
@@ -27,7 +28,7 @@ const oql = "org.topazproject.ambra.xacml.cond.OqlQueryFunction"
 
 // ambraOptions loads Ambra's unchanged files, over objects among which there is only an administrator.
 func ambraOptions(t *testing.T) pdp.Options {
-	options := pdp.Options{Resources: os.DirFS(shared(t, "cases/ambra/original")), Store: permstore.New()}
+	options := pdp.Options{Resources: os.DirFS(testfile.Shared(t, "cases/ambra/original")[0]), Store: permstore.New()}
 	options.Classes.Functions = map[string][]xacml.Function{oql: {{
 		ID: "urn:topazproject:names:tc:xacml:1.0:function:query:oql", Params: make([]xacml.Param, 3), Variadic: true,
 		Result: xacml.Param{DataType: xacml.TypeString, Bag: true},

@@ -23,16 +23,8 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-func shared(t *testing.T, name string) string {
-	path := filepath.Join("../../shared", name)
-	if _, err := os.Stat(path); err != nil {
-		t.Skip("the reference files are not beside the checkout")
-	}
-	return path
-}
-
 func TestBalanasOwnConfiguration(t *testing.T) {
-	config, folder := shared(t, "reference/balana-config/balana-config.xml"), testfile.Write(t, t.TempDir(), "a.xml", permit, "b.policy", deny)
+	config, folder := testfile.Shared(t, "reference/balana-config/balana-config.xml")[0], testfile.Write(t, t.TempDir(), "a.xml", permit, "b.policy", deny)
 	refuses(t, pdp.Options{Config: config}, "org.wso2.balana.PolicyDirectory")
 	set := load(t, pdp.Options{Properties: map[string]string{"org.wso2.balana.PDPConfigFile": config, "org.wso2.balana.PolicyDirectory": folder}})
 	assert.Equal(t, 1, strings.Count(set.log.String(), "is not read"), set.log.String())

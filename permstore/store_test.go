@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/internal/testsupport/race"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/internal/storetest"
 )
@@ -173,10 +174,7 @@ func TestStoreThatIsNotThereNeverPassesForEmpty(t *testing.T) {
 }
 
 func TestJournalSurvivesExport(t *testing.T) {
-	data, err := os.ReadFile("../../shared/cases/ambra/journal/data.nq")
-	if err != nil {
-		t.Skip("the shared cases are not here")
-	}
+	data := must(os.ReadFile(testfile.Shared(t, "cases/ambra/journal/data.nq")[0]))
 	s := permstore.New()
 	require.NoError(t, s.Import(t.Context(), bytes.NewReader(data)))
 	assert.Equal(t, slices.Compact(slices.Sorted(strings.Lines(string(data)))), slices.Sorted(strings.Lines(export(t, s))))

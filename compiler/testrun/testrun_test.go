@@ -1,7 +1,6 @@
 package testrun
 
 import (
-	"context"
 	"testing"
 	"time"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/xacmlc/xacmlc/generated/ambra"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -27,13 +27,9 @@ func ambraOptions() Options {
 
 func TestGeneratedAmbra(t *testing.T) { Run(t, ambra.New, ambraOptions()) }
 
-type permitAll struct{}
-
-func (permitAll) Evaluate(context.Context, *xacml.Request) xacml.Result {
-	return xacml.Result{Decision: xacml.Permit}
+func newPermitAll(...xacml.Option) (xacml.PDP, error) {
+	return testpdp.Always(xacml.Result{Decision: xacml.Permit}), nil
 }
-
-func newPermitAll(...xacml.Option) (xacml.PDP, error) { return permitAll{}, nil }
 
 func TestTheGivenEngineDecides(t *testing.T) {
 	skipped := 0

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/pdp/server"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -19,7 +20,7 @@ import (
 
 func TestAuthZENMapping(t *testing.T) {
 	requests := make(chan *xacml.Request, 2)
-	c := start(t, pdpFunc(func(_ context.Context, request *xacml.Request) xacml.Result {
+	c := start(t, testpdp.Func(func(_ context.Context, request *xacml.Request) xacml.Result {
 		requests <- request
 		return xacml.Result{Decision: xacml.NotApplicable}
 	}), server.Options{})
@@ -135,7 +136,7 @@ func permitWith(obligations ...string) xacml.PDP {
 	for _, id := range obligations {
 		duties = append(duties, xacml.Duty{ID: id, Assignments: []xacml.Assignment{{ID: "policy", Value: xacml.StringValue("step")}}})
 	}
-	return always(xacml.Result{Decision: xacml.Permit, Duties: xacml.NewDuties(duties, []xacml.Duty{{ID: "hint"}})})
+	return testpdp.Always(xacml.Result{Decision: xacml.Permit, Duties: xacml.NewDuties(duties, []xacml.Duty{{ID: "hint"}})})
 }
 
 func TestAPermitNeedsItsObligationsKnown(t *testing.T) {

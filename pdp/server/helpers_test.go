@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/pdp/server"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -26,18 +27,8 @@ const (
 	authzenRead = `{` + annAndDoc + `,"action":{"name":"read"}}`
 )
 
-type pdpFunc func(context.Context, *xacml.Request) xacml.Result
-
-func (f pdpFunc) Evaluate(ctx context.Context, request *xacml.Request) xacml.Result {
-	return f(ctx, request)
-}
-
-func always(result xacml.Result) xacml.PDP {
-	return pdpFunc(func(context.Context, *xacml.Request) xacml.Result { return result })
-}
-
 // readOnly permits the action "read" and denies the others.
-var readOnly = pdpFunc(func(_ context.Context, request *xacml.Request) xacml.Result {
+var readOnly = testpdp.Func(func(_ context.Context, request *xacml.Request) xacml.Result {
 	for _, a := range request.Attributes {
 		if a.ID == xacml.ActionID && len(a.Values) > 0 && a.Values[0].Text() == "read" {
 			return xacml.Result{Decision: xacml.Permit, PolicyID: "files", RuleID: "read"}

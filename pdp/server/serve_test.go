@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/pdp/server"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -34,7 +35,7 @@ func serve(t testing.TB, s *server.Server, options *tls.Config) (address string,
 
 func TestShutdownLetsRequestsFinish(t *testing.T) {
 	entered, release := make(chan struct{}), make(chan struct{})
-	address, stop := serve(t, newServer(t, pdpFunc(func(ctx context.Context, request *xacml.Request) xacml.Result {
+	address, stop := serve(t, newServer(t, testpdp.Func(func(ctx context.Context, request *xacml.Request) xacml.Result {
 		close(entered)
 		<-release
 		assert.NoError(t, ctx.Err())

@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/pdp/server"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/codec"
@@ -74,13 +75,13 @@ func TestLimits(t *testing.T) {
 }
 
 func TestSlowAndPanickingPDPs(t *testing.T) {
-	c := start(t, pdpFunc(func(ctx context.Context, _ *xacml.Request) xacml.Result {
+	c := start(t, testpdp.Func(func(ctx context.Context, _ *xacml.Request) xacml.Result {
 		<-ctx.Done()
 		return xacml.Result{Status: xacml.NewStatus(xacml.StatusProcessingError, ctx.Err())}
 	}), server.Options{Timeout: time.Millisecond})
 	c.post("/pdp", xacmlRead).is(t, http.StatusOK, "deadline exceeded")
 
-	c = start(t, pdpFunc(func(context.Context, *xacml.Request) xacml.Result { panic("bug") }), server.Options{})
+	c = start(t, testpdp.Func(func(context.Context, *xacml.Request) xacml.Result { panic("bug") }), server.Options{})
 	c.post("/pdp", xacmlRead).is(t, http.StatusOK, `"Indeterminate"`)
 	c.post(evaluationPath, authzenRead).is(t, http.StatusOK, `{"decision":false,"context":{"error":{"status":500`)
 }

@@ -3,8 +3,6 @@ package server_test
 import (
 	"context"
 	"encoding/json"
-	"errors"
-	"io/fs"
 	"net/http"
 	"os"
 	"strings"
@@ -14,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/pdp/server"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -40,10 +39,7 @@ func TestTodoPolicyWithProperties(t *testing.T) {
 
 func readReference(t *testing.T, name string) []byte {
 	t.Helper()
-	data, err := os.ReadFile("../../../shared/reference/authzen/" + name)
-	if errors.Is(err, fs.ErrNotExist) {
-		t.Skip("../shared is not there")
-	}
+	data, err := os.ReadFile(testfile.Shared(t, "reference/authzen/"+name)[0])
 	require.NoError(t, err)
 	return data
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/pdp/server"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -88,7 +89,7 @@ func TestABadWriteChangesNothing(t *testing.T) {
 func TestDemandingARevision(t *testing.T) {
 	const header = "Xacml-Min-Revision"
 	store := permstore.New()
-	pdp := pdpFunc(func(ctx context.Context, _ *xacml.Request) xacml.Result {
+	pdp := testpdp.Func(func(ctx context.Context, _ *xacml.Request) xacml.Result {
 		switch granted, err := store.IsGranted(ctx, "doc", "read", "ann"); {
 		case err != nil:
 			return xacml.Result{Status: xacml.NewStatus(xacml.StatusProcessingError, err)}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"testing"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -21,7 +22,7 @@ func BenchmarkJSON(b *testing.B) {
 	data := []byte(typicalJSON)
 	b.Run("Respond", func(b *testing.B) {
 		b.ReportAllocs()
-		pdp, ctx := always(xacml.Result{Decision: xacml.Permit}), b.Context()
+		pdp, ctx := testpdp.Always(xacml.Result{Decision: xacml.Permit}), b.Context()
 		for b.Loop() {
 			codec.Respond(ctx, pdp, data)
 		}

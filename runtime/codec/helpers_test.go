@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -21,15 +22,7 @@ const (
 	selectorID = "urn:oasis:names:tc:xacml:3.0:profile:multiple:content-selector"
 )
 
-type pdpFunc func(*xacml.Request) xacml.Result
-
-func (f pdpFunc) Evaluate(_ context.Context, request *xacml.Request) xacml.Result { return f(request) }
-
-func always(result xacml.Result) xacml.PDP {
-	return pdpFunc(func(*xacml.Request) xacml.Result { return result })
-}
-
-var permitAll = always(xacml.Result{Decision: xacml.Permit})
+var permitAll = testpdp.Always(xacml.Result{Decision: xacml.Permit})
 
 // recorder permits everything, and keeps the requests.
 type recorder struct{ requests []*xacml.Request }

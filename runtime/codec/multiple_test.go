@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -74,7 +75,7 @@ func TestCombinedDecision(t *testing.T) {
 	advised := xacml.Result{Decision: xacml.Permit, Duties: xacml.NewDuties(nil, []xacml.Duty{{ID: "x"}})}
 	failed := xacml.Result{Status: xacml.NewStatus(xacml.StatusMissingAttribute, errors.New("no role"))}
 	combine := func(first, second xacml.Result) xacml.PDP {
-		return pdpFunc(func(r *xacml.Request) xacml.Result {
+		return testpdp.Func(func(_ context.Context, r *xacml.Request) xacml.Result {
 			return map[string]xacml.Result{"1": first, "2": second}[r.Attributes[0].Values[0].Text()]
 		})
 	}

@@ -16,23 +16,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
-
-// shared returns the outside files that match a pattern, and skips the test if there are none.
-func shared(t testing.TB, pattern string) []string {
-	t.Helper()
-	pattern, err := filepath.Abs(filepath.Join("../../../shared", pattern))
-	require.NoError(t, err)
-	paths, err := filepath.Glob(pattern)
-	require.NoError(t, err)
-	if paths == nil {
-		t.Skip("../shared is not there")
-	}
-	return paths
-}
 
 func read(t testing.TB, path string) []byte {
 	t.Helper()
@@ -45,14 +34,14 @@ func read(t testing.TB, path string) []byte {
 func responses(t *testing.T, requests ...string) (all [][]byte) {
 	for _, request := range requests {
 		for _, result := range []xacml.Result{richResult(t), missingRole, {Decision: xacml.NotApplicable}} {
-			all = append(all, codec.Respond(t.Context(), always(result), []byte(request), cyclicHierarchy))
+			all = append(all, codec.Respond(t.Context(), testpdp.Always(result), []byte(request), cyclicHierarchy))
 		}
 	}
 	return all
 }
 
 func TestJSONResponsesAreValid(t *testing.T) {
-	schema, err := jsonschema.NewCompiler().Compile(shared(t, "reference/json-schema/Response.schema.json")[0])
+	schema, err := jsonschema.NewCompiler().Compile(testfile.Shared(t, "reference/json-schema/Response.schema.json")[0])
 	require.NoError(t, err)
 	for _, response := range responses(t, fullJSON, "{", `{"Request":{"Action":`+groups("a", "b")+`}}`) {
 		document, err := jsonschema.UnmarshalJSON(bytes.NewReader(response))
@@ -62,7 +51,7 @@ func TestJSONResponsesAreValid(t *testing.T) {
 }
 
 func TestXMLResponsesAreValid(t *testing.T) {
-	schemas := shared(t, "reference/xsd/*.xsd")
+	schemas := testfile.Shared(t, "reference/xsd/*.xsd")
 	if _, err := exec.LookPath("xmllint"); err != nil {
 		t.Skip("xmllint is not installed")
 	}
@@ -93,14 +82,14 @@ func TestXMLResponsesAreValid(t *testing.T) {
 }
 
 func TestSampleRequestsAreRead(t *testing.T) {
-	for _, path := range shared(t, "reference/json-requests/*.json") {
+	for _, path := range testfile.Shared(t, "reference/json-requests/*.json") {
 		_, err := codec.DecodeRequest(read(t, path))
 		assert.NoError(t, err, path)
 	}
 }
 
 func TestRequestsAndResponsesOfTheSuitesAreRead(t *testing.T) {
-	for _, path := range shared(t, "cases/*/*/*.response.xml") {
+	for _, path := range testfile.Shared(t, "cases/*/*/*.response.xml") {
 		results, err := wire.ParseResponse(read(t, path))
 		if assert.NoError(t, err, path) {
 			_, err = wire.Parse(read(t, path[:len(path)-len("response.xml")]+"request.xml"))
@@ -124,7 +113,7 @@ func TestOASISCasesThatNeedAFinder(t *testing.T) {
 		}
 		return []xacml.Value{xacml.StringValue("Physician")}, nil
 	})
-	for _, dir := range append(shared(t, "cases/oasis[23]/IIIC00[23]"), shared(t, "cases/oasis[23]/IIA002")...) {
+	for _, dir := range append(testfile.Shared(t, "cases/oasis[23]/IIIC00[23]"), testfile.Shared(t, "cases/oasis[23]/IIA002")...) {
 		program, err := compiler.Load(compiler.Options{}, filepath.Join(dir, "policies"))
 		require.NoError(t, err)
 		engine, err := program.Interpreter(xacml.WithFinder(roles))

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -53,7 +54,7 @@ var missingRole = xacml.Result{Status: xacml.NewStatus(xacml.StatusMissingAttrib
 func TestResultsSurviveTheRoundTrip(t *testing.T) {
 	for _, request := range []string{fullJSON, full3} {
 		for _, want := range []xacml.Result{richResult(t), missingRole} {
-			got := respond(t, always(want), request)[0]
+			got := respond(t, testpdp.Always(want), request)[0]
 			assert.Equal(t, want.Decision, got.Decision)
 			assert.Equal(t, want.Status, got.Status)
 			assert.Equal(t, want.Obligations(), got.Obligations())
@@ -62,11 +63,11 @@ func TestResultsSurviveTheRoundTrip(t *testing.T) {
 			assert.Equal(t, decode(t, request).Attributes, got.Attributes)
 		}
 	}
-	assert.NotContains(t, string(codec.Respond(t.Context(), always(richResult(t)), []byte(fullJSON))), "\n")
+	assert.NotContains(t, string(codec.Respond(t.Context(), testpdp.Always(richResult(t)), []byte(fullJSON))), "\n")
 }
 
 func TestOldVersionsKeepObligationsAndDropAdvice(t *testing.T) {
-	response := string(codec.Respond(t.Context(), always(richResult(t)), []byte(full2)))
+	response := string(codec.Respond(t.Context(), testpdp.Always(richResult(t)), []byte(full2)))
 	assert.Contains(t, response, `<Obligations xmlns="urn:oasis:names:tc:xacml:2.0:policy:schema:os">`)
 	assert.Contains(t, response, `<Obligation ObligationId="urn:bare" FulfillOn="Permit"/>`)
 	assert.Contains(t, response, `WD-xquery-operators-20020816#dayTimeDuration">P1D<`)
@@ -74,33 +75,33 @@ func TestOldVersionsKeepObligationsAndDropAdvice(t *testing.T) {
 }
 
 func TestTextThatAFormatCannotCarry(t *testing.T) {
-	control, invalid := always(permitWith(xacml.StringValue("a\x00"))), always(permitWith(xacml.StringValue("a\xff")))
+	control, invalid := testpdp.Always(permitWith(xacml.StringValue("a\x00"))), testpdp.Always(permitWith(xacml.StringValue("a\xff")))
 	requireFailure(t, respond(t, control, full3), xacml.StatusProcessingError, "cannot carry")
 	requireFailure(t, respond(t, invalid, full2), xacml.StatusProcessingError, "cannot carry")
 	requireFailure(t, respond(t, invalid, fullJSON), xacml.StatusProcessingError, "cannot carry")
 	assert.Equal(t, "a\x00", respond(t, control, fullJSON)[0].Obligations()[0].Assignments[0].Value.Text())
 
-	failed := always(xacml.Result{Status: xacml.NewStatus(xacml.StatusSyntaxError, errors.New("a\x00"))})
+	failed := testpdp.Always(xacml.Result{Status: xacml.NewStatus(xacml.StatusSyntaxError, errors.New("a\x00"))})
 	requireFailure(t, respond(t, failed, full3), xacml.StatusSyntaxError, "a\uFFFD")
 }
 
 func TestCustomValuesCannotForgeAResponse(t *testing.T) {
 	for _, text := range []string{`<Decision>Deny</Decision>`, `<a/></v><v>`, `<m:a/>`, `<a b="1"c="2"/>`, `<a/><!--`} {
-		response := codec.Respond(t.Context(), always(permitWith(parseValue(t, "urn:t", text))), []byte(full3))
+		response := codec.Respond(t.Context(), testpdp.Always(permitWith(parseValue(t, "urn:t", text))), []byte(full3))
 		assert.Contains(t, string(response), `DataType="urn:t">&lt;`, text)
 	}
 }
 
 func TestAFaultyPDPIsIndeterminate(t *testing.T) {
-	requireFailure(t, respond(t, pdpFunc(func(*xacml.Request) xacml.Result { panic("bug") }), full3), xacml.StatusProcessingError, "bug")
-	requireFailure(t, respond(t, always(xacml.Result{}), fullJSON), xacml.StatusProcessingError, "neither")
-	requireFailure(t, respond(t, always(xacml.Result{Decision: 9}), fullJSON), xacml.StatusProcessingError, "neither")
+	requireFailure(t, respond(t, testpdp.Func(func(context.Context, *xacml.Request) xacml.Result { panic("bug") }), full3), xacml.StatusProcessingError, "bug")
+	requireFailure(t, respond(t, testpdp.Always(xacml.Result{}), fullJSON), xacml.StatusProcessingError, "neither")
+	requireFailure(t, respond(t, testpdp.Always(xacml.Result{Decision: 9}), fullJSON), xacml.StatusProcessingError, "neither")
 
 	doubled := permitWith()
 	for range 60 {
 		doubled.Duties = doubled.Duties.Join(doubled.Duties)
 	}
-	requireFailure(t, respond(t, always(doubled), fullJSON), xacml.StatusProcessingError, "limit of 1000000 obligations")
+	requireFailure(t, respond(t, testpdp.Always(doubled), fullJSON), xacml.StatusProcessingError, "limit of 1000000 obligations")
 
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -127,7 +128,7 @@ func fuzzRequests(f *testing.F, seeds ...string) {
 
 func FuzzJSON(f *testing.F) {
 	fuzzRequests(f, fullJSON,
-		string(codec.Respond(f.Context(), always(richResult(f)), []byte(fullJSON))),
+		string(codec.Respond(f.Context(), testpdp.Always(richResult(f)), []byte(fullJSON))),
 		jsonRequest(`"IncludeInResult":true,"DataType":"xpathExpression","Value":{"XPath":".","XPathCategory":"c","Namespaces":{"Prefix":"m","Namespace":"u"}}`),
 		`{"Request":{"CombinedDecision":true,"Action":`+groups("a", "b")+`,"MultiRequests":{"RequestReference":[{"ReferenceId":["a","b"]}]}}}`,
 		`{"Request":{"Category":[{"CategoryId":"c","Content":"<a xmlns='u'>b</a>"},{"CategoryId":"c","Content":"PGEvPg=="}]}}`)
@@ -135,7 +136,7 @@ func FuzzJSON(f *testing.F) {
 
 func FuzzXML(f *testing.F) {
 	fuzzRequests(f, full3, full2, scoped("Descendants"),
-		string(codec.Respond(f.Context(), always(richResult(f)), []byte(full3))),
+		string(codec.Respond(f.Context(), testpdp.Always(richResult(f)), []byte(full3))),
 		request2(`<Subject/><Subject/><Resource>`+attribute2(xacml.ResourceID, "a")+attribute2(scopeID, "Children")+`</Resource><Resource/>`),
 		request3(resource3(`<Content xmlns:m="u"><m:a><b/><b/></m:a></Content>`+attribute3("a", "urn:t", `x<p q="1"/>`)+
 			`<Attribute AttributeId="`+selectorID+`"><AttributeValue DataType="xpathExpression" XPathCategory="`+xacml.CategoryResource+`">//*</AttributeValue></Attribute>`)),

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/sqlite"
 	"github.com/xacmlc/xacmlc/runtime/pep"
@@ -80,7 +81,7 @@ func TestObligationsOfWhatIsBelowAreFulfilledButNotLogged(t *testing.T) {
 	_, err := store.PropagatePermissions(t.Context(), "r", "s", "t")
 	require.NoError(t, err)
 	failOn := ""
-	guard := newPEP(t, pdpFunc(func(request *xacml.Request) xacml.Result {
+	guard := newPEP(t, testpdp.Func(func(_ context.Context, request *xacml.Request) xacml.Result {
 		obligations := []xacml.Duty{{ID: "log"}, {ID: "count"}}
 		if request.Values(xacml.CategoryResource, xacml.ResourceID)[0].Text() == failOn {
 			obligations[1].ID = "fail"
@@ -133,7 +134,7 @@ func TestAWriteThatAlwaysConflictsGivesUp(t *testing.T) {
 		store, decisions := permstore.New(), 0
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
-		s := newService(t, newPEP(t, pdpFunc(func(*xacml.Request) xacml.Result {
+		s := newService(t, newPEP(t, testpdp.Func(func(context.Context, *xacml.Request) xacml.Result {
 			_, err := store.Revoke(t.Context(), "r", "p", "a")
 			assert.NoError(t, err)
 			if decisions++; decisions == 20 {

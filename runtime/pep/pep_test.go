@@ -15,17 +15,14 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/runtime/finder"
 	"github.com/xacmlc/xacmlc/runtime/pep"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-type pdpFunc func(*xacml.Request) xacml.Result
-
-func (f pdpFunc) Evaluate(_ context.Context, request *xacml.Request) xacml.Result { return f(request) }
-
 // scripted does as the action says: a decision, followed by the ids of its obligations.
-var scripted = pdpFunc(func(request *xacml.Request) xacml.Result {
+var scripted = testpdp.Func(func(_ context.Context, request *xacml.Request) xacml.Result {
 	words := strings.Fields(request.Values(xacml.CategoryAction, xacml.ActionID)[0].Text())
 	var obligations []xacml.Duty
 	for _, id := range words[1:] {
@@ -106,7 +103,10 @@ func TestAFailureKeepsItsCause(t *testing.T) {
 
 func TestExtraAttributes(t *testing.T) {
 	var asked *xacml.Request
-	p := newPEP(t, pdpFunc(func(request *xacml.Request) xacml.Result { asked = request; return scripted(request) }))
+	p := newPEP(t, testpdp.Func(func(ctx context.Context, request *xacml.Request) xacml.Result {
+		asked = request
+		return scripted(ctx, request)
+	}))
 	size := xacml.Attribute{Category: xacml.CategoryResource, ID: "size", Values: []xacml.Value{xacml.IntegerValue(3)}}
 	require.NoError(t, p.Check(t.Context(), "Permit", "doc", size))
 	assert.Equal(t, size.Values, asked.Values(xacml.CategoryResource, "size"))

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/generated/ambra"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testpdp"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/finder"
 	"github.com/xacmlc/xacmlc/runtime/pep"
@@ -22,7 +23,7 @@ func TestEveryOperationIsChecked(t *testing.T) {
 		asked      []string
 		refused    string
 	)
-	s, err := pep.NewPermissions(newPEP(t, pdpFunc(func(request *xacml.Request) xacml.Result {
+	s, err := pep.NewPermissions(newPEP(t, testpdp.Func(func(_ context.Context, request *xacml.Request) xacml.Result {
 		var words []string
 		for _, attribute := range request.Attributes {
 			words = append(words, strings.TrimPrefix(attribute.Values[0].Text(), "permissions:"))
@@ -158,7 +159,7 @@ func TestBadInputWritesNothing(t *testing.T) {
 func TestACallerKnownOnlyToAFinder(t *testing.T) {
 	store := withAnnsDocument(t, permstore.New())
 	engine, ann := ambraOver(t, store), as(t, "user:ann")
-	s := newService(t, newPEP(t, pdpFunc(func(request *xacml.Request) xacml.Result { return engine.Evaluate(ann, request) })).PEP, store)
+	s := newService(t, newPEP(t, testpdp.Func(func(_ context.Context, request *xacml.Request) xacml.Result { return engine.Evaluate(ann, request) })).PEP, store)
 	var batch permstore.Batch
 	batch.PropagatePermissions("doc:anns", "figure")
 	batch.Revoke("doc:anns", "edit", "user:ann")
@@ -187,7 +188,7 @@ func TestTheWorkOfACallIsBounded(t *testing.T) {
 	_, err := store.Apply(t.Context(), &batch)
 	require.NoError(t, err)
 	decisions, denied := 0, ""
-	s := newService(t, newPEP(t, pdpFunc(func(request *xacml.Request) xacml.Result {
+	s := newService(t, newPEP(t, testpdp.Func(func(_ context.Context, request *xacml.Request) xacml.Result {
 		if decisions++; request.Values(xacml.CategoryResource, xacml.ResourceID)[0].Text() == denied {
 			return xacml.Result{Decision: xacml.Deny}
 		}

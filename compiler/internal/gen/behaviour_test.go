@@ -14,10 +14,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/front"
+	"github.com/xacmlc/xacmlc/compiler/internal/drivertest"
 	"github.com/xacmlc/xacmlc/compiler/internal/gen"
 	"github.com/xacmlc/xacmlc/compiler/internal/gentest"
-	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/ir"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
@@ -43,14 +42,7 @@ func all(count int, each func(i int) string) string { return strings.Join(times(
 
 func load(t *testing.T, documents ...string) *ir.Program {
 	t.Helper()
-	var sources []policyfile.Source
-	for i, document := range documents {
-		name := fmt.Sprint("policy", i, ".xml")
-		sources = append(sources, policyfile.Source{Path: name, Name: name, Content: []byte(document)})
-	}
-	program, diagnostics := front.Load(sources, front.Options{})
-	require.NotNil(t, program, "%v", diagnostics)
-	return program
+	return drivertest.Load(t, documents...).Plain()
 }
 
 // behaviours are the policies that testdata/behaviour_test.go tries in their compiled form.

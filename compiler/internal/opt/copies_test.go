@@ -7,10 +7,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/front"
+	"github.com/xacmlc/xacmlc/compiler/internal/drivertest"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
-	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	"github.com/xacmlc/xacmlc/internal/ir"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -35,9 +34,7 @@ func TestLongListIsNotCopiedIntoEveryRule(t *testing.T) {
 				body.WriteString(x.Permit(fmt.Sprint("r", i), x.Target(page), x.When(c.condition)))
 			}
 			text := x.Policy("p", "deny-overrides", x.Let("v", c.variable), body.String())
-			plain, diagnostics := front.Load([]policyfile.Source{{Content: []byte(text)}}, front.Options{})
-			require.NotNil(t, plain, "%v", diagnostics)
-			program, err := opt.Run(plain, "")
+			program, err := opt.Run(drivertest.Load(t, text).Plain(), "")
 			require.NoError(t, err)
 
 			held := 0

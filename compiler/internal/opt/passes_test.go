@@ -8,9 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/front"
+	"github.com/xacmlc/xacmlc/compiler/internal/drivertest"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
-	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 )
 
@@ -56,9 +55,7 @@ func TestWhatEachPassDoes(t *testing.T) {
 			`guard one subject.role: prefix "4"`, ""},
 	} {
 		policy := x.Policy("p", "first-applicable", c.rules)
-		plain, diagnostics := front.Load([]policyfile.Source{{Path: "p.xml", Content: []byte(policy)}}, front.Options{})
-		require.NotNil(t, plain, "%s: %v", c.name, diagnostics)
-		optimised, err := opt.Run(plain, c.pass)
+		optimised, err := opt.Run(drivertest.Load(t, policy).Plain(), c.pass)
 		require.NoError(t, err)
 		tree := printed(t, optimised)
 		assert.Contains(t, tree, c.want, c.name)

@@ -9,14 +9,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 )
 
 func TestFindingFiles(t *testing.T) {
 	dir := t.TempDir()
 	for _, name := range []string{"p/b.XML", "p/a/c.xacml", "p/notes.txt", "p/._b.xml", "p/..2026_old/b.xml", "elsewhere/d.xml"} {
-		path := filepath.Join(dir, name)
-		require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o777))
-		require.NoError(t, os.WriteFile(path, []byte(name), 0o666))
+		testfile.Write(t, dir, name, name)
 	}
 	for link, target := range map[string]string{"p/linked": "../elsewhere", "p/loop": ".", "p/same.xml": "b.XML", "p/.#b.xml": "gone"} {
 		if err := os.Symlink(target, filepath.Join(dir, link)); err != nil {

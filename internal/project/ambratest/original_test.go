@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 )
 
 type response struct {
@@ -44,11 +46,8 @@ func goRun(t *testing.T, args ...string) []byte {
 }
 
 func TestAmbrasOwnFilesGiveTheRecordedResponses(t *testing.T) {
-	const folder = "../../../../shared/cases/ambra/original"
+	folder := testfile.Shared(t, "cases/ambra/original")[0]
 	recorded, err := os.ReadFile(folder + "/all.response.jsonl")
-	if os.IsNotExist(err) {
-		t.Skip("Ambra's files are not here")
-	}
 	require.NoError(t, err)
 	want := readResponses(t, recorded)
 	require.Len(t, want, 3000)

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/mod/zip"
 
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 )
 
 // The directive is not at the start of a line, where go generate would run it for this package.
@@ -91,9 +92,7 @@ func install(t *testing.T, version string, env []string) {
 	run(t, dir, env, "go", "mod", "init", "example.com/app")
 	run(t, dir, env, "go", "mod", "edit", "-require", modulePath+"@"+version)
 	run(t, dir, env, "go", "get", "-tool", modulePath+"/cmd/xacmlc@"+version)
-	require.NoError(t, os.Mkdir(filepath.Join(dir, "policies"), 0o755))
-	require.NoError(t, os.WriteFile(filepath.Join(dir, "policies", "editors.xml"), []byte(policy), 0o644))
-	require.NoError(t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(application), 0o644))
+	testfile.Write(t, dir, "policies/editors.xml", policy, "main.go", application)
 	run(t, dir, env, "go", "generate", ".")
 	require.Equal(t, "Permit\nDeny", run(t, dir, env, "go", "run", "."))
 	require.Contains(t, run(t, dir, env, "go", "tool", "xacmlc", "--version"), version)

@@ -23,6 +23,25 @@ func Write(t testing.TB, folder string, files ...string) string {
 	return folder
 }
 
+// Shared returns the paths that match a pattern in the folder "shared" beside the checkout. Without
+// any, it skips the test.
+func Shared(t testing.TB, pattern string) []string {
+	t.Helper()
+	checkout, err := os.Getwd()
+	require.NoError(t, err)
+	for ; checkout != filepath.Dir(checkout); checkout = filepath.Dir(checkout) {
+		if _, err := os.Stat(filepath.Join(checkout, "go.mod")); err == nil {
+			break
+		}
+	}
+	paths, err := filepath.Glob(filepath.Join(checkout, "../shared", pattern))
+	require.NoError(t, err)
+	if paths == nil {
+		t.Skipf("../shared/%s is not there", pattern)
+	}
+	return paths
+}
+
 // DependOn makes a test's cached result depend on the files below a folder. The cache does not see
 // what a child process, such as go list, reads.
 func DependOn(t testing.TB, folder string) {

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"encoding/xml"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -16,6 +14,7 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
 	"github.com/xacmlc/xacmlc/compiler/internal/drivertest"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -38,11 +37,7 @@ func sample(t testing.TB) *driver.Program {
 
 // load writes files, given as name and content in turn, and loads their folder.
 func load(t *testing.T, program *driver.Program, files ...string) (*Suite, string) {
-	t.Chdir(t.TempDir())
-	for i := 0; i < len(files); i += 2 {
-		require.NoError(t, os.MkdirAll(filepath.Dir(files[i]), 0o777))
-		require.NoError(t, os.WriteFile(files[i], []byte(files[i+1]), 0o666))
-	}
+	t.Chdir(testfile.Write(t, t.TempDir(), files...))
 	suite, diagnostics := Loader{Program: program}.Load(".")
 	var lines []string
 	for _, d := range diagnostics {
