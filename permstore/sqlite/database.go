@@ -185,10 +185,10 @@ func extendedCode(err error) int {
 func primaryCode(err error) int { return extendedCode(err) & 0xff }
 
 func classify(err error) error {
-	switch code := primaryCode(err); {
-	case code == sqlite3.SQLITE_NOTADB:
+	switch primaryCode(err) {
+	case sqlite3.SQLITE_NOTADB:
 		return errNotSQLite
-	case code == sqlite3.SQLITE_CORRUPT:
+	case sqlite3.SQLITE_CORRUPT:
 		return fmt.Errorf("%w: %w", durable.ErrUnusable, err)
 	}
 	return err
