@@ -3,6 +3,7 @@ package impl
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -68,10 +69,8 @@ func NewEnv(needs Needs, options ...xacml.Option) (*Env, error) {
 }
 
 func checkFinders(finders []xacml.AttributeFinder) error {
-	for _, finder := range finders {
-		if finder == nil {
-			return errors.New("xacml.WithFinder was given a nil finder")
-		}
+	if slices.Contains(finders, nil) {
+		return errors.New("xacml.WithFinder was given a nil finder")
 	}
 	return nil
 }

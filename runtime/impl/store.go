@@ -151,7 +151,10 @@ func ProveStoreCall(c *Context, id string, args ...xacml.Value) ([]itql.Proof, e
 	if !c.store.open {
 		return nil, nil
 	}
-	reader, texts := &c.store.reader, appendTexts(nil, args)
+	reader, texts := &c.store.reader, make([]string, len(args))
+	for i, arg := range args {
+		texts[i] = textOf(arg)
+	}
 	var triples []permstore.Triple
 	switch id {
 	case isGrantedID:
@@ -169,15 +172,4 @@ func ProveStoreCall(c *Context, id string, args ...xacml.Value) ([]itql.Proof, e
 		return nil, nil
 	}
 	return []itql.Proof{{Row: "true", Triples: triples}}, nil
-}
-
-func appendTexts(texts []string, values []xacml.Value) []string {
-	for i := range values {
-		text := values[i].Text() // This is textOf, which is too long to be inlined.
-		if text == "" {
-			text = values[i].String()
-		}
-		texts = append(texts, text)
-	}
-	return texts
 }

@@ -15,7 +15,7 @@ func Keyword(name string, candidates []string) string {
 		if candidate == name || len(other) > len(tail)+bestDistance || len(tail) > len(other)+bestDistance {
 			continue
 		}
-		distance, shared := Distance(tail, other), sharedPrefix(name, candidate)
+		distance, shared := editDistance(tail, other), sharedPrefix(name, candidate)
 		if distance >= max(len(tail), 1) || distance > bestDistance {
 			continue
 		}

@@ -137,7 +137,7 @@ func typos(given, meant string) (edits int, mistyped bool) {
 		return 1, withinOne(given, meant) && letterSet(given) == letterSet(meant)
 	case shorter >= longWord && given[0] == meant[0] && len(given)+len(meant) <= 2*shorter+2:
 		// An opposite differs at its start: "external" and "internal".
-		edits = Distance(given, meant)
+		edits = editDistance(given, meant)
 		return edits, edits <= 2
 	}
 	return 1, withinOne(given, meant) && given != "n"+meant
@@ -159,14 +159,14 @@ func trimShared(a, b string) (string, string) {
 	return a, b
 }
 
-// withinOne reports whether the Distance is at most 1, in linear time.
+// withinOne reports whether the editDistance is at most 1, in linear time.
 func withinOne(a, b string) bool {
 	a, b = trimShared(a, b)
 	return len(a) <= 1 && len(b) <= 1 || len(a) == 2 && len(b) == 2 && a[0] == b[1] && a[1] == b[0]
 }
 
-// Distance counts insertions, deletions, substitutions and swaps of neighbours.
-func Distance(a, b string) int {
+// editDistance counts insertions, deletions, substitutions and swaps of neighbours.
+func editDistance(a, b string) int {
 	a, b = trimShared(a, b)
 	older, previous, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {

@@ -147,7 +147,7 @@ func (s *Standard) choose(name, given string) (best string) {
 		return 0
 	}
 	for _, e := range s.entries {
-		if e.name == name && (best == "" || cmp.Or(eraMismatch(e.id)-eraMismatch(best), Distance(e.id, given)-Distance(best, given)) < 0) {
+		if e.name == name && (best == "" || cmp.Or(eraMismatch(e.id)-eraMismatch(best), editDistance(e.id, given)-editDistance(best, given)) < 0) {
 			best = e.id
 		}
 	}
