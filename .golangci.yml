@@ -7,6 +7,7 @@ linters:
     - bodyclose
     - copyloopvar
     - errorlint
+    - gochecksumtype
     - gocritic
     - misspell
     - nilerr

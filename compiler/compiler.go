@@ -12,7 +12,7 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
 	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -96,7 +96,7 @@ func LoadSources(options Options, sources ...Source) (*Program, error) {
 
 func load(options Options, sources []policyfile.Source) (*Program, error) {
 	settings := driver.Options{Options: front.Options{Root: options.Root, Combine: options.Combine, Strict: options.Strict}}
-	settings.Register(language.Extensions{Functions: options.Functions, DataTypes: options.DataTypes, Algorithms: options.Algorithms})
+	settings.Add(language.Extensions{Functions: options.Functions, DataTypes: options.DataTypes, Algorithms: options.Algorithms})
 	program, diagnostics := driver.Load(sources, settings)
 	if program == nil {
 		return nil, newError(diagnostics)

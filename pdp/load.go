@@ -12,9 +12,8 @@ import (
 	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -185,8 +184,8 @@ func (s *Set) newEngine(plan *pdpconfig.Plan, program *compiler.Program, options
 // withAdvice adds, to the failure to make an engine, what the user can do about a missing OQL function or store.
 func withAdvice(err error, tree *ir.Program, given xacml.Config) error {
 	var callsOQL, readsStore bool
-	note := func(f *function.Function) {
-		callsOQL, readsStore = callsOQL || f.ID == pdpconfig.OQLFunction, readsStore || f.Purity == function.ReadsStore
+	note := func(f *ir.Function) {
+		callsOQL, readsStore = callsOQL || f.ID == pdpconfig.OQLFunction, readsStore || f.Purity == ir.ReadsStore
 	}
 	ir.Walk(tree.Root, ir.Visitor{Match: func(match *ir.Match) { note(match.Func) }, Expr: func(e ir.Expr) {
 		if call, ok := e.(*ir.Apply); ok {

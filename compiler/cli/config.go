@@ -5,11 +5,12 @@ import (
 	"fmt"
 	"io"
 	"path"
+	"slices"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
-	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -44,7 +45,7 @@ func (f *policyFlags) assemble(ctx context.Context, paths []string, options driv
 		f.plan.ResourceFinders = append(f.plan.ResourceFinders, f.host.ResourceFinder)
 	}
 	setup.Extensions = setup.Extensions.With(linked)
-	options.Register(setup.Extensions)
+	options.Add(setup.Extensions)
 	options.Combine = f.plan.Combine(options.Combine, &list)
 	program, diagnostics := driver.Load(f.plan.Sources, options)
 	for _, d := range diagnostics {
@@ -65,15 +66,15 @@ func declaredClasses(options driver.Options) (names []string) {
 	add := func(id string, symbol function.Symbol) {
 		names = append(names, id, symbol.Package+"."+symbol.Name, path.Base(symbol.Package)+"."+symbol.Name)
 	}
-	for _, f := range options.Functions {
-		add(f.ID, f.Host.Direct.Func)
+	for id, f := range options.Symbols.Functions {
+		add(id, f.Func)
 	}
-	for _, dataType := range options.DataTypes {
-		add(dataType.ID, dataType.Direct)
+	for _, symbols := range []map[string]function.Symbol{options.Symbols.DataTypes, options.Symbols.Algorithms} {
+		for id, symbol := range symbols {
+			add(id, symbol)
+		}
 	}
-	for _, algorithm := range options.Algorithms {
-		add(algorithm.ID, algorithm.Direct)
-	}
+	slices.Sort(names)
 	return names
 }
 

@@ -14,13 +14,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
 	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpflags"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/textenc"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -51,7 +51,7 @@ func (f *decisionFlags) registerEngine(cmd *cobra.Command) {
 // engineOptions loads the store. It fails if the policies need something that this command
 // cannot supply. Without --data there is no store, since an empty one may permit everything.
 func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags, program *driver.Program) ([]xacml.Option, error) {
-	ctx, usage := cmd.Context(), program.Plain().Usage()
+	ctx, usage := cmd.Context(), analysis.UsageOf(program.Plain())
 	options := f.engine.Options(slices.Concat(policies.host.Extensions, policies.setup.Extensions.Options())...)
 	if missing := missingFunctions(usage, language.Apply(options)); len(missing) > 0 {
 		return nil, fmt.Errorf("the policies use %s, which only your own program can call; "+
@@ -62,7 +62,7 @@ func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags,
 		return append(options, xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
 	}
 	if f.data == "" {
-		if slices.ContainsFunc(usage.Functions, func(f *function.Function) bool { return f.Purity == function.ReadsStore }) {
+		if slices.ContainsFunc(usage.Functions, func(f *ir.Function) bool { return f.Purity == ir.ReadsStore }) {
 			return nil, errors.New("the policies read the permission store; give its content with --data FILE.nq")
 		}
 		return options, policies.prepare(ctx, cmd.ErrOrStderr(), nil)
@@ -82,10 +82,10 @@ func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags,
 }
 
 // missingFunctions lists the functions in use that need code or a database that the options lack.
-func missingFunctions(usage ir.Usage, given xacml.Config) (ids []string) {
+func missingFunctions(usage analysis.Usage, given xacml.Config) (ids []string) {
 	for _, f := range usage.Functions {
 		supplied := slices.ContainsFunc(given.Functions, func(g xacml.Function) bool { return g.ID == f.ID && g.Call != nil })
-		if f.Host != nil && !supplied || f.Host == nil && f.Name == "query:sql" && len(given.Databases) == 0 {
+		if f.Host && !supplied || f.Op == ir.OpQuerySQL && len(given.Databases) == 0 {
 			ids = append(ids, f.ID)
 		}
 	}

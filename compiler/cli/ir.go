@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bufio"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
 	"github.com/xacmlc/xacmlc/internal/process/command"
 )
 
@@ -41,17 +40,13 @@ for people and may change. The passes, in order:
 			if err != nil {
 				return err
 			}
-			tree := program.Plain()
+			tree := plan.Plain(program.Plain())
 			if after != frontStage {
-				if tree, err = opt.Run(tree, after); err != nil {
+				if tree, err = opt.Run(program.Plain(), after); err != nil {
 					return err
 				}
 			}
-			out := bufio.NewWriter(cmd.OutOrStdout())
-			if err := ir.Print(out, tree); err != nil {
-				return err
-			}
-			return out.Flush()
+			return tree.Print(cmd.OutOrStdout())
 		}),
 	}
 	policies.register(cmd, h)

@@ -71,7 +71,7 @@ func (f *policyFlags) compile(ctx context.Context, paths []string) (*driver.Prog
 			return nil, diagnostics, nil
 		}
 		defer found.Close()
-		options.Functions, options.DataTypes, options.Algorithms = found.Functions, found.DataTypes, found.Algorithms
+		options.Extensions, options.Symbols = found.Extensions, found.Symbols
 	}
 	program, diagnostics, err := f.assemble(ctx, paths, options)
 	if i := slices.IndexFunc(diagnostics, func(d diag.Diagnostic) bool { return d.Code == front.CodeUnknownCombine }); i >= 0 {

@@ -70,9 +70,9 @@ func (o Options) run(ctx context.Context, warnings io.Writer, generated func(...
 			return asError(diagnostics)
 		}
 		defer found.Close()
-		settings.Functions, settings.DataTypes, settings.Algorithms = found.Functions, found.DataTypes, found.Algorithms
+		settings.Extensions = found.Extensions
 	}
-	settings.Register(language.Extensions{Functions: o.Compiler.Functions, DataTypes: o.Compiler.DataTypes, Algorithms: o.Compiler.Algorithms})
+	settings.Add(language.Extensions{Functions: o.Compiler.Functions, DataTypes: o.Compiler.DataTypes, Algorithms: o.Compiler.Algorithms})
 	load := func(root string) (*driver.Program, []diag.Diagnostic) {
 		settings.Root = root
 		return driver.Load(sources, settings)

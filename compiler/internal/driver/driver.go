@@ -7,44 +7,30 @@ import (
 	"sync"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/gen"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
-	"github.com/xacmlc/xacmlc/internal/config/language"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// Options is the front end's options, with extensions that the interpreter can call too.
+// Options is the front end's options, with the Go names of the extensions that generated code calls directly.
 type Options struct {
 	front.Options
-	// registered holds the extensions as options of an engine.
-	registered []xacml.Option
-}
-
-// Register declares extensions for checking, and keeps them for the interpreter.
-func (o *Options) Register(extensions language.Extensions) {
-	for _, f := range extensions.Functions {
-		o.Functions = append(o.Functions, function.FromHost(f))
-	}
-	for _, t := range extensions.DataTypes {
-		o.DataTypes = append(o.DataTypes, front.DataType{Extension: ir.Extension{ID: t.ID}, Normalize: t.Normalize})
-	}
-	for _, a := range extensions.Algorithms {
-		o.Algorithms = append(o.Algorithms, ir.Extension{ID: a.ID})
-	}
-	o.registered = append(o.registered, extensions.Options()...)
+	Symbols function.Symbols
 }
 
 // Program is a checked program. It is safe for concurrent use.
 type Program struct {
 	plain      *ir.Program
-	optimised  func() (*ir.Program, error)
+	optimised  func() (*plan.Plan, error)
 	warnings   []diag.Diagnostic
 	registered []xacml.Option
+	symbols    function.Symbols
 }
 
 // Load checks the sources. The diagnostics are in source order, and the program is nil if any
@@ -65,9 +51,10 @@ func Load(sources []policyfile.Source, options Options) (*Program, []diag.Diagno
 	}
 	return &Program{
 		plain:      plain,
-		optimised:  sync.OnceValues(func() (*ir.Program, error) { return opt.Run(plain, "") }),
+		optimised:  sync.OnceValues(func() (*plan.Plan, error) { return opt.Run(plain, "") }),
 		warnings:   diagnostics,
-		registered: options.registered,
+		registered: options.Extensions.Options(),
+		symbols:    options.Symbols,
 	}, slices.Clone(diagnostics)
 }
 
@@ -79,7 +66,7 @@ func (p *Program) Warnings() []diag.Diagnostic { return p.warnings }
 
 // Interpreter returns an engine over the optimised or the plain tree, with the registered extensions.
 func (p *Program) Interpreter(optimise bool, options ...xacml.Option) (*interp.Engine, error) {
-	tree := p.plain
+	tree := plan.Plain(p.plain)
 	if optimise {
 		var err error
 		if tree, err = p.optimised(); err != nil {
@@ -98,5 +85,5 @@ func (p *Program) Generate(pkg string) ([]gen.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return gen.Generate(tree, pkg)
+	return gen.Generate(tree, pkg, p.symbols)
 }

@@ -31,7 +31,7 @@ func Load(t testing.TB, documents ...string) *driver.Program {
 	for _, option := range randpolicy.Options() {
 		option(&config)
 	}
-	options.Register(language.Extensions{Functions: config.Functions, Algorithms: config.Algorithms})
+	options.Add(language.Extensions{Functions: config.Functions, Algorithms: config.Algorithms})
 	program, diagnostics := driver.Load(sources, options)
 	require.NotNil(t, program, "%v", diagnostics)
 	return program

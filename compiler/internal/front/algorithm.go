@@ -2,9 +2,8 @@ package front
 
 import (
 	"github.com/xacmlc/xacmlc/internal/config/language"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
-	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // algorithm sets a policy's combining algorithm.
@@ -34,9 +33,9 @@ func (p *parser) algorithm(e *element, policy *ir.Policy) {
 }
 
 func (l *loader) customAlgorithm(id string, policy *ir.Policy) bool {
-	extension, ok := l.algorithms[id]
+	_, ok := l.algorithms[id]
 	if ok {
-		policy.Algorithm, policy.Custom = impl.CustomAlgorithm, &ir.CustomAlgorithm{Extension: extension}
+		policy.Algorithm, policy.Custom = ir.HostAlgorithm, &ir.CustomAlgorithm{ID: id}
 	}
 	return ok
 }
@@ -51,7 +50,7 @@ func (l *loader) algorithmIDs(forSet bool) []string {
 
 // combiner returns the empty policy set that Options.Combine asks for.
 func (l *loader) combiner() *ir.Policy {
-	set := &ir.Policy{IsSet: true, Synthetic: true, Algorithm: impl.OnlyOneApplicable}
+	set := &ir.Policy{IsSet: true, Synthetic: true, Algorithm: ir.OnlyOneApplicable}
 	name := l.options.Combine
 	if name == "" || l.customAlgorithm(name, set) {
 		return set
@@ -59,7 +58,7 @@ func (l *loader) combiner() *ir.Policy {
 	var err error
 	if set.Algorithm, err = language.ForRoots(name); err != nil {
 		l.list.Errorf(diag.Pos{}, CodeUnknownCombine, "%v", err)
-		set.Algorithm = impl.OnlyOneApplicable
+		set.Algorithm = ir.OnlyOneApplicable
 	}
 	return set
 }

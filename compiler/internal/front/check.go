@@ -3,11 +3,10 @@ package front
 import (
 	"errors"
 	"slices"
-	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -65,7 +64,7 @@ func (p *parser) variableReference(e *element) ir.Expr {
 	id, ok := p.required(e, "VariableId")
 	p.leaf(e)
 	if !ok {
-		return invalid{at(e)}
+		return invalid(e)
 	}
 	if iterator := p.scope.iterator(id); iterator != nil {
 		return &ir.IteratorRef{At: at(e), Iterator: iterator}
@@ -86,8 +85,8 @@ func (p *parser) checkTypes(policy *ir.Policy) {
 		}
 		p.checkDuties(rule.Duties)
 		if c := rule.Condition; c != nil {
-			if p.check(c, 0); typed(c) && c.Type() != (function.Type{DataType: xacml.TypeBoolean}) {
-				p.errorf(c.Position(), "type", "a condition must be a boolean, not %s%s", c.Type(), p.suggestType(c, function.Type{DataType: xacml.TypeBoolean}))
+			if p.check(c, 0); typed(c) && c.Type() != (ir.Type{DataType: xacml.TypeBoolean}) {
+				p.errorf(c.Position(), "type", "a condition must be a boolean, not %s%s", c.Type(), p.suggestType(c, ir.Type{DataType: xacml.TypeBoolean}))
 			}
 		}
 	}
@@ -114,6 +113,7 @@ func (p *parser) check(e ir.Expr, depth int) (height int) {
 			height = p.checkReference(e, depth)
 		case *ir.Quantified:
 			height = p.checkQuantified(e, depth)
+		default:
 		}
 	}
 	p.withinDepth(e, height+1)
@@ -166,7 +166,7 @@ func (s *scope) literal(e ir.Expr) *ir.Literal {
 }
 
 func (p *parser) checkCall(call *ir.Apply) {
-	types := make([]function.Type, len(call.Args))
+	types := make([]ir.Type, len(call.Args))
 	if call.Func == nil || slices.ContainsFunc(call.Args, func(arg ir.Expr) bool { return !typed(arg) }) {
 		return
 	}
@@ -174,7 +174,7 @@ func (p *parser) checkCall(call *ir.Apply) {
 	for i, arg := range call.Args {
 		types[i] = arg.Type()
 	}
-	result, err := call.Func.Check(call.Inner, types)
+	result, err := function.Check(call.Func, call.Inner, types)
 	if err != nil {
 		p.callError(err, call.Pos, call.Args)
 		return
@@ -199,17 +199,18 @@ func (p *parser) callError(err error, pos diag.Pos, args []ir.Expr) {
 }
 
 // checkConstant compiles the argument that a function prepares, if it is a literal.
-func (p *parser) checkConstant(f *function.Function, args []ir.Expr) {
-	if f.Prepare == nil || f.Prepare.Arg >= len(args) {
+func (p *parser) checkConstant(f *ir.Function, args []ir.Expr) {
+	prepare := function.PreparationOf(f)
+	if prepare == nil || prepare.Arg >= len(args) {
 		return
 	}
-	literal := p.scope.literal(args[f.Prepare.Arg])
+	literal := p.scope.literal(args[prepare.Arg])
 	if literal == nil || literal.Value.Kind() == xacml.KindXPathExpression {
 		return // a path was checked when it was read
 	}
 	key := preparedKey{function: f, argCount: len(args), text: literal.Value.String()}
 	err := p.checkOnce(key, func() error {
-		_, err := f.Prepare.Bind(literal.Value, len(args))
+		_, err := prepare.Bind(literal.Value, len(args))
 		return err
 	})
 	if err != nil {
@@ -220,8 +221,8 @@ func (p *parser) checkConstant(f *function.Function, args []ir.Expr) {
 
 // xpathFunction turns a call of a 1.0 XPath function on literal strings into that of its 3.0
 // successor on xpathExpressions, which keep their namespaces. Any other call stays as it is.
-func (p *parser) xpathFunction(f *function.Function, args ...ir.Expr) *function.Function {
-	if !strings.HasPrefix(f.ID, legacyXPathPrefix) {
+func (p *parser) xpathFunction(f *ir.Function, args ...ir.Expr) *ir.Function {
+	if !isLegacyXPath(f) {
 		return f
 	}
 	var paths []*ir.Literal
@@ -239,5 +240,5 @@ func (p *parser) xpathFunction(f *function.Function, args ...ir.Expr) *function.
 			p.errorf(placeOf(err, source.at, source.text, source.path.Path), "invalid-xpath", "%v", err)
 		}
 	}
-	return p.lookupFunction(xacmlPrefix + "3.0:function:" + f.Name)
+	return function.For(f.Op, xacml.TypeXPathExpression)
 }

@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/textenc"
 	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // document is the policy or policy set at the top of a file.

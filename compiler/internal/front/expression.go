@@ -3,17 +3,15 @@ package front
 import (
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // invalid stands for an expression whose error was reported. It has no type, and nothing that
 // uses it is checked.
-type invalid struct{ ir.At }
-
-func (invalid) Type() function.Type { return function.Type{} }
+func invalid(e *element) ir.Expr { return &ir.Apply{At: at(e)} }
 
 func typed(e ir.Expr) bool { return e.Type().DataType != "" }
 
@@ -50,7 +48,7 @@ func (p *parser) soleExpression(e *element, how reading) ir.Expr {
 	if !rejected {
 		p.errorf(e.at.Pos, "missing-element", "<%s> is empty; it takes one expression", e.name)
 	}
-	return invalid{at(e)}
+	return invalid(e)
 }
 
 // expression reads an expression. Calls and variables get their types later.
@@ -68,7 +66,7 @@ func (p *parser) expression(e *element, how reading) ir.Expr {
 		return p.quantified(e)
 	case "Function":
 		p.errorf(e.at.Pos, "misplaced-element", "<Function> can only be the first argument of a higher-order function such as any-of")
-		return invalid{at(e)}
+		return invalid(e)
 	}
 	return p.designator(e)
 }
@@ -82,7 +80,7 @@ func (p *parser) apply(e *element) ir.Expr {
 	for child := range p.children(e, &rejected) {
 		switch {
 		case child.name == "Description":
-		case child.name == "Function" && !hasInner && len(apply.Args) == 0 && (apply.Func == nil || apply.Func.Form.HigherOrder()):
+		case child.name == "Function" && !hasInner && len(apply.Args) == 0 && (apply.Func == nil || apply.Func.Op.HigherOrder()):
 			apply.Inner = p.function(child, "FunctionId")
 			applied, hasInner = apply.Inner, true
 			p.leaf(child)
@@ -99,7 +97,7 @@ func (p *parser) apply(e *element) ir.Expr {
 }
 
 // function returns the function that an attribute names, or nil after an error.
-func (p *parser) function(e *element, attribute string) *function.Function {
+func (p *parser) function(e *element, attribute string) *ir.Function {
 	id := p.identifier(e, attribute)
 	if id == "" {
 		return nil

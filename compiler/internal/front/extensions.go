@@ -3,19 +3,19 @@ package front
 import (
 	"fmt"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/internal/config/language"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // extensions is what the host adds to the language, by identifier.
 type extensions struct {
-	functions  map[string]*function.Function
-	dataTypes  map[string]DataType
-	algorithms map[string]ir.Extension
+	functions  map[string]*ir.Function
+	dataTypes  map[string]xacml.DataType
+	algorithms map[string]xacml.Algorithm
 	// normalized maps custom values as written to their canonical form. It is applied after the
 	// fingerprint is taken, which must not depend on whether the compiler could call Normalize.
 	normalized map[customValue]xacml.Value
@@ -25,23 +25,23 @@ type customValue struct{ dataType, text string }
 
 func (l *loader) declareExtensions() {
 	l.extensions = extensions{
-		functions: map[string]*function.Function{}, dataTypes: map[string]DataType{},
-		algorithms: map[string]ir.Extension{}, normalized: map[customValue]xacml.Value{},
+		functions: map[string]*ir.Function{}, dataTypes: map[string]xacml.DataType{},
+		algorithms: map[string]xacml.Algorithm{}, normalized: map[customValue]xacml.Value{},
 	}
 	for _, t := range l.options.DataTypes {
 		declare(l, l.dataTypes, "data type", t.ID, t, xacml.KindOf(t.ID) != xacml.KindCustom)
 	}
 	if _, replaced := l.dataTypes[xacml.TypeDayOfWeek]; !replaced {
-		l.dataTypes[xacml.TypeDayOfWeek] = DataType{Extension: ir.Extension{ID: xacml.TypeDayOfWeek}, Normalize: impl.NormalizeDayOfWeek}
+		l.dataTypes[xacml.TypeDayOfWeek] = xacml.DataType{ID: xacml.TypeDayOfWeek, Normalize: impl.NormalizeDayOfWeek}
 	}
 	for _, a := range l.options.Algorithms {
 		builtIn, found := language.FindAlgorithm(a.ID)
 		declare(l, l.algorithms, "combining algorithm", a.ID, a, found && !builtIn.Replaceable())
 	}
-	for _, f := range l.options.Functions {
-		builtIn, found := function.Lookup(f.ID)
-		declare(l, l.functions, "function", f.ID, f, found && builtIn.Host == nil && !builtIn.Replaceable)
-		for _, t := range append([]function.Type{f.Result}, f.Params...) {
+	for _, declared := range l.options.Functions {
+		f, builtIn := function.FromHost(declared), function.Lookup(declared.ID)
+		declare(l, l.functions, "function", f.ID, f, builtIn != nil && !builtIn.Replaceable)
+		for _, t := range append([]ir.Type{f.Result}, f.Params...) {
 			if _, declared := l.dataTypes[t.DataType]; t.DataType != "" && t.Kind() == xacml.KindCustom && !declared {
 				l.list.Errorf(diag.Pos{}, "extension", "function %s uses the undeclared data type %s%s",
 					diag.Quote(f.ID), diag.Quote(t.DataType), suggestIdentifier(t.DataType, l.dataTypeIDs()))
@@ -66,20 +66,23 @@ func declare[T any](l *loader, table map[string]T, what, id string, extension T,
 	}
 }
 
-func (l *loader) lookupFunction(id string) *function.Function {
+func (l *loader) lookupFunction(id string) *ir.Function {
 	if f, ok := l.functions[id]; ok {
 		return f
 	}
-	f, _ := function.Lookup(id)
-	return f
+	if f := function.Lookup(id); f != nil {
+		return &f.Function
+	}
+	return nil
 }
 
 func (l *loader) functionIDs() []string {
 	var ids []string
-	for _, list := range [][]*function.Function{l.options.Functions, function.All()} {
-		for _, f := range list {
-			ids = append(ids, f.ID)
-		}
+	for _, f := range l.options.Functions {
+		ids = append(ids, f.ID)
+	}
+	for _, f := range function.All() {
+		ids = append(ids, f.ID)
 	}
 	return ids
 }
@@ -95,7 +98,7 @@ func (l *loader) dataTypeIDs() []string {
 	return ids
 }
 
-// parseValue reads a value. One of a custom type is checked, but stays as written until it is sealed.
+// parseValue reads a value. One of a custom type is checked, but stays as written until the fingerprint is taken.
 func (l *loader) parseValue(dataType, text string) (xacml.Value, error) {
 	if normalize := l.dataTypes[dataType].Normalize; normalize != nil {
 		key := customValue{dataType, text}

@@ -8,10 +8,10 @@ package front
 import (
 	"fmt"
 
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // The limits of the front end. Later stages may recurse as deep as these allow.
@@ -41,17 +41,8 @@ type Options struct {
 	// Combine is the full id or short name of the algorithm that combines the roots.
 	Combine string
 	// Strict makes every departure from the standard an error.
-	Strict     bool
-	Functions  []*function.Function
-	DataTypes  []DataType
-	Algorithms []ir.Extension
-}
-
-// DataType is a custom data type.
-type DataType struct {
-	ir.Extension
-	// Normalize is nil if the type accepts any text unchanged.
-	Normalize func(text string) (string, error)
+	Strict bool
+	language.Extensions
 }
 
 // Load compiles the sources. The diagnostics are in source order, and the program is nil if any
@@ -70,7 +61,7 @@ func Load(sources []policyfile.Source, options Options) (*ir.Program, []diag.Dia
 	if l.list.Failed() {
 		return nil, l.list.Sorted()
 	}
-	return l.seal(root), l.list.Sorted()
+	return l.program(root), l.list.Sorted()
 }
 
 // loader is the state that the files of one program share.

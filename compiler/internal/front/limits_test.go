@@ -11,8 +11,9 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // setChain returns n policy sets that each refer to the next as many times as given.
@@ -90,7 +91,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add(sources(set("s", setRef("other")+policy(define("v", value("urn:colour", "<c:x xmlns:c='u'/>")))))[0].Content)
 	other := sources(set("other", ""))[0]
 	options := colour(nil)
-	options.Algorithms = []ir.Extension{{ID: "urn:vote"}}
+	options.Algorithms = []xacml.Algorithm{{ID: "urn:vote"}}
 	f.Fuzz(func(t *testing.T, content []byte) {
 		program, diagnostics := front.Load([]policyfile.Source{other, {Path: "f.xml", Content: content, Found: true}}, options)
 		require.Equal(t, program == nil, diag.HasErrors(diagnostics))
@@ -98,7 +99,7 @@ func FuzzLoad(f *testing.F) {
 		diag.Print(&text, diagnostics, false)
 		require.NotContains(t, text.String(), "\x1b")
 		if program != nil {
-			require.NoError(t, ir.Verify(program))
+			require.NoError(t, ir.Verify(program.Root))
 		}
 	})
 }

@@ -6,9 +6,8 @@ import (
 	"strings"
 
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
-	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -204,12 +203,12 @@ func (k *linker) root() *ir.Policy {
 	}
 	set.Pos = set.Children[0].Head().Pos
 	switch set.Algorithm {
-	case impl.CustomAlgorithm:
+	case ir.HostAlgorithm:
 		set.Custom.ChildParameters = make([][]xacml.CombinerParameter, len(set.Children))
 		return set
-	case impl.DenyUnlessPermit, impl.PermitUnlessDeny, impl.LegacyPolicyDenyOverrides, impl.OnPermitApplySecond:
+	case ir.DenyUnlessPermit, ir.PermitUnlessDeny, ir.LegacyPolicyDenyOverrides, ir.OnPermitApplySecond:
 		return set // these change the decision even of a single root
-	case impl.OnlyOneApplicable:
+	case ir.OnlyOneApplicable:
 		// The order does not bear on the decision, so the fingerprint need not depend on file names.
 		slices.SortStableFunc(set.Children, func(a, b ir.Node) int { return cmp.Compare(a.Head().ID, b.Head().ID) })
 		set.Pos = set.Children[0].Head().Pos

@@ -8,8 +8,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	"github.com/xacmlc/xacmlc/internal/ir"
-	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 func TestVersionConstraints(t *testing.T) {
@@ -75,19 +74,19 @@ func rootIDs(root *ir.Policy) []string {
 func TestRoots(t *testing.T) {
 	documents := []string{set("z", setRef("shared")), set("a", setRef("shared")), set("shared", "")}
 	root := clean(t, front.Options{}, documents...).Root
-	require.Equal(t, impl.OnlyOneApplicable, root.Algorithm)
+	require.Equal(t, ir.OnlyOneApplicable, root.Algorithm)
 	require.Equal(t, []string{"a", "z"}, rootIDs(root))
 	require.Same(t, root.Children[0].(*ir.Policy).Children[0], root.Children[1].(*ir.Policy).Children[0])
 
 	require.Equal(t, []string{"z", "a"}, rootIDs(clean(t, front.Options{Combine: "first-applicable"}, documents...).Root))
 	require.Equal(t, []string{"shared"}, rootIDs(clean(t, front.Options{Root: "shared"}, documents...).Root))
-	for name, want := range map[string]impl.Algorithm{
-		"deny-overrides": impl.DenyOverrides,
-		expand("XACML:1.0:policy-combining-algorithm:deny-overrides"): impl.LegacyPolicyDenyOverrides,
+	for name, want := range map[string]ir.Algorithm{
+		"deny-overrides": ir.DenyOverrides,
+		expand("XACML:1.0:policy-combining-algorithm:deny-overrides"): ir.LegacyPolicyDenyOverrides,
 	} {
 		require.Equal(t, want, clean(t, front.Options{Combine: name}, documents...).Root.Algorithm)
 	}
-	require.Equal(t, impl.DenyUnlessPermit, clean(t, front.Options{Combine: "deny-unless-permit"}, policy("")).Root.Algorithm)
+	require.Equal(t, ir.DenyUnlessPermit, clean(t, front.Options{Combine: "deny-unless-permit"}, policy("")).Root.Algorithm)
 
 	list := sources(documents...)
 	list[0].Role, list[2].Role = policyfile.ReferenceOnly, policyfile.ReferenceOnly

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 	"github.com/xacmlc/xacmlc/runtime/xpath"
 )
@@ -27,17 +27,20 @@ const (
 	asPath
 )
 
-const legacyXPathPrefix = xacmlPrefix + "1.0:function:xpath-node-"
+// isLegacyXPath reports whether f is an XPath function of XACML 1.0, which takes its paths as strings.
+func isLegacyXPath(f *ir.Function) bool {
+	return f.Op >= ir.OpNodeCount && f.Op <= ir.OpNodeMatch && f.Params[0].Kind() == xacml.KindString
+}
 
-func readingFor(f *function.Function, arg int) reading {
+func readingFor(f *ir.Function, arg int) reading {
 	switch {
 	case f == nil:
 		return asWritten
-	case strings.HasPrefix(f.ID, legacyXPathPrefix):
+	case isLegacyXPath(f):
 		return asPath
-	case f.Prepare == nil || f.Prepare.Arg != arg:
+	case function.PreparationOf(f) == nil || function.PreparationOf(f).Arg != arg:
 		return asWritten
-	case strings.Contains(f.Name, "regexp"):
+	case f.Op == ir.OpRegexpMatch:
 		return asPattern
 	}
 	return asConstant
@@ -57,7 +60,7 @@ func (p *parser) literal(e *element, how reading) ir.Expr {
 	kind := xacml.KindOf(dataType)
 	text, isXML, ok := p.valueText(e, dataType)
 	if !ok {
-		return invalid{at(e)}
+		return invalid(e)
 	}
 
 	literal := &ir.Literal{At: at(e)}
@@ -75,7 +78,7 @@ func (p *parser) literal(e *element, how reading) ir.Expr {
 	}
 	if err != nil {
 		p.errorf(placeOf(err, e.contentAt(), text, strings.Trim(text, xmlSpace)), "invalid-value", "%v%s", err, placeholderHint(text))
-		return invalid{at(e)}
+		return invalid(e)
 	}
 	if how != asWritten {
 		p.remember(literal, e, text, how)
@@ -99,7 +102,7 @@ func (p *parser) valueText(e *element, dataType string) (text string, isXML, ok 
 	}
 	text, child := p.content(e)
 	if child != nil {
-		p.errorf(child.at.Pos, "misplaced-element", "a value of type %s holds text, not <%s>; write &lt; for <", function.Type{DataType: dataType}, child.name)
+		p.errorf(child.at.Pos, "misplaced-element", "a value of type %s holds text, not <%s>; write &lt; for <", ir.Type{DataType: dataType}, child.name)
 	}
 	return text, false, child == nil && p.fault == nil
 }
@@ -190,7 +193,7 @@ func (l *loader) checkXPath(expression xacml.XPathExpression) error {
 
 // preparedKey identifies a constant that was compiled: a function's argument, or a path.
 type preparedKey struct {
-	function         *function.Function
+	function         *ir.Function
 	argCount         int
 	text, namespaces string
 }

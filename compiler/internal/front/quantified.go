@@ -11,9 +11,8 @@ package front
 import (
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -39,14 +38,14 @@ func (p *parser) quantified(e *element) ir.Expr {
 			p.scope.iterators = p.scope.iterators[:len(p.scope.iterators)-1]
 		default:
 			p.errorf(child.at.Pos, "repeated-element", "<%s> takes a bag and one expression, and this is a third", e.name)
-			return invalid{at(e)}
+			return invalid(e)
 		}
 	}
 	if q.Body == nil && !rejected {
 		p.errorf(e.at.Pos, "missing-element", "<%s> takes a bag, and then an expression to evaluate for each of its values", e.name)
 	}
 	if q.Body == nil || rejected {
-		return invalid{at(e)}
+		return invalid(e)
 	}
 	return q
 }
@@ -69,7 +68,7 @@ func (p *parser) checkQuantified(q *ir.Quantified, depth int) (height int) {
 		p.errorf(q.Domain.Position(), "type", "the first expression of <%s> must be a bag, not %s", q.Quantifier, domain)
 	}
 	height = max(height, p.check(q.Body, depth+1))
-	boolean := function.Type{DataType: xacml.TypeBoolean}
+	boolean := ir.Type{DataType: xacml.TypeBoolean}
 	switch body := q.Body.Type(); {
 	case !typed(q.Body):
 	case q.Quantifier == ir.Map && body.Bag:

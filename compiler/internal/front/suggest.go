@@ -9,11 +9,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/profile"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/spell"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -133,14 +133,14 @@ type use struct {
 	arg  int
 }
 
-func (u use) accepts(t function.Type) bool {
+func (u use) accepts(t ir.Type) bool {
 	switch {
 	case t.DataType == "":
 		return true // the variable has an error of its own
 	case u.call == nil:
-		return t == function.Type{DataType: xacml.TypeBoolean}
+		return t == ir.Type{DataType: xacml.TypeBoolean}
 	}
-	return u.call.Func == nil || u.call.Func.Accepts(u.call.Inner, u.arg, t)
+	return u.call.Func == nil || function.Accepts(u.call.Func, u.call.Inner, u.arg, t)
 }
 
 // noteUse remembers where an expression stands, if it is a variable.
@@ -156,7 +156,8 @@ func (p *parser) suggestVariable(ref *ir.Ref, depth int) string {
 	// A reference is followed by way of what was suggested for it.
 	below := func(e ir.Expr) []ir.Expr {
 		if ref, ok := e.(*ir.Ref); ok {
-			return []ir.Expr{cmp.Or(p.suggested[ref], ref.Variable).Value}
+			// An undefined variable has no value.
+			return []ir.Expr{cmp.Or[ir.Expr](cmp.Or(p.suggested[ref], ref.Variable).Value, ref)}
 		}
 		return ir.Operands(e)
 	}
@@ -177,7 +178,7 @@ func (p *parser) suggestVariable(ref *ir.Ref, depth int) string {
 
 // suggestType names the data type that makes an expression of the wanted type, if the expression
 // is a literal whose text is valid in that type, or the only use of a variable that is one.
-func (p *parser) suggestType(e ir.Expr, want function.Type) string {
+func (p *parser) suggestType(e ir.Expr, want ir.Type) string {
 	subject := ""
 	if ref, ok := e.(*ir.Ref); ok {
 		for other := range p.uses {

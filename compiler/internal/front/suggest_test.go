@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -106,11 +106,11 @@ func TestOneEditAnywhereLeadsBack(t *testing.T) {
 			f.ID[:at] + f.ID[at+1:], f.ID[:at] + "q" + f.ID[at:], f.ID[:at] + "q" + f.ID[at+1:],
 			f.ID[:at] + f.ID[at+1:at+2] + f.ID[at:at+1] + f.ID[at+2:],
 		}[random.IntN(4)]
-		if _, known := function.Lookup(id); known || !strings.HasPrefix(f.ID, expand("XACML:")) || at >= len(f.ID)-len(f.Name) && len(f.Name) < 5 {
+		if function.Lookup(id) != nil || !strings.HasPrefix(f.ID, expand("XACML:")) || at >= len(f.ID)-len(f.Name) && len(f.Name) < 5 {
 			// A name as short as "or" is another word after one edit.
 			continue
 		}
-		if meant, ok := function.Lookup(suggestions(t, front.Options{}, calling(id))); assert.True(t, ok, id) {
+		if meant := function.Lookup(suggestions(t, front.Options{}, calling(id))); assert.NotNil(t, meant, id) {
 			assert.Equal(t, f.Name, meant.Name, id)
 		}
 	}
@@ -126,9 +126,7 @@ func TestVendorsAreToldToDeclare(t *testing.T) {
 	} {
 		refused(t, front.Options{}, `"; if it is your own or a vendor's, it must be declared, with --funcs`, document)
 	}
-	declared := front.Options{Functions: []*function.Function{
-		function.FromHost(xacml.Function{ID: "urn:acme:v1:is-locked", Result: xacml.Param{DataType: xacml.TypeBoolean}}),
-	}}
+	declared := extended(language.Extensions{Functions: []xacml.Function{{ID: "urn:acme:v1:is-locked", Result: xacml.Param{DataType: xacml.TypeBoolean}}}})
 	for id, want := range map[string]string{
 		"urn:acme:v1:is-lokced": "urn:acme:v1:is-locked", "urn:acme:v1:is-unlocked": "-", "urn:acme:v2:is-locked": "-", "urn:other:v1:is-locked": "-",
 	} {
@@ -159,10 +157,10 @@ func TestProfilesAreRefusedByName(t *testing.T) {
 		refused(t, front.Options{}, "belongs to the drafts of XACML 4.0", document)
 	}
 	entity := expand("XACML:3.0:data-type:entity")
-	clean(t, front.Options{
-		DataTypes: []front.DataType{{Extension: ir.Extension{ID: entity}}},
-		Functions: []*function.Function{function.FromHost(xacml.Function{ID: expand("F3:entity-bag"), Result: xacml.Param{DataType: entity, Bag: true}})},
-	}, calling("F3:entity-bag"), edit(typed(entity), `"p"`, `"q"`))
+	clean(t, extended(language.Extensions{
+		DataTypes: []xacml.DataType{{ID: entity}},
+		Functions: []xacml.Function{{ID: expand("F3:entity-bag"), Result: xacml.Param{DataType: entity, Bag: true}}},
+	}), calling("F3:entity-bag"), edit(typed(entity), `"p"`, `"q"`))
 }
 
 func TestSuggestedReferences(t *testing.T) {

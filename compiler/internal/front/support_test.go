@@ -9,8 +9,8 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // expand spells out the abbreviations that keep the test policies short.
@@ -106,7 +106,7 @@ func clean(t *testing.T, options front.Options, documents ...string) *ir.Program
 	t.Helper()
 	program, diagnostics := front.Load(sources(documents...), options)
 	require.Empty(t, lines(diagnostics))
-	require.NoError(t, ir.Verify(program))
+	require.NoError(t, ir.Verify(program.Root))
 	return program
 }
 

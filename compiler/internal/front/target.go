@@ -3,8 +3,8 @@ package front
 import (
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -104,16 +104,16 @@ func (p *parser) checkMatch(match *ir.Match) {
 	if match.Func == nil || !typed(match.Value) || !typed(match.Source) {
 		return
 	}
-	if match.Func.Form != function.Strict {
+	if !match.Func.Op.Strict() {
 		p.errorf(match.Pos, "type", "%s cannot be a MatchId: it must compare two single values", match.Func.Name)
 		return
 	}
 	match.Func = p.xpathFunction(match.Func, match.Value, match.Source)
-	result, err := match.Func.Check(nil, []function.Type{match.Value.Type(), {DataType: match.Source.Type().DataType}})
+	result, err := function.Check(match.Func, nil, []ir.Type{match.Value.Type(), {DataType: match.Source.Type().DataType}})
 	switch {
 	case err != nil:
 		p.callError(err, match.Pos, []ir.Expr{match.Value, match.Source})
-	case result != function.Type{DataType: xacml.TypeBoolean}:
+	case result != ir.Type{DataType: xacml.TypeBoolean}:
 		p.errorf(match.Pos, "type", "%s cannot be a MatchId: it returns %s, not boolean", match.Func.Name, result)
 	default:
 		p.checkConstant(match.Func, []ir.Expr{match.Value, match.Source})

@@ -8,9 +8,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
-	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/internal/config/language"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -65,10 +65,12 @@ func TestVariableDefinedAfterItsUse(t *testing.T) {
 	require.Same(t, program.Root.Variables[0], firstRule(program).Condition.(*ir.Ref).Variable)
 }
 
+func extended(extensions language.Extensions) front.Options {
+	return front.Options{Extensions: extensions}
+}
+
 func colour(normalize func(string) (string, error)) front.Options {
-	return front.Options{DataTypes: []front.DataType{
-		{Extension: ir.Extension{ID: "urn:colour"}, Normalize: normalize}, {Extension: ir.Extension{ID: "urn:unused"}},
-	}}
+	return extended(language.Extensions{DataTypes: []xacml.DataType{{ID: "urn:colour", Normalize: normalize}, {ID: "urn:unused"}}})
 }
 
 func TestCustomDataType(t *testing.T) {
@@ -81,7 +83,7 @@ func TestCustomDataType(t *testing.T) {
 	document := policy(define("v", value("urn:colour", "RED")))
 	program := clean(t, lower, document)
 	require.Equal(t, "red", program.Root.Variables[0].Value.(*ir.Literal).Value.Text())
-	require.Equal(t, []ir.Extension{{ID: "urn:colour"}}, program.DataTypes)
+	require.Equal(t, []string{"urn:colour"}, program.DataTypes)
 	require.Equal(t, clean(t, colour(nil), document).Fingerprint, program.Fingerprint)
 
 	refused(t, lower, "no colour", policy(define("v", value("urn:colour", "§"))))
@@ -93,33 +95,31 @@ func TestCustomDataType(t *testing.T) {
 }
 
 func TestCustomAlgorithm(t *testing.T) {
-	options := front.Options{Algorithms: []ir.Extension{{ID: "urn:vote"}}}
+	options := extended(language.Extensions{Algorithms: []xacml.Algorithm{{ID: "urn:vote"}}})
 	weight := `<CombinerParameter ParameterName="weight">` + value("XS:integer", "2") + `</CombinerParameter>`
 	document := edit(policy(`<CombinerParameters>`+weight+`</CombinerParameters>§<RuleCombinerParameters RuleIdRef="r">`+weight+weight+
 		`</RuleCombinerParameters><Rule RuleId="q" Effect="Deny"/>`+permit), "RULES", `RuleCombiningAlgId="urn:vote"`)
 	root := clean(t, options, document).Root
 	two := xacml.CombinerParameter{Name: "weight", Value: xacml.IntegerValue(2)}
-	require.Equal(t, impl.CustomAlgorithm, root.Algorithm)
+	require.Equal(t, ir.HostAlgorithm, root.Algorithm)
 	require.Equal(t, []xacml.CombinerParameter{two}, root.Custom.Parameters)
 	require.Equal(t, [][]xacml.CombinerParameter{nil, {two, two}}, root.Custom.ChildParameters)
 	refused(t, options, `has no Rule "x"`, edit(document, `RuleIdRef="r"`, `RuleIdRef="x"`))
 }
 
 func TestHostFunctions(t *testing.T) {
-	host := func(id string) *function.Function {
-		return function.FromHost(xacml.Function{ID: expand(id), Result: xacml.Param{DataType: xacml.TypeBoolean}})
+	host := func(id string) xacml.Function {
+		return xacml.Function{ID: expand(id), Result: xacml.Param{DataType: xacml.TypeBoolean}}
 	}
-	with := func(functions ...*function.Function) front.Options { return front.Options{Functions: functions} }
+	with := func(functions ...xacml.Function) front.Options {
+		return extended(language.Extensions{Functions: functions})
+	}
 	refused(t, with(host("F1:and")), "cannot be replaced", policy(permit))
 	refused(t, with(host("urn:f"), host("urn:f")), "declared twice", policy(permit))
 
 	oql := host("AMBRA:query:oql")
-	require.Same(t, oql, firstRule(clean(t, with(oql), policy(when(apply(oql.ID))))).Condition.(*ir.Apply).Func)
+	require.Equal(t, function.FromHost(oql), firstRule(clean(t, with(oql), policy(when(apply(oql.ID))))).Condition.(*ir.Apply).Func)
 
-	direct := host("urn:f")
-	direct.Host.Direct = &function.Direct{Func: function.Symbol{Package: "p", Name: "F"}}
-	document := policy(when(apply("urn:f")))
-	require.Equal(t, clean(t, with(host("urn:f")), document).Fingerprint, clean(t, with(direct), document).Fingerprint)
 }
 
 func TestFingerprintSeesEveryChange(t *testing.T) {

@@ -1,12 +1,9 @@
 package gen
 
 import (
-	"strings"
-
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/ir"
 	runtime "github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -52,7 +49,7 @@ func newAttributes(g *generator) *attributes {
 		a.loader = g.members.unique("given" + field)
 		all.all, all.named[a.Name] = append(all.all, a), a
 	}
-	ir.Walk(g.program.Root, ir.Visitor{Match: func(m *ir.Match) {
+	ir.Walk(g.plan.Root, ir.Visitor{Match: func(m *ir.Match) {
 		if key, ok := maskable(m); ok {
 			if all.comparisons[key] == nil {
 				all.comparisons[key] = &comparison{literals: map[xacml.Value]bool{}}
@@ -125,7 +122,7 @@ func (g *generator) loader(a *attribute, number int) jen.Code {
 
 // soleValueOf returns the designator of a call that is the one-and-only of an attribute.
 func soleValueOf(call *ir.Apply) (*ir.Designator, bool) {
-	if call.Func.Host != nil || !strings.HasSuffix(call.Func.Name, "-one-and-only") {
+	if call.Func.Op != ir.OpOneAndOnly {
 		return nil, false
 	}
 	source, ok := call.Args[0].(*ir.Designator)
@@ -215,7 +212,7 @@ func (g *generator) declareProbes() {
 	})
 }
 
-func (s *scope) probe(bag jen.Code, t function.Type) jen.Code {
+func (s *scope) probe(bag jen.Code, t ir.Type) jen.Code {
 	switch t.Kind() {
 	case xacml.KindString, xacml.KindAnyURI:
 		return impl("TextProbe").Call(bag, jen.Id("i"))

@@ -15,11 +15,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/drivertest"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/gen"
 	"github.com/xacmlc/xacmlc/compiler/internal/gentest"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -179,7 +180,7 @@ func hostile() []string {
 func everyFunction() string {
 	var rules []string
 	for _, f := range function.All() {
-		if f.Form != function.Strict || f.Purity > function.ReadsRequest {
+		if !f.Op.Strict() || f.Purity > ir.ReadsRequest {
 			continue
 		}
 		args := times(len(f.Params), func(i int) string {
@@ -191,7 +192,7 @@ func everyFunction() string {
 			if f.Params[i].Kind() == xacml.KindXPathExpression {
 				return x.XPath(xacml.CategoryResource, "//a")
 			}
-			return x.Apply(ir.TypeName(f.Params[i].DataType)+"-one-and-only", bag)
+			return x.Apply(shortname.Type(f.Params[i].DataType)+"-one-and-only", bag)
 		})
 		rules = append(rules, x.Permit(f.ID, x.Target(x.Is(resource, f.ID)), x.Obligation("result", xacml.Permit, x.Apply(f.ID, args...))))
 	}

@@ -6,8 +6,9 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -15,7 +16,7 @@ import (
 type argument struct {
 	literal *ir.Literal
 	code    code
-	of      function.Type
+	of      ir.Type
 	// subject names the attribute that the argument reads.
 	subject string
 }
@@ -33,7 +34,7 @@ const maxListed = 128
 // argumentsOf returns the arguments of a strict call. Very many of one type become one slice.
 func (s *scope) argumentsOf(e *ir.Apply) (args []argument) {
 	listed, last := len(e.Args), len(e.Func.Params)-1
-	if listed > maxListed && e.Func.Variadic && e.Func.Host == nil && e.Func.Params[last].DataType != "" {
+	if listed > maxListed && e.Func.Variadic && !e.Func.Host && e.Func.Params[last].DataType != "" {
 		listed = last
 	}
 	for _, arg := range e.Args[:listed] {
@@ -66,11 +67,12 @@ func (s *scope) slice(all []ir.Expr) code {
 
 // element is an argument held by a local variable, with one value of the bag or value e.
 func (s *scope) element(name string, e ir.Expr) argument {
-	return argument{code: primary(jen.Id(name)), of: function.Type{DataType: e.Type().DataType}, subject: s.subject(e)}
+	return argument{code: primary(jen.Id(name)), of: ir.Type{DataType: e.Type().DataType}, subject: s.subject(e)}
 }
 
-// call applies a function that is not higher-order. Bound says that its constant is compiled ahead.
-func (s *scope) call(f *function.Function, bound bool, args []argument) code {
+// call applies a function that is not higher-order. Eval is set if its constant is compiled ahead.
+func (s *scope) call(called *ir.Function, eval function.Eval, args []argument) code {
+	f := function.Of(called)
 	s.weight++
 	hint := "Value"
 	for _, arg := range args {
@@ -78,7 +80,7 @@ func (s *scope) call(f *function.Function, bound bool, args []argument) code {
 			hint = arg.subject
 		}
 	}
-	prepared := bound && f.Prepare.GoType.Name != ""
+	prepared := eval != nil && f.Prepare.GoType.Name != ""
 	values := make([]code, len(args))
 	for i, arg := range args {
 		param := f.Params[min(i, len(f.Params)-1)]
@@ -100,10 +102,10 @@ func (s *scope) call(f *function.Function, bound bool, args []argument) code {
 		}
 	}
 	switch {
-	case f.Form != function.Strict:
-		return s.evaluatedLogic(f.Form, values)
-	case f.Host != nil:
-		return s.callHost(f, values)
+	case !f.Op.Strict():
+		return s.evaluatedLogic(f.Op, values)
+	case f.Host:
+		return s.callHost(called, values)
 	case prepared:
 		return primary(s.symbol(f.Prepare.GoFunc).Call(append([]jen.Code{s.c()}, codes(values)...)...))
 	case f.Go.Operator != "" && len(values) == 1:
@@ -147,14 +149,14 @@ func codes(values []code) []jen.Code {
 
 // evaluatedLogic is and, or or n-of as the function of a higher-order call or a match, where the
 // arguments are values already.
-func (s *scope) evaluatedLogic(form function.Form, values []code) code {
-	if form == function.NOf {
+func (s *scope) evaluatedLogic(form ir.Op, values []code) code {
+	if form == ir.OpNOf {
 		truths := jen.Index().Bool().Values(codes(values[1:])...)
 		return primary(impl("NOf").Call(s.c(), values[0], jen.Lit(len(values)-1),
 			jen.Func().Params(jen.Id("i").Int()).Bool().Block(jen.Return(truths.Index(jen.Id("i"))))))
 	}
-	found := jen.Qual("slices", "Contains").Call(jen.Index().Bool().Values(codes(values)...), jen.Lit(form == function.Or))
-	if form == function.And {
+	found := jen.Qual("slices", "Contains").Call(jen.Index().Bool().Values(codes(values)...), jen.Lit(form == ir.OpOr))
+	if form == ir.OpAnd {
 		return primary(jen.Op("!").Add(found))
 	}
 	return primary(found)
@@ -162,10 +164,10 @@ func (s *scope) evaluatedLogic(form function.Form, values []code) code {
 
 // higherOrder evaluates the arguments in order, then loops over those that are bags.
 func (s *scope) higherOrder(e *ir.Apply) code {
-	if intersects := e.Intersection(); intersects != nil {
-		return s.call(intersects, false, []argument{s.argument(e.Args[0]), s.argument(e.Args[1])})
+	if intersects := analysis.Intersection(e); intersects != nil {
+		return s.call(intersects, nil, []argument{s.argument(e.Args[0]), s.argument(e.Args[1])})
 	}
-	loops := e.Loops()
+	loops := analysis.Loops(e)
 	var names, values []jen.Code
 	bags := make([]jen.Code, len(e.Args))
 	args := make([]argument, len(e.Args))
@@ -187,12 +189,12 @@ func (s *scope) higherOrder(e *ir.Apply) code {
 		bags[loops[0].Arg] = values[0]
 	}
 
-	result := s.call(e.Inner, e.Bound != nil, args)
+	result := s.call(e.Inner, s.plan.Prepared.Find(e.Inner, e.Args...), args)
 	var sizes []jen.Code
 	for i := len(loops) - 1; i >= 0; i-- {
 		at := loops[i].Arg
 		helper := map[bool]string{false: "AnyOf", true: "AllOf"}[loops[i].All]
-		if e.Func.Form == function.Map {
+		if e.Func.Op == ir.OpMap {
 			helper = "Map"
 		}
 		each := jen.Func().Params(jen.Add(args[at].code).Add(s.goType(args[at].of))).
@@ -213,16 +215,17 @@ func (s *scope) higherOrder(e *ir.Apply) code {
 }
 
 // callHost calls a function of the host. The values have the Go types of its parameters.
-func (s *scope) callHost(f *function.Function, values []code) code {
+func (s *scope) callHost(f *ir.Function, values []code) code {
+	_, isDirect := s.symbols.Functions[f.ID]
 	for i := range values {
 		param := f.Params[min(i, len(f.Params)-1)]
-		if f.Host.Direct == nil {
+		if !isDirect {
 			values[i] = s.wrapAsBag(values[i], param)
 		} else if param.Bag {
 			values[i] = primary(values[i].operand(primaryPrecedence).Dot("Slice").Call())
 		}
 	}
-	if f.Host.Direct != nil {
+	if isDirect {
 		return primary(jen.Id("d").Dot(s.hostMethod(f)).Call(codes(values)...))
 	}
 	result := s.c().Dot("CallHost").Call(append([]jen.Code{jen.Lit(f.ID)}, codes(values)...)...)
@@ -234,11 +237,11 @@ func (s *scope) callHost(f *function.Function, values []code) code {
 
 // hostMethod returns the method that calls a Go function marked //xacml:function, and turns its
 // error or panic into a failure.
-func (g *generator) hostMethod(f *function.Function) string {
+func (g *generator) hostMethod(f *ir.Function) string {
 	if method, ok := g.methods[f]; ok {
 		return method
 	}
-	direct, id := f.Host.Direct, jen.Lit(f.ID)
+	direct, id := g.symbols.Functions[f.ID], jen.Lit(f.ID)
 	method := g.members.unique("call" + camel(direct.Func.Name))
 	g.methods[f] = method
 	s := g.within("", nil)

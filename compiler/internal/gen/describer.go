@@ -5,7 +5,8 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // describer returns the function that gives the guards of a policy's children to an index.
@@ -81,7 +82,7 @@ func (g *generator) shapeDescriber(sh *shape) string {
 }
 
 // guardSteps returns a step for each need of a child, and for every few tests of each guard.
-func guardSteps(guards ir.Guards) (steps []func(*scope) []jen.Code) {
+func guardSteps(guards plan.Guards) (steps []func(*scope) []jen.Code) {
 	const testsPerStep = 4
 	for _, slot := range guards.Needs {
 		steps = append(steps, func(s *scope) []jen.Code { return []jen.Code{jen.Id("b").Dot("Needs").Call(s.slot(slot))} })
@@ -103,7 +104,7 @@ func guardSteps(guards ir.Guards) (steps []func(*scope) []jen.Code) {
 	return steps
 }
 
-func (s *scope) addTest(call *jen.Statement, test ir.Test, hint string) {
+func (s *scope) addTest(call *jen.Statement, test plan.Test, hint string) {
 	value := func(l *ir.Literal) code { return s.literalValue(l, hint) }
 	switch equal := test.Equal.(type) {
 	case *ir.Literal:
@@ -124,7 +125,7 @@ func (s *scope) addTest(call *jen.Statement, test ir.Test, hint string) {
 	}
 }
 
-func (s *scope) slot(slot ir.Slot) jen.Code {
+func (s *scope) slot(slot plan.Slot) jen.Code {
 	return impl("Slot").Add(fields{}.with("Attribute", jen.Id(s.probed(s.attributes.named[slot.Name]))).
 		flag("Required", slot.Required).flag("Single", slot.Single).values())
 }

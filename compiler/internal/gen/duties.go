@@ -3,7 +3,8 @@ package gen
 import (
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -13,7 +14,7 @@ var effects = [...]xacml.Decision{xacml.Permit, xacml.Deny}
 func (s *scope) dutiful(node ir.Node) func(outcome jen.Code) jen.Code {
 	var steps []func(jen.Code) jen.Code
 	for _, effect := range effects {
-		duties, constant := node.Head().DutiesOn(effect)
+		duties, constant := analysis.DutiesOn(node.Head(), effect)
 		if rule, ok := node.(*ir.Rule); len(duties) == 0 || (ok && rule.Effect != effect) {
 			continue
 		}
@@ -38,12 +39,12 @@ func (s *scope) dutiful(node ir.Node) func(outcome jen.Code) jen.Code {
 func (s *scope) constantDuties(node ir.Node, effect xacml.Decision) *jen.Statement {
 	hint := s.shape.hint(nodeName(node.Head().ID))
 	return s.address(dutiesLeaf{node.Head(), effect}, datum{"duties", hint, impl("Duties"), func(l leaf) jen.Code {
-		duties, _ := l.(dutiesLeaf).node.DutiesOn(effect)
+		duties, _ := analysis.DutiesOn(l.(dutiesLeaf).node, effect)
 		items := make([]jen.Code, len(duties))
 		for i, duty := range duties {
 			var assignments []jen.Code
 			for _, a := range duty.Assignments {
-				values, _ := ir.ConstantValues(a.Value)
+				values, _ := analysis.ConstantValues(a.Value)
 				for _, value := range values {
 					assignments = append(assignments, fields{}.uri("ID", a.ID).uri("Category", a.Category).text("Issuer", a.Issuer).
 						with("Value", assigned(value)).values())

@@ -6,12 +6,12 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 func (g *generator) packageDoc() []string {
-	return commentLines(fmt.Sprintf("Package %s decides %s, compiled from XACML.", g.pkg, describe(g.program.Root)))
+	return commentLines(fmt.Sprintf("Package %s decides %s, compiled from XACML.", g.pkg, describe(g.plan.Root)))
 }
 
 // engineFile declares the package's entry points. All else must have been emitted.
@@ -31,7 +31,7 @@ func (g *generator) engineFile(root string) []jen.Code {
 		comment("This fails to compile if the runtime is older than the generator: upgrade the xacmlc module.").
 			Const().Id("_").Op("=").Add(impl("SupportsGeneratedCode2")),
 		comment("Fingerprint identifies the meaning of the policies that this package was generated from.").
-			Const().Id("Fingerprint").Op("=").Lit(g.program.Fingerprint),
+			Const().Id("Fingerprint").Op("=").Lit(g.plan.Program.Fingerprint),
 		comment("Engine decides requests. Make one with New. It is safe for concurrent use.").Type().Id("Engine").Struct(engine...),
 		jen.Var().Id("_").Add(xacmlQual("PDP")).Op("=").Parens(jen.Op("*").Id("Engine")).Call(jen.Nil()),
 		g.declareNew(),
@@ -60,7 +60,7 @@ func (g *generator) declareNew() jen.Code {
 }
 
 func (g *generator) needs() jen.Code {
-	needs := g.usage.Needs(true)
+	needs := g.usage.Needs(g.symbols.Functions)
 	var uses, functions []jen.Code
 	for _, id := range needs.Uses {
 		uses = append(uses, jen.Lit(id))
@@ -77,16 +77,16 @@ func (g *generator) needs() jen.Code {
 			flag("Variadic", f.Variadic).with("Result", xacmlQual("Param").Add(param(f.Result)))...))
 	}
 	return impl("Needs").Add(lines(fields{}.list("Uses", jen.String(), uses).list("Functions", xacmlQual("Function"), functions).
-		list("DataTypes", xacmlQual("DataType"), g.extensions(g.usage.DataTypes, "Normalize")).
-		list("Algorithms", xacmlQual("Algorithm"), g.extensions(g.usage.Algorithms, "Combine")).
+		list("DataTypes", xacmlQual("DataType"), g.extensions(g.usage.DataTypes, g.symbols.DataTypes, "Normalize")).
+		list("Algorithms", xacmlQual("Algorithm"), g.extensions(g.usage.Algorithms, g.symbols.Algorithms, "Combine")).
 		with("Attributes", jen.Id(attributeList))...))
 }
 
-func (g *generator) extensions(all []ir.Extension, field string) (items []jen.Code) {
-	for _, extension := range all {
-		f := fields{}.text("ID", extension.ID)
-		if extension.Direct.Name != "" {
-			f = f.with(field, g.symbol(extension.Direct))
+func (g *generator) extensions(ids []string, direct map[string]function.Symbol, field string) (items []jen.Code) {
+	for _, id := range ids {
+		f := fields{}.text("ID", id)
+		if symbol, ok := direct[id]; ok {
+			f = f.with(field, g.symbol(symbol))
 		}
 		items = append(items, f.values())
 	}

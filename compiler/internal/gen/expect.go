@@ -5,8 +5,7 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -14,9 +13,9 @@ import (
 // store functions will look up, or nothing if there are not two.
 func (g *generator) expectNames(input jen.Code) []jen.Code {
 	var names []*attribute
-	ir.Walk(g.program.Root, ir.Visitor{Expr: func(e ir.Expr) {
+	ir.Walk(g.plan.Root, ir.Visitor{Expr: func(e ir.Expr) {
 		call, ok := e.(*ir.Apply)
-		if !ok || call.Func.Purity != function.ReadsStore {
+		if !ok || call.Func.Purity != ir.ReadsStore {
 			return
 		}
 		for _, arg := range lookedUp(call) {

@@ -1,10 +1,12 @@
 package gen
 
 import (
+	"fmt"
+
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -32,8 +34,11 @@ func (s *scope) expr(e ir.Expr) code {
 		return s.quantified(e)
 	case *ir.IteratorRef:
 		return s.iteratorRef(e)
+	case *ir.Apply:
+		return s.apply(e)
+	default:
+		panic(fmt.Sprintf("gen: unknown expression %T", e))
 	}
-	return s.apply(e.(*ir.Apply))
 }
 
 func (s *scope) designator(e *ir.Designator) *jen.Statement {
@@ -53,6 +58,7 @@ func (s *scope) subject(e ir.Expr) string {
 		if len(e.Args) == 1 {
 			return s.subject(e.Args[0])
 		}
+	default:
 	}
 	return "Value"
 }
@@ -105,19 +111,20 @@ func (s *scope) memo(owner string, goType jen.Code) *jen.Statement {
 }
 
 func (s *scope) apply(e *ir.Apply) code {
-	switch e.Func.Form {
-	case function.Strict:
-		if source, ok := soleValueOf(e); ok {
-			return primary(jen.Id("d").Dot(s.soleReader(source)).Call(jen.Id("in")))
-		}
-		return s.call(e.Func, e.Bound != nil, s.argumentsOf(e))
-	case function.And:
+	if source, ok := soleValueOf(e); ok {
+		return primary(jen.Id("d").Dot(s.soleReader(source)).Call(jen.Id("in")))
+	}
+	if e.Func.Op.Strict() {
+		return s.call(e.Func, s.plan.Prepared.Find(e.Func, e.Args...), s.argumentsOf(e))
+	}
+	switch e.Func.Op {
+	case ir.OpAnd:
 		return s.chain(andPrecedence, len(e.Args), func(s *scope, i int) code { return s.expr(e.Args[i]) })
-	case function.Or:
+	case ir.OpOr:
 		return s.chain(orPrecedence, len(e.Args), func(s *scope, i int) code { return s.expr(e.Args[i]) })
-	case function.NOf:
+	case ir.OpNOf:
 		return s.nOf(e)
-	case function.CachedBag:
+	case ir.OpCachedBag:
 		return s.cachedBag(e)
 	}
 	return s.higherOrder(e)
@@ -159,6 +166,6 @@ func (s *scope) cachedBag(e *ir.Apply) code {
 	if kind := bagType.Kind(); kind != xacml.KindString && kind != xacml.KindAnyURI {
 		bag = primary(impl("Convert").Call(s.wrap(bag, bagType), xacmlQual("Value").Dot("String")))
 	}
-	return primary(impl("CachedBag").Call(s.c(), jen.Lit(s.digests.Site(e.Args[2])), name, key,
+	return primary(impl("CachedBag").Call(s.c(), jen.Lit(analysis.CacheSite(e.Args[2], s.digests)), name, key,
 		jen.Func().Params().Add(s.goType(e.Result)).Block(jen.Return(bag))))
 }

@@ -6,7 +6,7 @@ import (
 	"go/token"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -21,7 +21,7 @@ func fieldNames(attributes []xacml.AttributeName) []string {
 		names[i] = fieldName(a, shortName(a.ID, ":/#."))
 	}
 	refinements := []func(xacml.AttributeName, string) string{
-		func(a xacml.AttributeName, name string) string { return name + camel(ir.TypeName(a.DataType)) },
+		func(a xacml.AttributeName, name string) string { return name + camel(shortname.Type(a.DataType)) },
 		func(a xacml.AttributeName, _ string) string {
 			parts := segments(a.ID, ":/#.")
 			return fieldName(a, camel(strings.Join(parts[max(len(parts)-3, 0):], " ")))
@@ -51,7 +51,7 @@ func fieldNames(attributes []xacml.AttributeName) []string {
 
 func fieldName(a xacml.AttributeName, id string) string {
 	name := id
-	if category := nodeName(ir.CategoryName(a.Category)); !strings.HasPrefix(id, category) {
+	if category := nodeName(shortname.Category(a.Category)); !strings.HasPrefix(id, category) {
 		name = category + id
 	}
 	if a.Issuer != "" {

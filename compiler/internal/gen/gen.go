@@ -11,8 +11,10 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/encode"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
 )
 
 // Header is the first line of every generated file.
@@ -34,11 +36,11 @@ type File struct {
 }
 
 // Generate returns the files of package pkg for an optimised program.
-func Generate(program *ir.Program, pkg string) ([]File, error) {
+func Generate(optimised *plan.Plan, pkg string, symbols function.Symbols) ([]File, error) {
 	if !token.IsIdentifier(pkg) || pkg == "_" {
 		return nil, fmt.Errorf("%q is not a valid package name", pkg)
 	}
-	g := newGenerator(program, pkg)
+	g := newGenerator(optimised, pkg, symbols)
 	root := g.rootMethod()
 	g.declareListed()
 	g.emitTables()
@@ -53,8 +55,9 @@ func Generate(program *ir.Program, pkg string) ([]File, error) {
 
 // generator holds what has been emitted for one program.
 type generator struct {
-	program *ir.Program
-	usage   ir.Usage
+	plan    *plan.Plan
+	symbols function.Symbols
+	usage   analysis.Usage
 	pkg     string
 
 	// globals names what is declared in the package, members the fields and methods of decision.
@@ -71,7 +74,7 @@ type generator struct {
 	layout     *layout
 	methods    map[any]string
 	constants  map[string]string
-	digests    ir.Digests
+	digests    encode.Digests
 	memos      int
 	// describers names the function that describes each index.
 	describers []jen.Code
@@ -80,14 +83,14 @@ type generator struct {
 	err   error
 }
 
-func newGenerator(program *ir.Program, pkg string) *generator {
+func newGenerator(optimised *plan.Plan, pkg string, symbols function.Symbols) *generator {
 	g := &generator{
-		program: program, usage: program.Usage(), pkg: pkg,
+		plan: optimised, symbols: symbols, usage: analysis.UsageOf(optimised.Program), pkg: pkg,
 		globals: newNamer(reservedGlobals...), members: newNamer(reservedMembers...),
-		imports: map[string]string{}, methods: map[any]string{}, constants: map[string]string{}, digests: ir.Digests{},
+		imports: map[string]string{}, methods: map[any]string{}, constants: map[string]string{}, digests: encode.Digests{},
 	}
 	g.attributes = newAttributes(g)
-	g.layout = newLayout(program.Root, g.digests)
+	g.layout = newLayout(optimised, g.digests)
 	return g
 }
 

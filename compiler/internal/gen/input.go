@@ -6,7 +6,7 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 )
 
 // attributeList names the variable that lists every attribute.
@@ -45,7 +45,7 @@ func (g *generator) declareInput() jen.Code {
 	var members []jen.Code
 	for _, a := range g.attributes.all {
 		doc := fmt.Sprintf("%s is the %s attribute %s of category %s", a.field,
-			ir.TypeName(a.Name.DataType), quote(a.Name.ID), quote(ir.CategoryName(a.Name.Category)))
+			shortname.Type(a.Name.DataType), quote(a.Name.ID), quote(shortname.Category(a.Name.Category)))
 		if a.Name.Issuer != "" {
 			doc += ", as issued by " + quote(a.Name.Issuer)
 		}

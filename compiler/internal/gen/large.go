@@ -3,8 +3,7 @@ package gen
 import (
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
-	runtime "github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // kind is one case of a large policy's dispatch: a run of rows in a table, or a single child.
@@ -36,7 +35,7 @@ func (s *scope) large(p *ir.Policy, leave leaver) []jen.Code {
 	}
 	var start, stop jen.Code
 	var finish []jen.Code
-	if p.Algorithm == runtime.OnlyOneApplicable {
+	if p.Algorithm == ir.OnlyOneApplicable {
 		matches, decides := s.dispatchChildren(p, kinds, onlyTarget), s.dispatchChildren(p, kinds, onlyBody)
 		start = jen.Var().Id("choice").Add(impl("Choice"))
 		stop = jen.If(invoke(matches, cursorKind, cursorRow).Op("&&").Add(spoiled(s, cursorKind, cursorRow))).

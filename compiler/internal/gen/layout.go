@@ -1,11 +1,14 @@
 package gen
 
 import (
+	"crypto/sha256"
 	"maps"
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/encode"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 const (
@@ -35,11 +38,12 @@ type layout struct {
 	// remembered holds the policies whose outcome a decision keeps for their other parents.
 	remembered map[*ir.Policy]bool
 
-	parents   map[*ir.Policy]int
-	inline    int
-	dissector dissector
-	shapes    map[string]*shape
-	inOrder   []*shape
+	guards   map[*ir.Policy][]plan.Guards
+	parents  map[*ir.Policy]int
+	inline   int
+	splitter *splitter
+	shapes   map[[sha256.Size]byte]*shape
+	inOrder  []*shape
 }
 
 // member is a child of a large or listed policy.
@@ -47,7 +51,7 @@ type member struct {
 	node   ir.Node
 	parent *ir.Policy
 	at     int
-	guards ir.Guards
+	guards plan.Guards
 	leaves []leaf
 	shape  *shape
 	// table is nil for a child with code of its own.
@@ -55,12 +59,13 @@ type member struct {
 	row   int
 }
 
-func newLayout(root *ir.Policy, digests ir.Digests) *layout {
+func newLayout(optimised *plan.Plan, digests encode.Digests) *layout {
+	root := optimised.Root
 	l := &layout{
 		large: map[*ir.Policy][]*member{}, listed: map[*ir.Policy][]*member{}, remembered: map[*ir.Policy]bool{},
-		parents: ir.Parents(root), inline: maxInline, shapes: map[string]*shape{},
+		guards: optimised.Guards, parents: analysis.Parents(root), inline: maxInline, shapes: map[[sha256.Size]byte]*shape{},
 	}
-	l.dissector = dissector{numbers: map[any]int{}, places: map[leaf]int{}, digests: digests, listed: l.listed}
+	l.splitter = newSplitter(optimised.Prepared, digests, l.listed)
 	var policies []*ir.Policy
 	nodes := 0
 	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
@@ -71,14 +76,14 @@ func newLayout(root *ir.Policy, digests ir.Digests) *layout {
 			l.inline = fewChildren
 		}
 	}})
-	l.chooseRemembered(root, ir.EffectsOf{}, map[*ir.Policy]bool{})
+	l.chooseRemembered(root, analysis.EffectsOf{}, map[*ir.Policy]bool{})
 
 	// Rules go first, since the shape of a policy depends on whether they are rows.
 	for _, p := range policies {
 		switch {
 		case p.IsSet || p.Custom != nil:
 		case l.isLarge(p):
-			l.large[p] = l.enrol(p, p.Guards)
+			l.large[p] = l.enrol(p, l.guards[p])
 		case nodes > manyNodes && len(p.Children) > 0:
 			l.listed[p] = l.enrol(p, nil)
 		}
@@ -86,7 +91,7 @@ func newLayout(root *ir.Policy, digests ir.Digests) *layout {
 	l.dropUnlikeLists()
 	for _, p := range policies {
 		if p.IsSet && l.isLarge(p) {
-			l.large[p] = l.enrol(p, p.Guards)
+			l.large[p] = l.enrol(p, l.guards[p])
 		}
 	}
 	l.tabulate()
@@ -97,26 +102,26 @@ func newLayout(root *ir.Policy, digests ir.Digests) *layout {
 func (l *layout) isLarge(p *ir.Policy) bool {
 	// A statement for each child could not skip one whose guards come from its rules.
 	hidden := 0
-	for i, guards := range p.Guards {
+	for i, guards := range l.guards[p] {
 		if p.IsSet && len(guards.All) > 0 && p.Children[i].Head().Target.Empty() {
 			hidden++
 		}
 	}
-	return !p.Positional() && (len(p.Children) > l.inline || hidden > fewChildren)
+	return !analysis.Positional(p) && (len(p.Children) > l.inline || hidden > fewChildren)
 }
 
 // chooseRemembered reports whether evaluating p twice could cost more than twice its size, or
 // call the host twice. Such a policy is remembered if it has several parents.
-func (l *layout) chooseRemembered(p *ir.Policy, effects ir.EffectsOf, costly map[*ir.Policy]bool) bool {
+func (l *layout) chooseRemembered(p *ir.Policy, effects analysis.EffectsOf, costly map[*ir.Policy]bool) bool {
 	if known, ok := costly[p]; ok {
 		return known
 	}
-	result := p.Custom != nil || callsHost(p, effects)
+	result := p.Custom != nil || effects.Node(p).Has(ir.CallsHost)
 	for _, child := range p.Children {
 		if inner, ok := child.(*ir.Policy); ok {
 			result = l.chooseRemembered(inner, effects, costly) || l.parents[inner] > 1 || result
 		} else {
-			result = result || callsHost(child, effects)
+			result = result || effects.Node(child).Has(ir.CallsHost)
 		}
 	}
 	costly[p] = result
@@ -124,14 +129,8 @@ func (l *layout) chooseRemembered(p *ir.Policy, effects ir.EffectsOf, costly map
 	return result
 }
 
-func callsHost(node ir.Node, effects ir.EffectsOf) (calls bool) {
-	node.Head().Target.Matches(func(m *ir.Match) { calls = calls || m.Func.Purity == function.CallsHost })
-	ir.Expressions(node, func(e ir.Expr) { calls = calls || effects.Expr(e).Has(function.CallsHost) })
-	return calls
-}
-
 // enrol sorts the children of p by shape.
-func (l *layout) enrol(p *ir.Policy, guards []ir.Guards) []*member {
+func (l *layout) enrol(p *ir.Policy, guards []plan.Guards) []*member {
 	members := make([]*member, len(p.Children))
 	for i, child := range p.Children {
 		m := &member{node: child, parent: p, at: i}
@@ -141,8 +140,8 @@ func (l *layout) enrol(p *ir.Policy, guards []ir.Guards) []*member {
 		if l.rowNodes(child) > maxRowNodes {
 			continue
 		}
-		var key string
-		key, m.leaves = l.dissector.dissect(child, p, m.guards)
+		var key [sha256.Size]byte
+		key, m.leaves = l.splitter.split(child, p, m.guards)
 		if l.shapes[key] == nil {
 			l.shapes[key] = new(shape)
 			l.inOrder = append(l.inOrder, l.shapes[key])

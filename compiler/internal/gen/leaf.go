@@ -1,11 +1,15 @@
 package gen
 
 import (
+	"crypto/sha256"
 	"fmt"
-	"strconv"
+	"reflect"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/encode"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -30,200 +34,144 @@ type dutiesLeaf struct {
 
 // leafKey is the same for two leaves only if one can stand for the other.
 func leafKey(l leaf) string {
-	var key []byte
-	appendValues := func(e ir.Expr) {
-		values, _ := ir.ConstantValues(e)
-		key = fmt.Appendf(key, "%q%d:", e.Type().DataType, len(values))
-		for _, value := range values {
-			key = ir.AppendValueKey(key, value)
-		}
-	}
+	var e encode.Encoder
 	switch l := l.(type) {
-	case *ir.Selector:
-		key = ir.AppendSourceKey(key, l)
 	case ir.Expr:
-		appendValues(l)
+		e.Expr(l)
 	case *ir.Policy:
-		key = fmt.Appendf(key, "%q%q%t%t", l.ID, l.Version, l.IsSet, l.Synthetic)
+		e.Texts(l.ID, l.Version)
+		e.Flags(l.IsSet, l.Synthetic)
 	case ruleLeaf:
-		key = fmt.Appendf(key, "%q%q", l.parent.ID, l.rule.ID)
+		e.Texts(l.parent.ID, l.rule.ID)
 	case listLeaf:
-		key = fmt.Appendf(key, "%p", l.policy)
+		e.Texts(fmt.Sprintf("%p", l.policy))
 	case dutiesLeaf:
-		duties, _ := l.node.DutiesOn(l.effect)
-		for _, duty := range duties {
-			key = fmt.Appendf(key, "duty%q%t%d", duty.ID, duty.IsAdvice, duty.On)
-			for _, a := range duty.Assignments {
-				key = fmt.Appendf(key, "%q%q%q", a.ID, a.Category, a.Issuer)
-				appendValues(a.Value)
-			}
-		}
+		duties, _ := analysis.DutiesOn(l.node, l.effect)
+		e.Duties(duties)
 	}
-	return string(key)
+	return string(e.Buffer)
 }
 
-// dissector takes a child apart into its leaves and a key for everything else. Children with the
+// splitter takes a child apart into its leaves and a key for everything else. Children with the
 // same key differ only in their leaves, so one piece of code serves them all.
-type dissector struct {
-	key    []byte
+type splitter struct {
+	encode.Encoder
+	prepared function.Prepared
+	digests  encode.Digests
+	listed   map[*ir.Policy][]*member
+	// variables numbers the variables, since two policies may each have one of the same name.
+	variables map[*ir.Variable]int
+
+	// parent is the policy of the rule that is being encoded.
+	parent *ir.Policy
 	leaves []leaf
-	// numbers stands in, briefly, for whatever the key compares by identity.
-	numbers map[any]int
-	places  map[leaf]int
-	digests ir.Digests
-	listed  map[*ir.Policy][]*member
+	places map[leaf]int
 }
 
-func (d *dissector) dissect(child ir.Node, parent *ir.Policy, guards ir.Guards) (string, []leaf) {
-	d.key, d.leaves = d.key[:0], nil
-	if len(d.places) > 1024 {
-		d.places = map[leaf]int{}
-	}
-	clear(d.places)
-	d.node(child, parent)
-	d.guards(guards)
-	return string(d.key), d.leaves
+func newSplitter(prepared function.Prepared, digests encode.Digests, listed map[*ir.Policy][]*member) *splitter {
+	s := &splitter{prepared: prepared, digests: digests, listed: listed, variables: map[*ir.Variable]int{}}
+	s.OnName, s.OnDuties, s.OnChildren, s.OnExpr = s.name, s.duties, s.children, s.expr
+	return s
 }
 
-func (d *dissector) mark(tag byte, numbers ...int) {
-	d.key = append(d.key, tag)
-	for _, number := range numbers {
-		d.key = append(strconv.AppendInt(d.key, int64(number), 10), ',')
+func (s *splitter) split(child ir.Node, parent *ir.Policy, guards plan.Guards) (key [sha256.Size]byte, leaves []leaf) {
+	s.Buffer, s.parent, s.leaves = s.Buffer[:0], parent, nil
+	if s.places == nil || len(s.places) > 1024 {
+		s.places = map[leaf]int{}
 	}
-}
-
-func (d *dissector) number(identity any) int {
-	number, ok := d.numbers[identity]
-	if !ok {
-		number = len(d.numbers)
-		d.numbers[identity] = number
-	}
-	return number
+	clear(s.places)
+	_, isRule := child.(*ir.Rule)
+	s.Flags(isRule)
+	s.Node(child)
+	s.guards(guards)
+	return sha256.Sum256(s.Buffer), s.leaves
 }
 
 // leaf notes a leaf by its place, so that two uses of one leaf are not mistaken for two leaves.
-func (d *dissector) leaf(l leaf) {
-	place, ok := d.places[l]
+func (s *splitter) leaf(l leaf) {
+	place, ok := s.places[l]
 	if !ok {
-		place = len(d.leaves)
-		d.places[l], d.leaves = place, append(d.leaves, l)
+		place = len(s.leaves)
+		s.places[l], s.leaves = place, append(s.leaves, l)
 	}
-	d.mark('#', place)
+	s.Number(place)
 }
 
-func flag(set bool) int {
-	if set {
-		return 1
-	}
-	return 0
-}
-
-func (d *dissector) node(node ir.Node, parent *ir.Policy) {
+func (s *splitter) name(node ir.Node) bool {
 	switch node := node.(type) {
 	case *ir.Rule:
-		d.mark('R', int(node.Effect), flag(node.Condition != nil))
-		d.leaf(ruleLeaf{node, parent})
-		if node.Condition != nil {
-			d.expr(node.Condition)
-		}
+		s.leaf(ruleLeaf{node, s.parent})
 	case *ir.Policy:
-		d.mark('P', int(node.Algorithm), flag(node.Legacy), flag(node.IsSet))
-		d.leaf(node)
-		if d.listed[node] != nil {
-			d.leaf(listLeaf{node})
-			break
-		}
-		d.mark('C', len(node.Children))
-		for _, child := range node.Children {
-			d.node(child, node)
-		}
+		s.parent = node
+		s.leaf(node)
 	}
-	d.target(node.Head().Target)
+	node.Head().Target.Matches(func(m *ir.Match) { s.Flags(s.prepared.Find(m.Func, m.Value, m.Source) != nil) })
+	return true
+}
+
+func (s *splitter) children(policy *ir.Policy) bool {
+	isListed := s.listed[policy] != nil
+	if s.Flags(isListed); isListed {
+		s.leaf(listLeaf{policy})
+	}
+	return isListed
+}
+
+func (s *splitter) duties(node *ir.Header) bool {
 	for _, effect := range effects {
-		d.duties(node.Head(), effect)
-	}
-}
-
-func (d *dissector) target(target ir.Target) {
-	d.mark('T', flag(target.Legacy), len(target.AnyOfs))
-	for _, anyOf := range target.AnyOfs {
-		d.mark('|', len(anyOf))
-		for _, allOf := range anyOf {
-			d.mark('&', len(allOf))
-			for _, match := range allOf {
-				d.mark('M', d.number(match.Func), flag(match.Bound != nil))
-				d.expr(match.Value)
-				d.expr(match.Source)
-			}
+		duties, constant := analysis.DutiesOn(node, effect)
+		isLeaf := constant && len(duties) > 0
+		if s.Flags(isLeaf); isLeaf {
+			s.leaf(dutiesLeaf{node, effect})
+		} else {
+			s.Duties(duties)
 		}
 	}
+	return true
 }
 
-func (d *dissector) duties(node *ir.Header, effect xacml.Decision) {
-	duties, constant := node.DutiesOn(effect)
-	switch {
-	case len(duties) == 0:
-		d.mark('-')
-	case constant:
-		d.leaf(dutiesLeaf{node, effect})
-	default:
-		d.mark('D', len(duties))
-		for _, duty := range duties {
-			d.mark('O', d.number(duty.ID), flag(duty.IsAdvice), len(duty.Assignments))
-			for _, a := range duty.Assignments {
-				d.mark('=', d.number(a.ID), d.number(a.Category), d.number(a.Issuer))
-				d.expr(a.Value)
-			}
-		}
-	}
-}
-
-func (d *dissector) expr(e ir.Expr) {
+func (s *splitter) expr(e ir.Expr) (replaced bool) {
 	switch e := e.(type) {
-	case *ir.Designator:
-		d.mark('d', d.number(e.Name), flag(e.MustBePresent))
+	case *ir.Literal, *ir.Set, *ir.Selector:
+		s.Texts(reflect.TypeOf(e).String(), e.Type().DataType)
+		s.leaf(e)
+		return true
 	case *ir.Ref:
-		d.mark('$', d.number(e.Variable))
+		if s.variables[e.Variable] == 0 {
+			s.variables[e.Variable] = len(s.variables) + 1
+		}
+		s.Texts("variable")
+		s.Number(s.variables[e.Variable])
+		return true
 	case *ir.Apply:
-		d.mark('(', d.number(e.Func), d.number(e.Inner), flag(e.Bound != nil), len(e.Args))
-		if e.Func.Form == function.CachedBag {
-			d.mark('@', d.number(d.digests.Of(e.Args[2])))
+		if s.prepared.Find(e.Called(), e.Args...) != nil {
+			s.Texts("prepared")
 		}
-	case *ir.In:
-		d.mark('i')
-	case *ir.Quantified:
-		d.mark('q', int(e.Quantifier), d.number(e.Iterator.ID))
-	case *ir.IteratorRef:
-		d.mark('e', d.number(e.Iterator.ID))
-	case *ir.Literal:
-		d.mark('l', d.number(e.Type()))
-		d.leaf(e)
-	default:
-		d.mark('s', d.number(e.Type()))
-		if _, isSelector := e.(*ir.Selector); isSelector {
-			d.mark('x')
+		if e.Func.Op == ir.OpCachedBag {
+			s.Texts("site", analysis.CacheSite(e.Args[2], s.digests))
 		}
-		d.leaf(e)
+	case *ir.Designator, *ir.In, *ir.Quantified, *ir.IteratorRef:
 	}
-	for _, operand := range ir.Operands(e) {
-		d.expr(operand)
-	}
+	return false
 }
 
-func (d *dissector) guards(guards ir.Guards) {
-	d.mark('G', len(guards.Needs), len(guards.All))
-	for _, slot := range guards.Needs {
-		d.mark('n', d.number(slot))
+func (s *splitter) guards(guards plan.Guards) {
+	slot := func(slot plan.Slot) {
+		s.Texts(slot.Name.Category, slot.Name.ID, slot.Name.Issuer, slot.Name.DataType)
+		s.Flags(slot.Required, slot.Single)
+	}
+	s.Number(len(guards.Needs))
+	for _, needed := range guards.Needs {
+		slot(needed)
 	}
 	for _, guard := range guards.All {
-		d.mark('g', d.number(guard.Slot), len(guard.Tests))
+		slot(guard.Slot)
+		s.Number(len(guard.Tests))
 		for _, test := range guard.Tests {
-			if test.Equal != nil {
-				d.expr(test.Equal)
-			}
+			s.Expr(test.Equal)
 			for _, literal := range []*ir.Literal{test.Prefix, test.Min, test.Max} {
-				if d.mark('.'); literal != nil {
-					d.expr(literal)
+				if s.Flags(literal != nil); literal != nil {
+					s.Expr(literal)
 				}
 			}
 		}

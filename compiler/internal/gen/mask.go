@@ -3,8 +3,8 @@ package gen
 import (
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -35,7 +35,7 @@ type reading struct {
 // maskable returns the attribute of a match that compares it with constants by ==.
 func maskable(m *ir.Match) (reading, bool) {
 	source, ok := m.Source.(*ir.Designator)
-	if !ok || m.Func.Relation != function.Equal || !isComparable(source.Name.DataType) {
+	if !ok || m.Func.Op != ir.OpEqual || !isComparable(source.Name.DataType) {
 		return reading{}, false
 	}
 	return reading{source.Name, source.MustBePresent}, true
@@ -50,7 +50,7 @@ type comparison struct {
 
 func (c *comparison) add(m *ir.Match) {
 	c.matches++
-	values, _ := ir.ConstantValues(m.Value)
+	values, _ := analysis.ConstantValues(m.Value)
 	for i := 0; i < len(values) && len(c.literals) <= maxLiterals; i++ {
 		c.literals[values[i]] = true
 	}
@@ -84,7 +84,7 @@ func (s *scope) maskTest(m *ir.Match) (code, bool) {
 }
 
 func constantValues(e ir.Expr) []xacml.Value {
-	values, _ := ir.ConstantValues(e)
+	values, _ := analysis.ConstantValues(e)
 	return distinct(values)
 }
 

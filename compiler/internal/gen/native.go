@@ -6,7 +6,8 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -16,7 +17,7 @@ func (g *generator) valueType(dataType string) *jen.Statement {
 }
 
 // goType returns the Go type of an expression.
-func (g *generator) goType(t function.Type) *jen.Statement {
+func (g *generator) goType(t ir.Type) *jen.Statement {
 	if t.Bag {
 		return xacmlQual("Bag").Types(g.valueType(t.DataType))
 	}
@@ -43,7 +44,7 @@ func unwrapper(dataType string) *jen.Statement {
 }
 
 // wrap converts an expression of type t to an xacml.Value, or a bag of them.
-func (g *generator) wrap(x code, t function.Type) code {
+func (g *generator) wrap(x code, t ir.Type) code {
 	switch native := function.Native(t.Kind()); {
 	case t.Kind() == xacml.KindCustom:
 		return x
@@ -56,7 +57,7 @@ func (g *generator) wrap(x code, t function.Type) code {
 }
 
 // wrapAsBag converts an expression of type t to a bag of xacml.Value.
-func (g *generator) wrapAsBag(x code, t function.Type) code {
+func (g *generator) wrapAsBag(x code, t ir.Type) code {
 	if t.Bag {
 		return g.wrap(x, t)
 	}
@@ -64,7 +65,7 @@ func (g *generator) wrapAsBag(x code, t function.Type) code {
 }
 
 // unwrap converts an xacml.Value, or a bag of them, to the Go type of t.
-func unwrap(x *jen.Statement, t function.Type) code {
+func unwrap(x *jen.Statement, t ir.Type) code {
 	switch {
 	case t.Kind() == xacml.KindCustom:
 		return primary(x)

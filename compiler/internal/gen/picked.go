@@ -5,8 +5,7 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
-	runtime "github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // worthPicking is the number of children that start with one attribute from which a jump to those
@@ -50,7 +49,7 @@ func (s *scope) picked(p *ir.Policy, m *mask, key reading, leave leaver) []jen.C
 	start, going := jen.Var().Id("o").Add(impl("Outcome")), jen.Op("!").Id("o").Dot("Applies").Call()
 	take := func(outcome jen.Code) jen.Code { return jen.Id("o").Op("=").Add(outcome) }
 	result := impl("First").Call(jen.Id("o"))
-	if p.Algorithm != runtime.FirstApplicable {
+	if p.Algorithm != ir.FirstApplicable {
 		start, going = jen.Add(newCombiner(p)).Line().Id("done").Op(":=").False(), jen.Op("!").Id("done")
 		take = func(outcome jen.Code) jen.Code { return jen.Id("done").Op("=").Id("combined").Dot("Add").Call(outcome) }
 		result = jen.Id("combined").Dot("Outcome").Call()

@@ -5,29 +5,29 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
-	runtime "github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 var algorithmNames = [...]string{
-	runtime.DenyOverrides:               "DenyOverrides",
-	runtime.PermitOverrides:             "PermitOverrides",
-	runtime.DenyUnlessPermit:            "DenyUnlessPermit",
-	runtime.PermitUnlessDeny:            "PermitUnlessDeny",
-	runtime.FirstApplicable:             "FirstApplicable",
-	runtime.LegacyRuleDenyOverrides:     "LegacyRuleDenyOverrides",
-	runtime.LegacyRulePermitOverrides:   "LegacyRulePermitOverrides",
-	runtime.LegacyPolicyDenyOverrides:   "LegacyPolicyDenyOverrides",
-	runtime.LegacyPolicyPermitOverrides: "LegacyPolicyPermitOverrides",
-	runtime.CombinedDenyOverrides:       "CombinedDenyOverrides",
-	runtime.CombinedPermitOverrides:     "CombinedPermitOverrides",
+	ir.DenyOverrides:               "DenyOverrides",
+	ir.PermitOverrides:             "PermitOverrides",
+	ir.DenyUnlessPermit:            "DenyUnlessPermit",
+	ir.PermitUnlessDeny:            "PermitUnlessDeny",
+	ir.FirstApplicable:             "FirstApplicable",
+	ir.LegacyRuleDenyOverrides:     "LegacyRuleDenyOverrides",
+	ir.LegacyRulePermitOverrides:   "LegacyRulePermitOverrides",
+	ir.LegacyPolicyDenyOverrides:   "LegacyPolicyDenyOverrides",
+	ir.LegacyPolicyPermitOverrides: "LegacyPolicyPermitOverrides",
+	ir.CombinedDenyOverrides:       "CombinedDenyOverrides",
+	ir.CombinedPermitOverrides:     "CombinedPermitOverrides",
 }
 
 func notApplicable() *jen.Statement { return impl("NotApplicable").Call() }
 
 // rootMethod returns the method that decides the whole program.
 func (g *generator) rootMethod() string {
-	root := g.program.Root
+	root := g.plan.Root
 	if root.Target.Empty() {
 		return g.within("", nil).policyMethod(root)
 	}
@@ -147,15 +147,15 @@ func (s *scope) policy(p *ir.Policy) []jen.Code {
 	switch {
 	case p.Custom != nil:
 		return append(statements, leave(s.custom(p)))
-	case p.Algorithm == runtime.OnPermitApplySecond:
+	case p.Algorithm == ir.OnPermitApplySecond:
 		return append(statements, leave(s.conditional(p)))
 	case s.layout.large[p] != nil:
 		return append(statements, s.large(p, leave)...)
 	case s.layout.listed[p] != nil:
 		return append(statements, s.listed(p, leave)...)
-	case len(p.Children) == 0 && p.Algorithm == runtime.OnlyOneApplicable:
+	case len(p.Children) == 0 && p.Algorithm == ir.OnlyOneApplicable:
 		return append(statements, leave(notApplicable()))
-	case p.Algorithm == runtime.OnlyOneApplicable:
+	case p.Algorithm == ir.OnlyOneApplicable:
 		return append(statements, s.onlyOne(p, leave)...)
 	}
 	if m, key := s.picking(p); m != nil {
@@ -171,9 +171,9 @@ func (s *scope) policy(p *ir.Policy) []jen.Code {
 // its algorithm makes of that child's outcome.
 func firstDecides(p *ir.Policy) (func(jen.Code) jen.Code, bool) {
 	switch p.Algorithm {
-	case runtime.FirstApplicable:
+	case ir.FirstApplicable:
 		return func(outcome jen.Code) jen.Code { return impl("First").Call(outcome) }, len(p.Children) > 0
-	case runtime.DenyOverrides, runtime.PermitOverrides:
+	case ir.DenyOverrides, ir.PermitOverrides:
 		return func(outcome jen.Code) jen.Code { return outcome }, len(p.Children) == 1
 	}
 	return nil, false
@@ -251,7 +251,7 @@ func (s *scope) combined(p *ir.Policy, leave leaver) []jen.Code {
 // conditional returns the outcome of on-permit-apply-second, which asks for children by number.
 func (s *scope) conditional(p *ir.Policy) jen.Code {
 	var cases []jen.Code
-	for i := 0; i < len(p.Children) && !p.Miscounted(); i++ {
+	for i := 0; i < len(p.Children) && !analysis.Miscounted(p); i++ {
 		st := s.step(p.Children[i], p)
 		cases = append(cases, jen.Case(jen.Lit(i)).Block(s.introduce(p.Children[i]).Add(st.when(jen.Return(st.outcome)))))
 	}

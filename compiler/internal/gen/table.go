@@ -6,7 +6,7 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // shape is the children that differ only in their leaves. Its code is emitted for the first of

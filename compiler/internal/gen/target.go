@@ -3,8 +3,7 @@ package gen
 import (
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // target returns whether a target, which is not empty, matches or is Indeterminate. See
@@ -52,11 +51,11 @@ func (s *scope) match(m *ir.Match) code {
 	switch {
 	case !isLiteral:
 		return primary(impl("Match").Call(s.c(), bag, s.membership(m.Value.(*ir.Set), hint)))
-	case m.Func.Relation == function.Equal && isComparable(literal.Value.DataType()):
+	case m.Func.Op == ir.OpEqual && isComparable(literal.Value.DataType()):
 		return primary(impl("MatchEqual").Call(s.c(), bag, s.untypedLiteral(literal, hint)))
 	}
 	value := s.element("v", m.Source)
-	test := s.call(m.Func, m.Bound != nil, []argument{s.argument(literal), value})
+	test := s.call(m.Func, s.plan.Prepared.Find(m.Func, m.Value, m.Source), []argument{s.argument(literal), value})
 	return primary(impl("Match").Call(s.c(), bag,
 		jen.Func().Params(jen.Id("v").Add(s.goType(value.of))).Bool().Block(jen.Return(test))))
 }

@@ -11,9 +11,10 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/gen"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 const project = "github.com/xacmlc/xacmlc"
@@ -61,7 +62,7 @@ func (m *Module) Generate(pkg string, plain *ir.Program) []gen.File {
 	m.t.Helper()
 	optimised, err := opt.Run(plain, "")
 	require.NoError(m.t, err)
-	files, err := gen.Generate(optimised, pkg)
+	files, err := gen.Generate(optimised, pkg, function.Symbols{})
 	require.NoError(m.t, err)
 	for _, file := range files {
 		m.Write(filepath.Join(pkg, file.Name), string(file.Content))

@@ -12,9 +12,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/front"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -122,12 +120,12 @@ func (f *finder) parse(d *directive) bool {
 // claim checks that a directive's identifier is free.
 func (f *finder) claim(d *directive) bool {
 	key, pos := [2]string{d.verb, d.id}, f.pos(d.pkg.Fset.Position(d.comment.Pos()))
-	builtIn, isBuiltIn := function.Lookup(d.id)
+	builtIn := function.Lookup(d.id)
 	if first, twice := f.declared[key]; twice {
 		f.list.Errorf(pos, code, "%s is also declared at %s", diag.Quote(d.id), first)
 		return false
 	}
-	if d.verb == "function" && isBuiltIn && builtIn.Host == nil && !builtIn.Replaceable || d.verb == "datatype" && xacml.KindOf(d.id) != xacml.KindCustom {
+	if d.verb == "function" && builtIn != nil && !builtIn.Replaceable || d.verb == "datatype" && xacml.KindOf(d.id) != xacml.KindCustom {
 		f.list.Errorf(pos, code, "%s is built in and cannot be replaced", diag.Quote(d.id))
 		return false
 	}
@@ -145,7 +143,7 @@ func (f *finder) declareAll(ctx context.Context, directives []directive) {
 			}
 		case "algorithm":
 			if f.hasSignature(d, "func(context.Context, []xacml.CombinerParameter, []xacml.Child) (xacml.Decision, error)") {
-				f.Algorithms = append(f.Algorithms, ir.Extension{ID: d.id, Direct: d.symbol()})
+				f.Algorithms, f.Symbols.Algorithms[d.id] = append(f.Algorithms, xacml.Algorithm{ID: d.id}), d.symbol()
 			}
 		}
 	}
@@ -162,7 +160,7 @@ func (f *finder) declareDataType(ctx context.Context, d directive) {
 		n.dir = d.pkg.Dir // from here, even an internal package can be imported
 	}
 	f.normalizers = append(f.normalizers, n)
-	f.DataTypes = append(f.DataTypes, front.DataType{Extension: ir.Extension{ID: d.id, Direct: n.symbol}, Normalize: n.normalize})
+	f.DataTypes, f.Symbols.DataTypes[d.id] = append(f.DataTypes, xacml.DataType{ID: d.id, Normalize: n.normalize}), n.symbol
 }
 
 func (d directive) symbol() function.Symbol {

@@ -15,17 +15,15 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/front"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 )
 
 // Extensions is what the packages declare.
 type Extensions struct {
-	Functions  []*function.Function
-	DataTypes  []front.DataType
-	Algorithms []ir.Extension
+	language.Extensions
+	Symbols function.Symbols
 
 	normalizers []*normalizer
 }
@@ -41,6 +39,7 @@ func (e Extensions) Close() {
 // Out is the folder of the package to be generated, if there is one. Every diagnostic is an error.
 func Load(ctx context.Context, patterns []string, out string) (Extensions, []diag.Diagnostic) {
 	f := &finder{files: map[string]*diag.File{}, declared: map[[2]string]diag.Pos{}}
+	f.Symbols = function.Symbols{Functions: map[string]function.Direct{}, DataTypes: map[string]function.Symbol{}, Algorithms: map[string]function.Symbol{}}
 	patterns = asPackagePatterns(patterns)
 
 	// The import graph comes first: a package that imports the output may not compile yet.

@@ -13,7 +13,7 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 )
 
 // normalizer calls a function marked //xacml:datatype while compiling, so that the policy's

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -59,7 +59,7 @@ func (f *finder) hasSignature(d directive, want string) bool {
 func (f *finder) declareFunction(d directive) {
 	signature := d.signature()
 	params, results := slices.Collect(signature.Params().Variables()), slices.Collect(signature.Results().Variables())
-	direct := &function.Direct{Func: d.symbol()}
+	direct := function.Direct{Func: d.symbol()}
 	if direct.Context = len(params) > 0 && spell(params[0].Type()) == "context.Context"; direct.Context {
 		params = params[1:]
 	}
@@ -96,11 +96,10 @@ func (f *finder) declareFunction(d directive) {
 		}
 		described = append(described, param)
 	}
-	declared := function.FromHost(xacml.Function{
+	f.Functions = append(f.Functions, xacml.Function{
 		ID: d.id, Params: described[:len(params)], Variadic: signature.Variadic(), Result: described[len(params)],
 	})
-	declared.Host.Direct = direct
-	f.Functions = append(f.Functions, declared)
+	f.Symbols.Functions[d.id] = direct
 }
 
 // inferred, in a directive, leaves a data type to the Go type.

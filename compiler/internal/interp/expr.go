@@ -1,8 +1,10 @@
 package interp
 
 import (
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"fmt"
+
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 	"github.com/xacmlc/xacmlc/runtime/xpath"
@@ -54,8 +56,11 @@ func (d *decision) evaluate(e ir.Expr) function.Datum {
 		return xacml.BagFrom(&e.Values)
 	case *ir.In:
 		return boolean(d.in(d.expr(e.Value), e.Set))
+	case *ir.Selector:
+		return xpath.Select(&d.c, d.selectors[e])
+	default:
+		panic(fmt.Sprintf("interp: unknown expression %T", e))
 	}
-	return xpath.Select(&d.c, d.selectors[e.(*ir.Selector)])
 }
 
 func (d *decision) in(bag function.Datum, set *ir.Set) bool {
@@ -93,10 +98,10 @@ func (d *decision) probe(number, i int) impl.Probe {
 }
 
 func (d *decision) apply(e *ir.Apply) function.Datum {
-	switch e.Func.Form {
-	case function.And, function.Or, function.NOf:
-		return d.logic(e.Func.Form, len(e.Args), func(i int) xacml.Value { return impl.Sole(d.expr(e.Args[i])) })
-	case function.CachedBag:
+	switch e.Func.Op {
+	case ir.OpAnd, ir.OpOr, ir.OpNOf:
+		return d.logic(e.Func.Op, len(e.Args), func(i int) xacml.Value { return impl.Sole(d.expr(e.Args[i])) })
+	case ir.OpCachedBag:
 		return d.cachedBag(e)
 	}
 	base := len(d.stack)
@@ -109,29 +114,30 @@ func (d *decision) apply(e *ir.Apply) function.Datum {
 	switch {
 	case d.c.Failed():
 		return function.Datum{}
-	case e.Func.Form.HigherOrder():
+	case e.Func.Op.HigherOrder():
 		return d.higherOrder(e, args)
 	}
-	return d.call(e.Func, e.Bound, args)
+	return d.call(e.Func, d.calls[e], args)
 }
 
-// call applies a function that is not higher-order to evaluated arguments.
-func (d *decision) call(f *function.Function, bound function.Eval, args []function.Datum) function.Datum {
+// call applies a function that is not higher-order to evaluated arguments. Without eval, as
+// for a constant that is being folded, it looks the function up.
+func (d *decision) call(f *ir.Function, eval function.Eval, args []function.Datum) function.Datum {
 	switch {
-	case bound != nil:
-		return bound(&d.c, args)
-	case f.Form == function.Strict:
-		return f.Eval(&d.c, args)
+	case eval != nil:
+		return eval(&d.c, args)
+	case f.Op.Strict():
+		return function.Of(f).Eval(&d.c, args)
 	}
-	return d.logic(f.Form, len(args), func(i int) xacml.Value { return impl.Sole(args[i]) })
+	return d.logic(f.Op, len(args), func(i int) xacml.Value { return impl.Sole(args[i]) })
 }
 
 // logic is and, or and n-of, which ask for their arguments one at a time.
-func (d *decision) logic(form function.Form, count int, argument func(i int) xacml.Value) function.Datum {
-	if form == function.NOf {
+func (d *decision) logic(form ir.Op, count int, argument func(i int) xacml.Value) function.Datum {
+	if form == ir.OpNOf {
 		return boolean(impl.NOf(&d.c, argument(0).Integer(), count-1, func(i int) bool { return argument(i + 1).Boolean() }))
 	}
-	decisive := form == function.Or
+	decisive := form == ir.OpOr
 	for i := 0; i < count && !d.c.Failed(); i++ {
 		if argument(i).Boolean() == decisive {
 			return boolean(decisive)

@@ -3,23 +3,24 @@ package interp
 import (
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // higherOrder applies e.Inner across the bags among args.
 func (d *decision) higherOrder(e *ir.Apply, args []function.Datum) function.Datum {
-	if intersects := e.Intersection(); intersects != nil {
-		return intersects.Eval(&d.c, args)
+	if intersects := analysis.Intersection(e); intersects != nil {
+		return d.call(intersects, nil, args)
 	}
-	loops := e.Loops()
+	loops := analysis.Loops(e)
 	tuple := slices.Clone(args)
-	if e.Func.Form == function.Map {
+	if e.Func.Op == ir.OpMap {
 		return impl.Map(&d.c, args[loops[0].Arg], func(value xacml.Value) xacml.Value {
 			tuple[loops[0].Arg] = xacml.One(value)
-			return impl.Sole(d.call(e.Inner, e.Bound, tuple))
+			return impl.Sole(d.call(e.Inner, d.calls[e], tuple))
 		})
 	}
 	if len(loops) > 1 {
@@ -34,9 +35,9 @@ func (d *decision) higherOrder(e *ir.Apply, args []function.Datum) function.Datu
 	return boolean(d.quantify(e, loops, args, tuple))
 }
 
-func (d *decision) quantify(e *ir.Apply, loops []ir.Loop, args, tuple []function.Datum) bool {
+func (d *decision) quantify(e *ir.Apply, loops []analysis.Loop, args, tuple []function.Datum) bool {
 	if len(loops) == 0 {
-		return impl.Sole(d.call(e.Inner, e.Bound, tuple)).Boolean()
+		return impl.Sole(d.call(e.Inner, d.calls[e], tuple)).Boolean()
 	}
 	loop := loops[0]
 	test := func(value xacml.Value) bool {

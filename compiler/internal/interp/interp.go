@@ -6,8 +6,10 @@ import (
 	"context"
 	"sync"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 	"github.com/xacmlc/xacmlc/runtime/xpath"
@@ -25,18 +27,21 @@ type Engine struct {
 	sets        map[*ir.Set]*set
 	sites       map[*ir.Apply]string
 	policies    map[*ir.Policy]*policy
+	// calls and matches hold the code of each strict function, with its constant compiled if it was prepared.
+	calls   map[*ir.Apply]function.Eval
+	matches map[*ir.Match]function.Eval
 
 	idle sync.Pool
 }
 
-// New returns an engine for a plain or an optimised program.
-func New(program *ir.Program, options ...xacml.Option) (*Engine, error) {
-	env, err := impl.NewEnv(program.Usage().Needs(false), options...)
+// New returns an engine for a plain or an optimised plan.
+func New(p *plan.Plan, options ...xacml.Option) (*Engine, error) {
+	env, err := impl.NewEnv(analysis.UsageOf(p.Program).Needs(nil), options...)
 	if err != nil {
 		return nil, err
 	}
-	e := &Engine{root: program.Root, env: env}
-	e.prepare()
+	e := &Engine{root: p.Root, env: env}
+	e.prepare(p)
 	return e, nil
 }
 
@@ -105,7 +110,7 @@ func (d *decision) reset() {
 // Constant evaluates an expression that reads nothing and calls only pure functions, as the folder
 // needs. The status says why it has no value.
 func Constant(e ir.Expr) (function.Datum, xacml.Status) {
-	d := decision{Engine: &Engine{}}
+	d := decision{Engine: new(Engine)}
 	d.c.Begin(context.Background(), bareEnv(), nil)
 	value := d.expr(e)
 	return value, d.c.TakeFailure()

@@ -1,7 +1,7 @@
 package interp
 
 import (
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -60,14 +60,14 @@ func (d *decision) body(p *ir.Policy, prepared *policy) impl.Outcome {
 	}
 	var outcome impl.Outcome
 	switch p.Algorithm {
-	case impl.CustomAlgorithm:
+	case ir.HostAlgorithm:
 		outcome = d.c.Combine(prepared.custom, func(i int) impl.Outcome { return d.child(p, prepared, i) })
-	case impl.OnPermitApplySecond:
+	case ir.OnPermitApplySecond:
 		outcome = impl.Conditional(len(p.Children), func(i int) impl.Outcome { return d.child(p, prepared, i) })
-	case impl.OnlyOneApplicable:
+	case ir.OnlyOneApplicable:
 		outcome = d.onlyOne(p, prepared)
 	default:
-		combiner := impl.Combiner{Algorithm: p.Algorithm}
+		combiner := impl.Combiner{Algorithm: impl.Algorithm(p.Algorithm)}
 		d.candidates(p, prepared, func(i int) bool { return combiner.Add(d.child(p, prepared, i)) })
 		outcome = combiner.Outcome()
 	}

@@ -1,8 +1,11 @@
 package interp
 
 import (
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/encode"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 	"github.com/xacmlc/xacmlc/runtime/xpath"
@@ -45,21 +48,23 @@ func (s *set) has(value xacml.Value) bool {
 	return s.texts.Has(value.Text())
 }
 
-func (e *Engine) prepare() {
+func (e *Engine) prepare(from *plan.Plan) {
+	e.calls, e.matches = map[*ir.Apply]function.Eval{}, map[*ir.Match]function.Eval{}
 	e.designators = map[*ir.Designator]*attribute{}
 	e.selectors = map[*ir.Selector]*xpath.Selector{}
 	e.sets = map[*ir.Set]*set{}
 	e.sites = map[*ir.Apply]string{}
 	e.policies = map[*ir.Policy]*policy{}
-	p := preparer{Engine: e, parents: ir.Parents(e.root), named: map[xacml.AttributeName]*attribute{}, digests: ir.Digests{}}
-	ir.Walk(e.root, ir.Visitor{Node: p.node, Expr: p.expr})
+	p := preparer{Engine: e, plan: from, parents: analysis.Parents(e.root), named: map[xacml.AttributeName]*attribute{}, digests: encode.Digests{}}
+	ir.Walk(e.root, ir.Visitor{Node: p.node, Match: p.match, Expr: p.expr})
 }
 
 type preparer struct {
 	*Engine
+	plan    *plan.Plan
 	parents map[*ir.Policy]int
 	named   map[xacml.AttributeName]*attribute
-	digests ir.Digests
+	digests encode.Digests
 }
 
 func (p *preparer) node(node ir.Node) {
@@ -77,14 +82,23 @@ func (p *preparer) node(node ir.Node) {
 			to.rules[i] = rule{impl.Source{Policy: from.ID, Rule: child.Head().ID}, prepareDuties(child.Head())}
 		}
 	}
-	if from.Guards != nil {
-		to.index = impl.BuildIndex(p.env, func(b *impl.IndexBuilder) { p.describe(b, from.Guards) })
+	if guards := p.plan.Guards[from]; guards != nil {
+		to.index = impl.BuildIndex(p.env, func(b *impl.IndexBuilder) { p.describe(b, guards) })
 	}
 	if from.Custom != nil {
 		to.custom = prepareCustom(from)
 	}
 	p.policies[from] = to
 }
+
+func (p *preparer) eval(f *ir.Function, args ...ir.Expr) function.Eval {
+	if prepared := p.plan.Prepared.Find(f, args...); prepared != nil {
+		return prepared
+	}
+	return function.Of(f).Eval
+}
+
+func (p *preparer) match(m *ir.Match) { p.matches[m] = p.eval(m.Func, m.Value, m.Source) }
 
 func (p *preparer) expr(e ir.Expr) {
 	switch e := e.(type) {
@@ -99,9 +113,10 @@ func (p *preparer) expr(e ir.Expr) {
 			p.sets[e] = prepareSet(e)
 		}
 	case *ir.Apply:
-		if e.Func.Form == function.CachedBag {
-			p.sites[e] = p.digests.Site(e.Args[2])
+		if p.calls[e] = p.eval(e.Called(), e.Args...); e.Func.Op == ir.OpCachedBag {
+			p.sites[e] = analysis.CacheSite(e.Args[2], p.digests)
 		}
+	case *ir.Literal, *ir.Ref, *ir.In, *ir.Quantified, *ir.IteratorRef:
 	}
 }
 
@@ -115,8 +130,8 @@ func (p *preparer) attribute(name xacml.AttributeName) *attribute {
 	return a
 }
 
-func (p *preparer) describe(b *impl.IndexBuilder, children []ir.Guards) {
-	slot := func(s ir.Slot) impl.Slot {
+func (p *preparer) describe(b *impl.IndexBuilder, children []plan.Guards) {
+	slot := func(s plan.Slot) impl.Slot {
 		return impl.Slot{Attribute: p.attribute(s.Name).number, Required: s.Required, Single: s.Single}
 	}
 	for i, guards := range children {
@@ -133,10 +148,10 @@ func (p *preparer) describe(b *impl.IndexBuilder, children []ir.Guards) {
 	}
 }
 
-func describeTest(b *impl.IndexBuilder, test ir.Test) {
+func describeTest(b *impl.IndexBuilder, test plan.Test) {
 	switch {
 	case test.Equal != nil:
-		values, _ := ir.ConstantValues(test.Equal)
+		values, _ := analysis.ConstantValues(test.Equal)
 		b.In(xacml.BagOf(values...))
 	case test.Prefix != nil:
 		b.Prefix(test.Prefix.Value)
@@ -163,7 +178,7 @@ func prepareSet(from *ir.Set) *set {
 
 func prepareDuties(node *ir.Header) (prepared constantDuties) {
 	for _, effect := range [...]xacml.Decision{xacml.Permit, xacml.Deny} {
-		duties, constant := node.DutiesOn(effect)
+		duties, constant := analysis.DutiesOn(node, effect)
 		if len(duties) == 0 || !constant {
 			continue
 		}
@@ -172,7 +187,7 @@ func prepareDuties(node *ir.Header) (prepared constantDuties) {
 			to := &prepared[effect].List[i]
 			to.ID, to.IsAdvice = duty.ID, duty.IsAdvice
 			for _, from := range duty.Assignments {
-				values, _ := ir.ConstantValues(from.Value)
+				values, _ := analysis.ConstantValues(from.Value)
 				for _, value := range values {
 					to.Assignments = append(to.Assignments, impl.Assignment{ID: from.ID, Category: from.Category, Issuer: from.Issuer})
 					to.Assignments[len(to.Assignments)-1].Value.Set(value)

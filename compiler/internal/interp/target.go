@@ -1,8 +1,8 @@
 package interp
 
 import (
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -81,13 +81,13 @@ func (d *decision) match(match *ir.Match, bag function.Datum) truth {
 		return truth{matched: d.in(bag, match.Value.(*ir.Set))}
 	}
 	var failure xacml.Status
-	base := len(d.stack)
+	eval, base := d.matches[match], len(d.stack)
 	d.stack = append(d.stack, xacml.One(literal.Value), function.Datum{})
 	args := d.stack[base:]
 	d.stack = d.stack[:base]
 	for i := range bag.Len() {
 		args[1] = xacml.One(bag.At(i))
-		passed := impl.Sole(d.call(match.Func, match.Bound, args)).Boolean()
+		passed := impl.Sole(d.call(match.Func, eval, args)).Boolean()
 		if d.c.Failed() {
 			failure = impl.Graver(failure, d.c.TakeFailure())
 		} else if passed {

@@ -1,6 +1,9 @@
 package opt
 
-import "github.com/xacmlc/xacmlc/internal/ir"
+import (
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/ir"
+)
 
 const (
 	// bulkyText is the size, in bytes, past which a constant is not copied freely.
@@ -29,7 +32,7 @@ func (made copies) allow(e ir.Expr) bool {
 
 func isBulky(e ir.Expr) bool {
 	const bytesPerValue = 8
-	values, _ := ir.ConstantValues(e)
+	values, _ := analysis.ConstantValues(e)
 	size := 0
 	for i := 0; i < len(values) && size <= bulkyText; i++ {
 		size += bytesPerValue + len(values[i].Text())

@@ -7,11 +7,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/drivertest"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -39,7 +40,7 @@ func TestLongListIsNotCopiedIntoEveryRule(t *testing.T) {
 
 			held := 0
 			ir.Walk(program.Root, ir.Visitor{Expr: func(e ir.Expr) {
-				values, _ := ir.ConstantValues(e)
+				values, _ := analysis.ConstantValues(e)
 				held += len(values)
 			}})
 			require.Less(t, held, users*rules/5)

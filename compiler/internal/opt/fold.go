@@ -3,12 +3,12 @@ package opt
 import (
 	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -23,14 +23,14 @@ type folder struct {
 	copies   copies
 }
 
-func fold(root *ir.Policy) *ir.Policy { return new(folder).run(root) }
+func fold(p *plan.Plan) { p.Root = new(folder).run(p.Root) }
 
 // Warnings reports the constant expressions, and the policy sets, that are Indeterminate whenever they are evaluated.
 func Warnings(program *ir.Program) []diag.Diagnostic {
 	var f folder
 	f.run(program.Root)
 	ir.Walk(program.Root, ir.Visitor{Node: func(node ir.Node) {
-		if p, ok := node.(*ir.Policy); ok && p.Miscounted() {
+		if p, ok := node.(*ir.Policy); ok && analysis.Miscounted(p) {
 			f.warn(p.Pos, fmt.Sprintf("%s takes two or three children, not %d, so this policy set is always Indeterminate", p.AlgorithmName(), len(p.Children)))
 		}
 	}})
@@ -49,11 +49,11 @@ func (f *folder) run(root *ir.Policy) *ir.Policy {
 func (f *folder) expr(e, _ ir.Expr) ir.Expr {
 	switch e := e.(type) {
 	case *ir.Ref:
-		if ir.IsConstant(e.Variable.Value) && f.copies.allow(e.Variable.Value) {
+		if analysis.IsConstant(e.Variable.Value) && f.copies.allow(e.Variable.Value) {
 			return e.Variable.Value
 		}
 	case *ir.Apply:
-		if e.Func.Form == function.And || e.Func.Form == function.Or {
+		if e.Func.Op == ir.OpAnd || e.Func.Op == ir.OpOr {
 			return simplifyLogic(e)
 		}
 		if inner, ok := negated(e); ok {
@@ -64,34 +64,30 @@ func (f *folder) expr(e, _ ir.Expr) ir.Expr {
 		if foldable(e) {
 			return f.compute(e)
 		}
+	default:
 	}
 	return e
 }
 
 func negated(e ir.Expr) (ir.Expr, bool) {
-	if call, ok := e.(*ir.Apply); ok && isStandard(call.Func, "not") {
+	if call, ok := e.(*ir.Apply); ok && call.Func.Op == ir.OpNot {
 		return call.Args[0], true
 	}
 	return nil, false
 }
 
-// isStandard reports whether f is a built-in function whose name ends with the suffix.
-func isStandard(f *function.Function, suffix string) bool {
-	return f.Host == nil && f.Form == function.Strict && strings.HasSuffix(f.Name, suffix)
-}
-
 // simplifyLogic flattens and and or, and drops the arguments that cannot matter. Those before a
 // decisive constant stay, since they may fail.
 func simplifyLogic(call *ir.Apply) ir.Expr {
-	decisive := call.Func.Form == function.Or
+	decisive := call.Func.Op == ir.OpOr
 	var args []ir.Expr
 	for _, arg := range call.Args {
-		if nested, ok := arg.(*ir.Apply); ok && nested.Func.Form == call.Func.Form {
+		if nested, ok := arg.(*ir.Apply); ok && nested.Func.Op == call.Func.Op {
 			args = append(args, nested.Args...)
-		} else if !ir.IsBoolean(arg, !decisive) {
+		} else if !analysis.IsBoolean(arg, !decisive) {
 			args = append(args, arg)
 		}
-		if len(args) > 0 && ir.IsBoolean(args[len(args)-1], decisive) {
+		if len(args) > 0 && analysis.IsBoolean(args[len(args)-1], decisive) {
 			break
 		}
 	}
@@ -106,13 +102,13 @@ func simplifyLogic(call *ir.Apply) ir.Expr {
 }
 
 func foldable(call *ir.Apply) bool {
-	if call.Func.Purity != function.Pure || call.Called().Purity != function.Pure || call.Func.Form == function.CachedBag {
+	if call.Func.Purity != ir.Pure || call.Called().Purity != ir.Pure {
 		return false
 	}
 	for _, arg := range call.Args {
-		values, ok := ir.ConstantValues(arg)
+		values, ok := analysis.ConstantValues(arg)
 		// The default time zone is an option of the engine, not known yet.
-		if !ok || (!isStandard(call.Func, "-bag") && slices.ContainsFunc(values, impl.Zoneless)) {
+		if !ok || (call.Func.Op != ir.OpBag && slices.ContainsFunc(values, impl.Zoneless)) {
 			return false
 		}
 	}
@@ -126,7 +122,7 @@ func (f *folder) compute(call *ir.Apply) ir.Expr {
 		return call
 	}
 	values := result.Slice()
-	if !isStandard(call.Func, "-bag") && !writable(values) {
+	if call.Func.Op != ir.OpBag && !writable(values) {
 		return call
 	}
 	if call.Result.Bag {

@@ -1,55 +1,52 @@
 package opt
 
 import (
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // slotOf returns the slot of a designator, or of the one-and-only of a designator.
-func slotOf(e ir.Expr) (ir.Slot, bool) {
-	switch e := e.(type) {
-	case *ir.Designator:
-		// Reading a custom type runs the host's code.
-		return ir.Slot{Name: e.Name, Required: e.MustBePresent}, e.Type().Kind() != xacml.KindCustom
-	case *ir.Apply:
-		if isStandard(e.Func, "-one-and-only") {
-			slot, ok := slotOf(e.Args[0])
-			return ir.Slot{Name: slot.Name, Single: true}, ok
-		}
+func slotOf(e ir.Expr) (plan.Slot, bool) {
+	if call, ok := e.(*ir.Apply); ok && call.Func.Op == ir.OpOneAndOnly {
+		slot, ok := slotOf(call.Args[0])
+		return plan.Slot{Name: slot.Name, Single: true}, ok
 	}
-	return ir.Slot{}, false
+	designator, ok := e.(*ir.Designator)
+	if !ok {
+		return plan.Slot{}, false
+	}
+	// Reading a custom type runs the host's code.
+	return plan.Slot{Name: designator.Name, Required: designator.MustBePresent}, e.Type().Kind() != xacml.KindCustom
 }
 
 // testOf returns a test that passes at least the values v for which "constant relation v" holds.
-func testOf(relation function.Relation, constant ir.Expr) (ir.Test, bool) {
-	if relation == function.Equal {
-		return ir.Test{Equal: constant}, ir.IsConstant(constant)
+func testOf(relation ir.Op, constant ir.Expr) (plan.Test, bool) {
+	if relation == ir.OpEqual {
+		return plan.Test{Equal: constant}, analysis.IsConstant(constant)
 	}
 	literal, ok := constant.(*ir.Literal)
 	if !ok {
-		return ir.Test{}, false
+		return plan.Test{}, false
 	}
 	isNumber := literal.Value.Kind() == xacml.KindInteger || literal.Value.Kind() == xacml.KindDouble
 	switch relation {
-	case function.PrefixOf:
-		return ir.Test{Prefix: literal}, true
-	case function.Less, function.LessOrEqual:
-		return ir.Test{Min: literal}, isNumber
-	case function.Greater, function.GreaterOrEqual:
-		return ir.Test{Max: literal}, isNumber
+	case ir.OpStartsWith:
+		return plan.Test{Prefix: literal}, true
+	case ir.OpLess, ir.OpLessOrEqual:
+		return plan.Test{Min: literal}, isNumber
+	case ir.OpGreater, ir.OpGreaterOrEqual:
+		return plan.Test{Max: literal}, isNumber
 	}
-	return ir.Test{}, false
+	return plan.Test{}, false
 }
 
 // conditionGuards returns guards from the leading arguments of an and. It stops at the first that
 // is no plain test of an attribute, since that might fail before a later one is found false.
-func conditionGuards(condition ir.Expr) (guards []ir.Guard, needs []ir.Slot) {
-	conjuncts := []ir.Expr{condition}
-	if and, ok := condition.(*ir.Apply); ok && and.Func.Form == function.And {
-		conjuncts = and.Args
-	}
-	var before []ir.Slot
+func conditionGuards(condition ir.Expr) (guards []plan.Guard, needs []plan.Slot) {
+	conjuncts := analysis.Conjuncts(condition)
+	var before []plan.Slot
 	for _, conjunct := range conjuncts[:min(len(conjuncts), maxGuards)] {
 		guard, ok := guardOf(conjunct)
 		if !ok {
@@ -67,35 +64,12 @@ func conditionGuards(condition ir.Expr) (guards []ir.Guard, needs []ir.Slot) {
 
 // guardOf returns the guard of an expression that compares an attribute with a constant, and
 // cannot fail once the attribute is at hand.
-func guardOf(e ir.Expr) (ir.Guard, bool) {
-	var relation function.Relation
-	var constant, attribute ir.Expr
-	switch e := e.(type) {
-	case *ir.In:
-		relation, constant, attribute = function.Equal, e.Set, e.Value
-	case *ir.Apply:
-		if len(e.Args) != 2 || e.Called().Fallible || (e.Func.Form != function.Strict && e.Func.Form != function.AnyOf) {
-			return ir.Guard{}, false
-		}
-		relation, constant, attribute = e.Called().Relation, e.Args[0], e.Args[1]
-		if ir.IsConstant(attribute) {
-			relation, constant, attribute = converse(relation), attribute, constant
-		}
+func guardOf(e ir.Expr) (plan.Guard, bool) {
+	comparison, ok := analysis.ComparisonOf(e, nil)
+	if !ok {
+		return plan.Guard{}, false
 	}
-	slot, isAttribute := slotOf(attribute)
-	test, ok := testOf(relation, constant)
-	return ir.Guard{Slot: slot, Tests: []ir.Test{test}}, ok && isAttribute
-}
-
-// converse returns the relation with its arguments swapped.
-func converse(relation function.Relation) function.Relation {
-	switch relation {
-	case function.Equal:
-		return function.Equal
-	case function.Less, function.LessOrEqual:
-		return function.GreaterOrEqual
-	case function.Greater, function.GreaterOrEqual:
-		return function.LessOrEqual
-	}
-	return function.NoRelation
+	slot, isAttribute := slotOf(comparison.Subject)
+	test, ok := testOf(comparison.Op, comparison.Constant)
+	return plan.Guard{Slot: slot, Tests: []plan.Test{test}}, ok && isAttribute
 }

@@ -3,9 +3,10 @@ package opt
 import (
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
-	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 const (
@@ -18,59 +19,64 @@ const (
 )
 
 // index gives the children of each large policy their guards.
-func index(root *ir.Policy) *ir.Policy {
-	x := indexer{policies: map[*ir.Policy]ir.Guards{}}
-	return (&rewriter{finish: x.finish}).run(root)
+func index(to *plan.Plan) {
+	to.Guards = map[*ir.Policy][]plan.Guards{}
+	x := indexer{Plan: to, policies: map[*ir.Policy]plan.Guards{}}
+	to.Root = (&rewriter{finish: x.finish}).run(to.Root)
 }
 
-type indexer struct{ policies map[*ir.Policy]ir.Guards }
+type indexer struct {
+	*plan.Plan
+	// policies holds the guards that each finished policy has as a child.
+	policies map[*ir.Policy]plan.Guards
+}
 
 func (x *indexer) finish(p *ir.Policy) {
-	children := make([]ir.Guards, len(p.Children))
+	children := make([]plan.Guards, len(p.Children))
 	guarded := 0
 	for i, child := range p.Children {
 		switch child := child.(type) {
 		case *ir.Rule:
-			children[i] = ruleGuards(child)
+			children[i] = x.ruleGuards(child)
 		case *ir.Policy:
-			if children[i] = x.policies[child]; p.Algorithm == impl.OnlyOneApplicable {
+			if children[i] = x.policies[child]; p.Algorithm == ir.OnlyOneApplicable {
 				// Here a matching target counts, even if nothing below it applies.
-				children[i] = targetGuards(child.Target)
+				children[i] = x.targetGuards(child.Target)
 			}
 		}
 		if len(children[i].All) > 0 {
 			guarded++
 		}
 	}
-	if guarded >= worthIndexing && !p.Positional() {
-		p.Guards = children
+	if guarded >= worthIndexing && !analysis.Positional(p) {
+		x.Guards[p] = children
 	}
 
-	own := targetGuards(p.Target)
+	own := x.targetGuards(p.Target)
 	if !hasDefault(p) {
-		own = withHoisted(own, p, children)
+		own = x.withHoisted(own, p, children)
 	}
 	x.policies[p] = own
 }
 
 // withHoisted adds the guards that a policy has because none of its children applies without them.
-func withHoisted(own ir.Guards, p *ir.Policy, children []ir.Guards) ir.Guards {
-	alternatives := make([][]ir.Guard, len(children))
+func (x *indexer) withHoisted(own plan.Guards, p *ir.Policy, children []plan.Guards) plan.Guards {
+	alternatives := make([][]plan.Guard, len(children))
 	for i, child := range children {
 		alternatives[i] = child.All
 	}
-	hoisted := slices.DeleteFunc(common(alternatives), func(g ir.Guard) bool { return len(g.Tests) > maxHoisted })
+	hoisted := slices.DeleteFunc(common(alternatives), func(g plan.Guard) bool { return len(g.Tests) > maxHoisted })
 	if len(hoisted) == 0 {
 		return own
 	}
 	for i, guard := range hoisted {
 		hoisted[i].Tests = asOneSet(guard)
 	}
-	var needs []ir.Slot
+	var needs []plan.Slot
 	if p.Legacy {
 		// In 3.0 a failing target over nothing applicable is NotApplicable. Before, it is not.
 		var ok bool
-		if needs, ok = targetNeeds(p.Target); !ok {
+		if needs, ok = x.targetNeeds(p.Target); !ok {
 			return own
 		}
 	}
@@ -84,10 +90,10 @@ func withHoisted(own ir.Guards, p *ir.Policy, children []ir.Guards) ir.Guards {
 
 // asOneSet joins the tests of a guard if all are equalities, so that policies whose rules differ
 // still have guards of one shape.
-func asOneSet(guard ir.Guard) []ir.Test {
+func asOneSet(guard plan.Guard) []plan.Test {
 	set := &ir.Set{DataType: guard.Slot.Name.DataType}
 	for _, test := range guard.Tests {
-		values, ok := ir.ConstantValues(test.Equal)
+		values, ok := analysis.ConstantValues(test.Equal)
 		if !ok || len(values) > maxHoisted {
 			return guard.Tests
 		}
@@ -97,16 +103,16 @@ func asOneSet(guard ir.Guard) []ir.Test {
 			}
 		}
 	}
-	return []ir.Test{{Equal: set}}
+	return []plan.Test{{Equal: set}}
 }
 
-func ruleGuards(rule *ir.Rule) ir.Guards {
-	own := targetGuards(rule.Target)
+func (x *indexer) ruleGuards(rule *ir.Rule) plan.Guards {
+	own := x.targetGuards(rule.Target)
 	if rule.Condition == nil {
 		return own
 	}
 	// A false condition makes a rule NotApplicable only if its target does not fail.
-	needs, ok := targetNeeds(rule.Target)
+	needs, ok := x.targetNeeds(rule.Target)
 	if !ok {
 		return own
 	}
@@ -118,48 +124,48 @@ func ruleGuards(rule *ir.Rule) ir.Guards {
 	return extend(own, guards, appendNew(needs, conditionNeeds...))
 }
 
-func extend(own ir.Guards, guards []ir.Guard, needs []ir.Slot) ir.Guards {
+func extend(own plan.Guards, guards []plan.Guard, needs []plan.Slot) plan.Guards {
 	all := conjoin(slices.Clone(own.All), guards...)
-	return ir.Guards{All: all, Needs: appendNew(slices.Clone(own.Needs), needs...)}
+	return plan.Guards{All: all, Needs: appendNew(slices.Clone(own.Needs), needs...)}
 }
 
-func targetGuards(target ir.Target) (guards ir.Guards) {
+func (x *indexer) targetGuards(target ir.Target) (guards plan.Guards) {
 	if target.Legacy && len(target.AnyOfs) > 1 {
 		// A section that fails beats one that does not match.
 		var ok bool
-		if guards.Needs, ok = targetNeeds(target); !ok {
-			return ir.Guards{}
+		if guards.Needs, ok = x.targetNeeds(target); !ok {
+			return plan.Guards{}
 		}
 	}
 	for _, anyOf := range target.AnyOfs {
-		alternatives := make([][]ir.Guard, len(anyOf))
+		alternatives := make([][]plan.Guard, len(anyOf))
 		for i, allOf := range anyOf {
 			for _, match := range allOf {
 				slot, isAttribute := slotOf(match.Source)
-				if test, ok := testOf(match.Func.Relation, match.Value); ok && isAttribute {
-					alternatives[i] = conjoin(alternatives[i], ir.Guard{Slot: slot, Tests: []ir.Test{test}})
+				if test, ok := testOf(match.Func.Op, match.Value); ok && isAttribute {
+					alternatives[i] = conjoin(alternatives[i], plan.Guard{Slot: slot, Tests: []plan.Test{test}})
 				}
 			}
 		}
 		guards.All = conjoin(guards.All, common(alternatives)...)
 	}
 	if len(guards.All) == 0 {
-		return ir.Guards{}
+		return plan.Guards{}
 	}
 	return guards
 }
 
 // targetNeeds returns the attributes that must be at hand for a target not to fail, and whether
 // that is enough.
-func targetNeeds(target ir.Target) (needs []ir.Slot, ok bool) {
+func (x *indexer) targetNeeds(target ir.Target) (needs []plan.Slot, ok bool) {
 	ok = true
 	target.Matches(func(match *ir.Match) {
 		slot, isAttribute := slotOf(match.Source)
 		fallible := match.Func.Fallible
-		if match.Bound != nil {
-			fallible = match.Func.Prepare.Fallible
+		if x.Prepared.Find(match.Func, match.Value, match.Source) != nil {
+			fallible = function.PreparationOf(match.Func).Fallible
 		}
-		if ok = ok && isAttribute && !fallible && match.Func.Purity == function.Pure && len(needs) <= maxHoisted; ok {
+		if ok = ok && isAttribute && !fallible && match.Func.Purity == ir.Pure && len(needs) <= maxHoisted; ok {
 			needs = appendNew(needs, slot)
 		}
 	})
@@ -168,27 +174,27 @@ func targetNeeds(target ir.Target) (needs []ir.Slot, ok bool) {
 
 // common returns the guards that hold if any of the alternatives does: one for each slot that all
 // of them test.
-func common(alternatives [][]ir.Guard) []ir.Guard {
+func common(alternatives [][]plan.Guard) []plan.Guard {
 	switch len(alternatives) {
 	case 0:
 		return nil
 	case 1:
 		return slices.Clone(alternatives[0])
 	}
-	var guards []ir.Guard
+	var guards []plan.Guard
 	for _, first := range alternatives[0] {
-		onSlot := func(g ir.Guard) bool { return g.Slot == first.Slot }
+		onSlot := func(g plan.Guard) bool { return g.Slot == first.Slot }
 		if slices.ContainsFunc(guards, onSlot) {
 			continue
 		}
-		union, complete := ir.Guard{Slot: first.Slot}, true
+		union, complete := plan.Guard{Slot: first.Slot}, true
 		for _, alternative := range alternatives {
 			at := slices.IndexFunc(alternative, onSlot)
 			if complete = at >= 0; !complete {
 				break
 			}
 			for _, test := range alternative[at].Tests {
-				if len(union.Tests) > maxHoisted || !slices.ContainsFunc(union.Tests, func(t ir.Test) bool { return sameTest(t, test) }) {
+				if len(union.Tests) > maxHoisted || !slices.ContainsFunc(union.Tests, func(t plan.Test) bool { return sameTest(t, test) }) {
 					union.Tests = append(union.Tests, test)
 				}
 			}
@@ -200,16 +206,16 @@ func common(alternatives [][]ir.Guard) []ir.Guard {
 	return guards
 }
 
-func sameTest(a, b ir.Test) bool {
+func sameTest(a, b plan.Test) bool {
 	x, isLiteral := a.Equal.(*ir.Literal)
 	y, both := b.Equal.(*ir.Literal)
 	return a == b || (isLiteral && both && x.Value == y.Value)
 }
 
 // conjoin adds guards that must all hold. A lower and an upper bound on one slot become a range.
-func conjoin(guards []ir.Guard, more ...ir.Guard) []ir.Guard {
+func conjoin(guards []plan.Guard, more ...plan.Guard) []plan.Guard {
 	for _, next := range more {
-		at := slices.IndexFunc(guards, func(g ir.Guard) bool {
+		at := slices.IndexFunc(guards, func(g plan.Guard) bool {
 			return g.Slot == next.Slot && (lowerAndUpper(g, next) || lowerAndUpper(next, g))
 		})
 		switch {
@@ -218,7 +224,7 @@ func conjoin(guards []ir.Guard, more ...ir.Guard) []ir.Guard {
 			if lower.Tests[0].Min == nil {
 				lower, upper = upper, lower
 			}
-			guards[at].Tests = []ir.Test{{Min: lower.Tests[0].Min, Max: upper.Tests[0].Max}}
+			guards[at].Tests = []plan.Test{{Min: lower.Tests[0].Min, Max: upper.Tests[0].Max}}
 		case len(guards) < maxGuards:
 			guards = append(guards, next)
 		}
@@ -226,12 +232,12 @@ func conjoin(guards []ir.Guard, more ...ir.Guard) []ir.Guard {
 	return guards
 }
 
-func lowerAndUpper(lower, upper ir.Guard) bool {
+func lowerAndUpper(lower, upper plan.Guard) bool {
 	return len(lower.Tests) == 1 && lower.Tests[0].Min != nil && lower.Tests[0].Max == nil &&
 		len(upper.Tests) == 1 && upper.Tests[0].Max != nil && upper.Tests[0].Min == nil
 }
 
-func appendNew(slots []ir.Slot, more ...ir.Slot) []ir.Slot {
+func appendNew(slots []plan.Slot, more ...plan.Slot) []plan.Slot {
 	for _, slot := range more {
 		if !slices.Contains(slots, slot) {
 			slots = append(slots, slot)

@@ -1,8 +1,10 @@
 package opt
 
 import (
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 const (
@@ -13,22 +15,23 @@ const (
 )
 
 // inline replaces variables that are not worth remembering by their values.
-func inline(root *ir.Policy) *ir.Policy {
+func inline(to *plan.Plan) {
 	uses := map[*ir.Variable]int{}
-	ir.Walk(root, ir.Visitor{Expr: func(e ir.Expr) {
+	ir.Walk(to.Root, ir.Visitor{Expr: func(e ir.Expr) {
 		switch e := e.(type) {
 		case *ir.Ref:
 			uses[e.Variable]++
 		case *ir.Quantified:
 			countAgain(e.Body, uses)
+		default:
 		}
 	}})
-	effects := ir.EffectsOf{}
+	effects := analysis.EffectsOf{}
 	prices, copied := costs{}, copies{}
-	return (&rewriter{after: func(e, original ir.Expr) ir.Expr {
+	to.Root = (&rewriter{after: func(e, original ir.Expr) ir.Expr {
 		ref, ok := e.(*ir.Ref)
 		// A variable is what keeps the host from being called twice.
-		if !ok || effects.Expr(ref).Has(function.CallsHost) {
+		if !ok || effects.Expr(ref).Has(ir.CallsHost) {
 			return e
 		}
 		value := ref.Variable.Value
@@ -37,7 +40,7 @@ func inline(root *ir.Policy) *ir.Policy {
 			return value
 		}
 		return e
-	}}).run(root)
+	}}).run(to.Root)
 }
 
 // countAgain counts a second use of the variables in the body of a loop, which may run many times.
@@ -78,11 +81,12 @@ func ownCost(e ir.Expr) int {
 		return worthKeeping
 	case *ir.Apply:
 		switch f := e.Func; {
-		case f.Purity != function.Pure || f.Form == function.Map || e.Called().Prepare != nil || e.Result.Bag:
+		case f.Purity != ir.Pure || f.Op == ir.OpMap || function.PreparationOf(e.Called()) != nil || e.Result.Bag:
 			return worthKeeping
-		case f.Form.HigherOrder():
+		case f.Op.HigherOrder():
 			return worthKeeping / 2
 		}
+	default:
 	}
 	return 1
 }

@@ -9,13 +9,14 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
-// Pass is one step of the optimiser. Run returns a new tree and leaves its input as it is.
+// Pass is one step of the optimiser. Run gives the plan a new tree, and leaves the old one as it is.
 type Pass struct {
 	Name, Doc string
-	Run       func(root *ir.Policy) *ir.Policy
+	Run       func(*plan.Plan)
 }
 
 // Passes lists the passes in the order they run.
@@ -29,19 +30,16 @@ var Passes = []Pass{
 }
 
 // Run applies the passes up to and including the named one, or all of them if through is empty.
-func Run(program *ir.Program, through string) (*ir.Program, error) {
+func Run(program *ir.Program, through string) (*plan.Plan, error) {
 	count, err := passesThrough(through)
 	if err != nil {
 		return nil, err
 	}
-	result := *program
-	if result.Plain == nil {
-		result.Plain = program
-	}
+	p := plan.Plain(program)
 	for _, pass := range Passes[:count] {
-		result.Root = pass.Run(result.Root)
+		pass.Run(p)
 	}
-	return &result, nil
+	return p, nil
 }
 
 func passesThrough(name string) (int, error) {

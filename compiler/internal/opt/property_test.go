@@ -9,17 +9,18 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
 	"github.com/xacmlc/xacmlc/internal/testsupport/difftest"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 var seeds = flag.Uint64("seeds", 300, "number of random policies")
 
-func printed(t *testing.T, program *ir.Program) string {
+func printed(t *testing.T, p *plan.Plan) string {
 	t.Helper()
 	var text strings.Builder
-	require.NoError(t, ir.Print(&text, program))
+	require.NoError(t, p.Print(&text))
 	return text.String()
 }
 
@@ -28,14 +29,13 @@ func TestPassesKeepTheMeaning(t *testing.T) {
 	for seed := range *seeds {
 		program, err := difftest.Program(seed)
 		require.NoError(t, err)
-		plain := program.IR()
+		plain := plan.Plain(program.IR())
 		original := printed(t, plain)
 
 		optimised, before := *plain, original
-		optimised.Plain = plain
 		for _, pass := range opt.Passes {
-			optimised.Root = pass.Run(optimised.Root)
-			require.NoError(t, ir.Verify(&optimised), "seed %d after %s", seed, pass.Name)
+			pass.Run(&optimised)
+			require.NoError(t, ir.Verify(optimised.Root), "seed %d after %s", seed, pass.Name)
 			after := printed(t, &optimised)
 			if after != before {
 				changed[pass.Name]++

@@ -1,14 +1,14 @@
 package opt
 
 import (
-	"github.com/xacmlc/xacmlc/internal/ir"
-	"github.com/xacmlc/xacmlc/runtime/impl"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // prune removes the children that are always NotApplicable, and those after one that always ends
 // the combination.
-func prune(root *ir.Policy) *ir.Policy {
+func prune(to *plan.Plan) {
 	// alwaysApplies holds the policies that are never NotApplicable.
 	alwaysApplies := map[*ir.Policy]bool{}
 	applies := func(node ir.Node) bool {
@@ -17,9 +17,9 @@ func prune(root *ir.Policy) *ir.Policy {
 		}
 		return alwaysApplies[node.(*ir.Policy)]
 	}
-	return (&rewriter{finish: func(p *ir.Policy) {
+	to.Root = (&rewriter{finish: func(p *ir.Policy) {
 		// These look at more than the outcomes of their children.
-		if p.Positional() || p.Algorithm == impl.OnlyOneApplicable {
+		if analysis.Positional(p) || p.Algorithm == ir.OnlyOneApplicable {
 			return
 		}
 		kept := p.Children[:0]
@@ -31,44 +31,39 @@ func prune(root *ir.Policy) *ir.Policy {
 			kept = append(kept, child)
 			if applies(child) {
 				answers = true
-				if p.Algorithm == impl.FirstApplicable || overrides(child, p.Algorithm) {
+				if p.Algorithm == ir.FirstApplicable || overrides(child, p) {
 					break
 				}
 			}
 		}
 		p.Children = kept
 		alwaysApplies[p] = answers && p.Target.Empty()
-	}}).run(root)
+	}}).run(to.Root)
 }
 
 // hasDefault reports whether a policy may apply although none of its children does.
 func hasDefault(p *ir.Policy) bool {
-	return p.Algorithm == impl.DenyUnlessPermit || p.Algorithm == impl.PermitUnlessDeny || p.Algorithm == impl.CustomAlgorithm || p.Miscounted()
+	return p.Algorithm == ir.DenyUnlessPermit || p.Algorithm == ir.PermitUnlessDeny || p.Algorithm == ir.HostAlgorithm || analysis.Miscounted(p)
 }
 
 func neverApplies(node ir.Node) bool {
 	if rule, ok := node.(*ir.Rule); ok {
 		// A target that fails makes a rule Indeterminate even if its condition is false.
-		return rule.Target.Empty() && ir.IsBoolean(rule.Condition, false)
+		return rule.Target.Empty() && analysis.IsBoolean(rule.Condition, false)
 	}
 	p := node.(*ir.Policy)
 	return len(p.Children) == 0 && !hasDefault(p) && (!p.Legacy || p.Target.Empty())
 }
 
 // overrides reports whether a child that always applies has the effect that ends the algorithm.
-func overrides(node ir.Node, algorithm impl.Algorithm) bool {
+func overrides(node ir.Node, parent *ir.Policy) bool {
 	rule, ok := node.(*ir.Rule)
 	if !ok {
 		return false
 	}
-	if _, constant := rule.DutiesOn(rule.Effect); !constant {
+	if _, constant := analysis.DutiesOn(rule.Head(), rule.Effect); !constant {
 		return false
 	}
-	switch algorithm {
-	case impl.DenyOverrides, impl.PermitUnlessDeny, impl.LegacyRuleDenyOverrides:
-		return rule.Effect == xacml.Deny
-	case impl.PermitOverrides, impl.DenyUnlessPermit, impl.LegacyRulePermitOverrides:
-		return rule.Effect == xacml.Permit
-	}
-	return false
+	effect, ok := analysis.Overriding(parent)
+	return ok && rule.Effect == effect && !analysis.Exhaustive(parent)
 }

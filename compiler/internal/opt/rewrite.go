@@ -1,9 +1,11 @@
 package opt
 
 import (
+	"fmt"
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // rewriter copies a tree from the leaves up. Policies and variables that were shared stay shared.
@@ -34,7 +36,7 @@ func (r *rewriter) policy(from *ir.Policy) *ir.Policy {
 	to := *from
 	to.Header = r.header(from.Header)
 	// From here on a variable lives only through its references.
-	to.Variables, to.Guards = nil, nil
+	to.Variables = nil
 	to.Children = make([]ir.Node, len(from.Children))
 	for i, child := range from.Children {
 		switch child := child.(type) {
@@ -55,7 +57,7 @@ func (r *rewriter) rule(from *ir.Rule) *ir.Rule {
 	to := *from
 	to.Header = r.header(from.Header)
 	if from.Condition != nil {
-		if to.Condition = r.expr(from.Condition); ir.IsBoolean(to.Condition, true) {
+		if to.Condition = r.expr(from.Condition); analysis.IsBoolean(to.Condition, true) {
 			to.Condition = nil
 		}
 	}
@@ -119,6 +121,9 @@ func (r *rewriter) operands(e ir.Expr) ir.Expr {
 			r.variables[e.Variable] = variable
 		}
 		return &ir.Ref{At: e.At, Variable: variable, Result: e.Result}
+	case *ir.Literal, *ir.Set, *ir.Designator, *ir.Selector, *ir.IteratorRef:
+		return e
+	default:
+		panic(fmt.Sprintf("opt: unknown expression %T", e))
 	}
-	return e
 }

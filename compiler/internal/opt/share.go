@@ -4,8 +4,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/encode"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // maxShared bounds the new variables. Each takes room in every decision, and makes the rules that
@@ -14,12 +16,12 @@ const maxShared = 16
 
 // share gives a variable to each costly expression that is written more than once. A variable is
 // evaluated when first needed, so nothing is evaluated sooner than before.
-func share(root *ir.Policy) *ir.Policy {
+func share(to *plan.Plan) {
 	s := sharer{
-		digests: ir.Digests{}, effects: ir.EffectsOf{}, costs: costs{},
-		repeats: map[ir.Digest]*repeat{}, entered: map[*ir.Variable]bool{},
+		digests: encode.Digests{}, effects: analysis.EffectsOf{}, costs: costs{},
+		repeats: map[encode.Digest]*repeat{}, entered: map[*ir.Variable]bool{},
 	}
-	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) { ir.Expressions(node, s.countIn) }})
+	ir.Walk(to.Root, ir.Visitor{Node: func(node ir.Node) { ir.Expressions(node, s.countIn) }})
 
 	worthwhile := slices.DeleteFunc(s.inOrder, func(r *repeat) bool { return r.count < 2 })
 	slices.SortStableFunc(worthwhile, func(a, b *repeat) int { return b.saving() - a.saving() })
@@ -41,14 +43,14 @@ func share(root *ir.Policy) *ir.Policy {
 		}
 		return &ir.Ref{At: ir.At{Pos: e.Position()}, Variable: repeated.variable, Result: e.Type()}
 	}
-	return r.run(root)
+	to.Root = r.run(to.Root)
 }
 
 type sharer struct {
-	digests ir.Digests
-	effects ir.EffectsOf
+	digests encode.Digests
+	effects analysis.EffectsOf
 	costs   costs
-	repeats map[ir.Digest]*repeat
+	repeats map[encode.Digest]*repeat
 	inOrder []*repeat
 	entered map[*ir.Variable]bool
 }
@@ -62,12 +64,13 @@ type repeat struct {
 func (r *repeat) saving() int { return (r.count - 1) * r.cost }
 
 // digest returns the zero digest for what is never shared.
-func (s *sharer) digest(e ir.Expr) ir.Digest {
+func (s *sharer) digest(e ir.Expr) encode.Digest {
 	switch e.(type) {
 	case *ir.Apply, *ir.In, *ir.Selector, *ir.Quantified:
 		return s.digests.Of(e)
+	default:
 	}
-	return ir.Digest{}
+	return encode.Digest{}
 }
 
 func (s *sharer) countIn(e ir.Expr) { s.count(e, true) }
@@ -78,7 +81,7 @@ func (s *sharer) count(e ir.Expr, mayCallHost bool) {
 		s.entered[ref.Variable] = true
 		s.count(ref.Variable.Value, mayCallHost)
 	}
-	callsHost := mayCallHost && s.effects.Expr(e).Has(function.CallsHost)
+	callsHost := mayCallHost && s.effects.Expr(e).Has(ir.CallsHost)
 	if price := s.costs.of(e); price >= worthKeeping && !callsHost {
 		digest := s.digest(e)
 		if known := s.repeats[digest]; known != nil {

@@ -2,50 +2,26 @@ package opt
 
 import (
 	"slices"
-	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/encode"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // specialise replaces general functions with constant arguments by cheaper forms.
-func specialise(root *ir.Policy) *ir.Policy {
-	s := specialiser{digests: ir.Digests{}, effects: ir.EffectsOf{}, bound: map[binding]function.Eval{}}
-	return (&rewriter{after: s.expr, target: s.target}).run(root)
+func specialise(to *plan.Plan) {
+	to.Prepared = function.Prepared{}
+	s := specialiser{digests: encode.Digests{}, effects: analysis.EffectsOf{}, prepared: to.Prepared}
+	to.Root = (&rewriter{after: s.expr, target: s.target}).run(to.Root)
 }
 
 type specialiser struct {
-	digests ir.Digests
-	effects ir.EffectsOf
-	bound   map[binding]function.Eval
-}
-
-type binding struct {
-	function *function.Function
-	constant xacml.Value
-	args     int
-}
-
-// bind compiles the constant argument of f, once for all equal calls. It returns nil if there is none.
-func (s *specialiser) bind(f *function.Function, args ...ir.Expr) function.Eval {
-	if f.Prepare == nil {
-		return nil
-	}
-	literal, ok := args[f.Prepare.Arg].(*ir.Literal)
-	if !ok {
-		return nil
-	}
-	key := binding{f, literal.Value, len(args)}
-	bound, known := s.bound[key]
-	if !known {
-		// A constant that folding made may be bad. The call then stays general, and fails when it runs.
-		if eval, err := f.Prepare.Bind(literal.Value, len(args)); err == nil {
-			bound = eval
-		}
-		s.bound[key] = bound
-	}
-	return bound
+	digests  encode.Digests
+	effects  analysis.EffectsOf
+	prepared function.Prepared
 }
 
 func (s *specialiser) expr(e, _ ir.Expr) ir.Expr {
@@ -62,48 +38,38 @@ func (s *specialiser) expr(e, _ ir.Expr) ir.Expr {
 				call.Func = f
 			}
 		}
-		if in := membership(call); in != nil {
+		// A lone equality is as fast as a set of one.
+		if in := membership(call); in != nil && call.Func.Op != ir.OpEqual {
 			return in
 		}
 	}
-	if call.Func.Form == function.Or {
+	if call.Func.Op == ir.OpOr {
 		return s.mergeAlternatives(call)
 	}
-	call.Bound = s.bind(call.Called(), call.Args...)
+	s.prepared.Add(call.Called(), call.Args...)
 	return call
 }
 
 // simplerThanPattern returns the text test, and its first argument, that means the same as a
 // regexp-match of a constant pattern.
-func simplerThanPattern(f *function.Function, pattern ir.Expr) (*function.Function, *ir.Literal) {
+func simplerThanPattern(f *ir.Function, pattern ir.Expr) (*ir.Function, *ir.Literal) {
 	literal, ok := pattern.(*ir.Literal)
-	if !ok || f.Host != nil || !strings.Contains(f.Name, "regexp") {
+	if !ok || f.Op != ir.OpRegexpMatch {
 		return nil, nil
 	}
 	subject := f.Params[1]
 	if kind := subject.Kind(); kind != xacml.KindString && kind != xacml.KindAnyURI {
 		return nil, nil
 	}
-	shape, text := function.SimpleRegexp(literal.Value.Text())
-	value := xacml.StringValue(text)
-	var test string
-	switch shape {
-	case function.NotSimple:
+	op, text, ok := function.SimpleRegexp(literal.Value.Text())
+	if !ok {
 		return nil, nil
-	case function.Equals:
-		if subject.Kind() == xacml.KindAnyURI {
-			value = xacml.AnyURIValue(text)
-		}
-		return function.Equality(subject.DataType), &ir.Literal{At: literal.At, Value: value}
-	case function.Always, function.HasPrefix:
-		test = "-starts-with"
-	case function.HasSuffix:
-		test = "-ends-with"
-	case function.Contains:
-		test = "-contains"
 	}
-	simpler, _ := function.Lookup("urn:oasis:names:tc:xacml:3.0:function:" + ir.TypeName(subject.DataType) + test)
-	return simpler, &ir.Literal{At: literal.At, Value: value}
+	value := xacml.StringValue(text)
+	if op == ir.OpEqual && subject.Kind() == xacml.KindAnyURI {
+		value = xacml.AnyURIValue(text)
+	}
+	return function.For(op, subject.DataType), &ir.Literal{At: literal.At, Value: value}
 }
 
 // hasSets reports whether a data type's equality is Go's ==, which an ir.In needs.
@@ -111,46 +77,32 @@ func hasSets(dataType string) bool {
 	return dataType == xacml.TypeString || dataType == xacml.TypeAnyURI || dataType == xacml.TypeInteger
 }
 
-// membership returns the set test that means the same as a call of two arguments, or nil.
-func membership(call *ir.Apply) *ir.In {
-	switch f := call.Func; {
-	case isStandard(f, "-is-in"), isStandard(f, "-at-least-one-member-of"):
-	case (f.Form == function.AnyOf || f.Form == function.AnyOfAny) && call.Inner.Relation == function.Equal:
-	default:
+// membership returns the set test that means the same as an expression, or nil.
+func membership(e ir.Expr) *ir.In {
+	c, ok := analysis.ComparisonOf(e, nil)
+	if !ok || c.Op != ir.OpEqual || !hasSets(c.Constant.Type().DataType) {
 		return nil
 	}
-	return against(call)
-}
-
-// against returns the test of a call's one argument against the other, if that is constant.
-func against(call *ir.Apply) *ir.In {
-	value, constant := call.Args[0], call.Args[1]
-	if ir.IsConstant(value) {
-		value, constant = constant, value
-	}
-	values, ok := ir.ConstantValues(constant)
-	dataType := constant.Type().DataType
-	if !ok || !hasSets(dataType) {
-		return nil
-	}
-	return &ir.In{At: call.At, Value: value, Set: &ir.Set{At: ir.At{Pos: constant.Position()}, DataType: dataType, Values: values}}
+	values, _ := analysis.ConstantValues(c.Constant)
+	set := &ir.Set{At: ir.At{Pos: c.Constant.Position()}, DataType: c.Constant.Type().DataType, Values: values}
+	return &ir.In{At: ir.At{Pos: e.Position()}, Value: c.Subject, Set: set}
 }
 
 // mergeAlternatives joins neighbouring arguments of an or that test one expression against constants.
 func (s *specialiser) mergeAlternatives(or *ir.Apply) ir.Expr {
 	or.Args = mergeRuns(or.Args,
-		func(arg ir.Expr) (key ir.Digest, ok bool) {
-			in := asMembership(arg)
-			if in == nil || s.effects.Expr(in.Value).Has(function.CallsHost) {
+		func(arg ir.Expr) (key encode.Digest, ok bool) {
+			in := membership(arg)
+			if in == nil || s.effects.Expr(in.Value).Has(ir.CallsHost) {
 				return key, false
 			}
 			return s.digests.Of(in.Value), true
 		},
 		func(run []ir.Expr) ir.Expr {
-			first := asMembership(run[0])
+			first := membership(run[0])
 			set := &ir.Set{At: first.Set.At, DataType: first.Set.DataType}
 			for _, arg := range run {
-				set.Values = append(set.Values, asMembership(arg).Set.Values...)
+				set.Values = append(set.Values, membership(arg).Set.Values...)
 			}
 			return &ir.In{At: first.At, Value: first.Value, Set: set}
 		})
@@ -158,18 +110,6 @@ func (s *specialiser) mergeAlternatives(or *ir.Apply) ir.Expr {
 		return or.Args[0]
 	}
 	return or
-}
-
-func asMembership(e ir.Expr) *ir.In {
-	switch e := e.(type) {
-	case *ir.In:
-		return e
-	case *ir.Apply:
-		if e.Func.Relation == function.Equal {
-			return against(e)
-		}
-	}
-	return nil
 }
 
 // mergeRuns replaces each run of two or more neighbours that have the same key. Only neighbours
@@ -200,7 +140,7 @@ func (s *specialiser) target(target ir.Target) ir.Target {
 	for i, from := range target.AnyOfs {
 		anyOf := slices.Clone(from)
 		for j, allOf := range anyOf {
-			if slices.ContainsFunc(allOf, func(match *ir.Match) bool { return match.Func.Prepare != nil }) {
+			if slices.ContainsFunc(allOf, func(match *ir.Match) bool { return function.PreparationOf(match.Func) != nil }) {
 				anyOf[j] = s.allOf(allOf)
 			}
 		}
@@ -216,16 +156,16 @@ func (s *specialiser) allOf(from ir.AllOf) ir.AllOf {
 		if f, literal := simplerThanPattern(match.Func, match.Value); f != nil {
 			match.Func, match.Value = f, literal
 		}
-		match.Bound = s.bind(match.Func, match.Value, match.Source)
+		s.prepared.Add(match.Func, match.Value, match.Source)
 		allOf[i] = &match
 	}
 	return allOf
 }
 
 // soleEquality returns the attribute that an AllOf tests, if all it does is compare that to constants.
-func soleEquality(allOf ir.AllOf) (ir.Slot, bool) {
-	if len(allOf) != 1 || allOf[0].Func.Relation != function.Equal {
-		return ir.Slot{}, false
+func soleEquality(allOf ir.AllOf) (plan.Slot, bool) {
+	if len(allOf) != 1 || allOf[0].Func.Op != ir.OpEqual {
+		return plan.Slot{}, false
 	}
 	slot, ok := slotOf(allOf[0].Source)
 	return slot, ok && hasSets(slot.Name.DataType)
@@ -235,7 +175,7 @@ func mergeEqualities(run []ir.AllOf) ir.AllOf {
 	merged := *run[0][0]
 	set := &ir.Set{At: ir.At{Pos: merged.Value.Position()}, DataType: merged.Value.Type().DataType}
 	for _, allOf := range run {
-		values, _ := ir.ConstantValues(allOf[0].Value)
+		values, _ := analysis.ConstantValues(allOf[0].Value)
 		set.Values = append(set.Values, values...)
 	}
 	merged.Value = set

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/xacmlc/xacmlc/internal/text/diag"
-	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // StandardPrefix starts the identifiers of the standard.
@@ -15,36 +15,36 @@ const StandardPrefix = "urn:oasis:names:tc:xacml:"
 // Algorithm is a built-in combining algorithm, for rules and for policies.
 type Algorithm struct {
 	version, Name      string
-	ForRule, ForPolicy impl.Algorithm
+	ForRule, ForPolicy ir.Algorithm
 	// profileID is the one identifier of an algorithm from outside the core standard.
 	profileID string
 }
 
-func core(version, name string, forRule, forPolicy impl.Algorithm) Algorithm {
+func core(version, name string, forRule, forPolicy ir.Algorithm) Algorithm {
 	return Algorithm{version: version, Name: name, ForRule: forRule, ForPolicy: forPolicy}
 }
 
-func ofProfile(prefix, name string, algorithm impl.Algorithm) Algorithm {
+func ofProfile(prefix, name string, algorithm ir.Algorithm) Algorithm {
 	return Algorithm{Name: name, ForPolicy: algorithm, profileID: prefix + "3.0:policy-combining-algorithm:" + name}
 }
 
 // algorithms has those of 3.0 first, so that a short name finds them.
 var algorithms = []Algorithm{
-	core("3.0", "deny-overrides", impl.DenyOverrides, impl.DenyOverrides),
-	core("3.0", "permit-overrides", impl.PermitOverrides, impl.PermitOverrides),
-	core("3.0", "ordered-deny-overrides", impl.DenyOverrides, impl.DenyOverrides),
-	core("3.0", "ordered-permit-overrides", impl.PermitOverrides, impl.PermitOverrides),
-	core("3.0", "deny-unless-permit", impl.DenyUnlessPermit, impl.DenyUnlessPermit),
-	core("3.0", "permit-unless-deny", impl.PermitUnlessDeny, impl.PermitUnlessDeny),
-	core("1.0", "first-applicable", impl.FirstApplicable, impl.FirstApplicable),
-	core("1.0", "only-one-applicable", impl.OnlyOneApplicable, impl.OnlyOneApplicable),
-	core("1.0", "deny-overrides", impl.LegacyRuleDenyOverrides, impl.LegacyPolicyDenyOverrides),
-	core("1.0", "permit-overrides", impl.LegacyRulePermitOverrides, impl.LegacyPolicyPermitOverrides),
-	core("1.1", "ordered-deny-overrides", impl.LegacyRuleDenyOverrides, impl.LegacyPolicyDenyOverrides),
-	core("1.1", "ordered-permit-overrides", impl.LegacyRulePermitOverrides, impl.LegacyPolicyPermitOverrides),
-	ofProfile(StandardPrefix, "on-permit-apply-second", impl.OnPermitApplySecond),
-	ofProfile("urn:com:att:xacml:", "combined-deny-overrides", impl.CombinedDenyOverrides),
-	ofProfile("urn:com:att:xacml:", "combined-permit-overrides", impl.CombinedPermitOverrides),
+	core("3.0", "deny-overrides", ir.DenyOverrides, ir.DenyOverrides),
+	core("3.0", "permit-overrides", ir.PermitOverrides, ir.PermitOverrides),
+	core("3.0", "ordered-deny-overrides", ir.DenyOverrides, ir.DenyOverrides),
+	core("3.0", "ordered-permit-overrides", ir.PermitOverrides, ir.PermitOverrides),
+	core("3.0", "deny-unless-permit", ir.DenyUnlessPermit, ir.DenyUnlessPermit),
+	core("3.0", "permit-unless-deny", ir.PermitUnlessDeny, ir.PermitUnlessDeny),
+	core("1.0", "first-applicable", ir.FirstApplicable, ir.FirstApplicable),
+	core("1.0", "only-one-applicable", ir.OnlyOneApplicable, ir.OnlyOneApplicable),
+	core("1.0", "deny-overrides", ir.LegacyRuleDenyOverrides, ir.LegacyPolicyDenyOverrides),
+	core("1.0", "permit-overrides", ir.LegacyRulePermitOverrides, ir.LegacyPolicyPermitOverrides),
+	core("1.1", "ordered-deny-overrides", ir.LegacyRuleDenyOverrides, ir.LegacyPolicyDenyOverrides),
+	core("1.1", "ordered-permit-overrides", ir.LegacyRulePermitOverrides, ir.LegacyPolicyPermitOverrides),
+	ofProfile(StandardPrefix, "on-permit-apply-second", ir.OnPermitApplySecond),
+	ofProfile("urn:com:att:xacml:", "combined-deny-overrides", ir.CombinedDenyOverrides),
+	ofProfile("urn:com:att:xacml:", "combined-permit-overrides", ir.CombinedPermitOverrides),
 }
 
 // Replaceable reports whether a host may have its own algorithm of this identifier.
@@ -52,7 +52,7 @@ func (a Algorithm) Replaceable() bool { return a.profileID != "" }
 
 // CombinesRules reports whether a policy, and not only a policy set, may use the algorithm.
 func (a Algorithm) CombinesRules() bool {
-	return a.profileID == "" && a.ForRule != impl.OnlyOneApplicable
+	return a.profileID == "" && a.ForRule != ir.OnlyOneApplicable
 }
 
 // ID returns the identifier for a policy set or for a policy.
@@ -102,7 +102,7 @@ func FindAlgorithm(id string) (found Algorithm, ok bool) {
 }
 
 // ForRoots returns the built-in algorithm that a short name or an identifier means, for combining roots.
-func ForRoots(name string) (impl.Algorithm, error) {
+func ForRoots(name string) (ir.Algorithm, error) {
 	if i := slices.IndexFunc(algorithms, func(a Algorithm) bool { return a.Name == name }); i >= 0 {
 		return algorithms[i].ForPolicy, nil
 	}

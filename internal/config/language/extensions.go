@@ -4,7 +4,11 @@
 //	algorithm, err := language.ForRoots("deny-overrides")
 package language
 
-import "github.com/xacmlc/xacmlc/runtime/xacml"
+import (
+	"slices"
+
+	"github.com/xacmlc/xacmlc/runtime/xacml"
+)
 
 // Extensions is what the host adds to the policy language.
 type Extensions struct {
@@ -30,4 +34,11 @@ func (e Extensions) Options() (options []xacml.Option) {
 		}
 	}
 	return options
+}
+
+// Add appends more extensions.
+func (e *Extensions) Add(more Extensions) {
+	e.Functions = slices.Concat(e.Functions, more.Functions)
+	e.DataTypes = slices.Concat(e.DataTypes, more.DataTypes)
+	e.Algorithms = slices.Concat(e.Algorithms, more.Algorithms)
 }

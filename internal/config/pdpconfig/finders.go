@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/xmltree"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/finder"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -39,7 +39,7 @@ func (p *Plan) addAttributeFinder(e *xmltree.Element, list *diag.List) {
 // bindFinders returns the finders in order. It leaves out a built-in one that the policies never
 // ask, since an engine without finders is faster.
 func (p *Plan) bindFinders(program *ir.Program) (options []xacml.Option) {
-	attributes, afterClock := program.Usage().Attributes, false
+	attributes, afterClock := program.Attributes(), false
 	p.reserved = map[string]bool{}
 	for _, entry := range p.finders {
 		found := entry.host

@@ -3,10 +3,9 @@ package pdpconfig
 import (
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/xmltree"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -80,8 +79,8 @@ func (s *Setup) enforce(program *ir.Program, list *diag.List) {
 		}
 	}
 	var at diag.Pos
-	call := func(f *function.Function) {
-		if f != nil && f.Host == nil && !s.listed[f.ID] {
+	call := func(f *ir.Function) {
+		if f != nil && !f.Host && !s.listed[f.ID] {
 			refuse(at, c.functions, "function "+f.ID)
 		}
 	}
@@ -109,6 +108,7 @@ func (s *Setup) enforce(program *ir.Program, list *diag.List) {
 				value(e.Name.DataType)
 			case *ir.Selector:
 				value(e.DataType)
+			default:
 			}
 		},
 	})

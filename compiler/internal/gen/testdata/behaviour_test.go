@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/scratch/doubling"
 	"github.com/xacmlc/xacmlc/compiler/scratch/every"
 	"github.com/xacmlc/xacmlc/compiler/scratch/hostile"
@@ -27,8 +28,8 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/scratch/selecting"
 	"github.com/xacmlc/xacmlc/compiler/scratch/small"
 	"github.com/xacmlc/xacmlc/compiler/scratch/wide"
-	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/testsupport/difftest"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -246,7 +247,7 @@ func TestEveryFunctionCompilesToWhatTheInterpreterDoes(t *testing.T) {
 	evaluate := checked(t, "every", must(every.New()))
 	computed, functions := map[string]bool{}, 0
 	for _, f := range function.All() {
-		if f.Form != function.Strict || f.Purity > function.ReadsRequest {
+		if !f.Op.Strict() || f.Purity > ir.ReadsRequest {
 			continue
 		}
 		functions++

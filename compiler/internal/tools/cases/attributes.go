@@ -7,8 +7,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -62,7 +62,7 @@ func (t *table) request(fields map[string]*yaml.Node) *xacml.Request {
 			case !known:
 				t.errorf(e.key, "the policies read no category %s%s", diag.Quote(e.name), choices(e.name, t.names.CategoryNames()))
 			case slices.ContainsFunc(parties, func(p party) bool { return p.category == category }):
-				t.errorf(e.key, "give this category as the case's %s", ir.CategoryName(category))
+				t.errorf(e.key, "give this category as the case's %s", shortname.Category(category))
 			default:
 				request.Attributes = append(request.Attributes, t.attributes(party{key: e.name, category: category}, e.value)...)
 			}

@@ -13,12 +13,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/internal/text/textenc"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -85,7 +86,7 @@ type Loader struct {
 type loader struct {
 	Loader
 	list     diag.List
-	names    map[*driver.Program]*infix.Names
+	names    map[*driver.Program]*shortname.Names
 	policies map[string][]*ir.Policy
 	roots    map[string]*driver.Program
 	seen     map[string]bool
@@ -110,7 +111,7 @@ func (l Loader) Load(paths ...string) (*Suite, []diag.Diagnostic) {
 }
 
 func (l Loader) start() *loader {
-	return &loader{Loader: l, names: map[*driver.Program]*infix.Names{}, roots: map[string]*driver.Program{}, seen: map[string]bool{}}
+	return &loader{Loader: l, names: map[*driver.Program]*shortname.Names{}, roots: map[string]*driver.Program{}, seen: map[string]bool{}}
 }
 
 func (l *loader) failFile(path string, format string, args ...any) {
@@ -230,9 +231,9 @@ func (l *loader) text(path string, limit int64) *diag.File {
 	return &diag.File{Path: path, Text: text}
 }
 
-func (l *loader) namesOf(program *driver.Program) *infix.Names {
+func (l *loader) namesOf(program *driver.Program) *shortname.Names {
 	if l.names[program] == nil {
-		l.names[program] = infix.NewNames(program.Plain())
+		l.names[program] = analysis.NamesOf(program.Plain())
 	}
 	return l.names[program]
 }

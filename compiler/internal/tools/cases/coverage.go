@@ -6,11 +6,11 @@ import (
 	"io"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -96,7 +96,7 @@ func (t Totals) String() string {
 func (c *Coverage) Print(w io.Writer) {
 	for _, r := range c.rules {
 		if gap := r.Gap(); gap != "" {
-			fmt.Fprintf(w, "%s: rule %s of policy %s: %s\n", diag.Escape(r.rule.Pos.String()), infix.Word(r.rule.ID), infix.Word(r.policy.ID), gap)
+			fmt.Fprintf(w, "%s: rule %s of policy %s: %s\n", diag.Escape(r.rule.Pos.String()), shortname.Word(r.rule.ID), shortname.Word(r.policy.ID), gap)
 		}
 	}
 	fmt.Fprintf(w, "coverage: %s\n", c.Totals())

@@ -9,9 +9,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -140,7 +139,7 @@ func unreadable(got []xacml.Duty, want []wantedDuty) (faults []string) {
 
 // isCalled reports whether a name is an identifier, or an ending of it if that is a URI.
 func isCalled(id, name string) bool {
-	return id == name || strings.Contains(id, ":") && slices.Contains(infix.Endings(id), name)
+	return id == name || strings.Contains(id, ":") && slices.Contains(shortname.Endings(id), name)
 }
 
 func sameDuties(got []xacml.Duty, want []wantedDuty, now time.Time) bool {
@@ -192,7 +191,7 @@ func valueKey(value xacml.Value, now time.Time) string {
 	case xacml.KindTime:
 		text = value.Time().Time(time.FixedZone(now.Zone())).UTC().Format("15:04:05.999999999Z")
 	}
-	return ir.TypeName(value.DataType()) + " " + strconv.Quote(text)
+	return shortname.Type(value.DataType()) + " " + strconv.Quote(text)
 }
 
 func asWanted(duties []xacml.Duty) (wanted []wantedDuty) {
@@ -211,9 +210,9 @@ func formatDuties(duties []wantedDuty) string {
 	for _, duty := range duties {
 		var assignments []string
 		for _, a := range duty.assignments {
-			assignments = append(assignments, infix.Word(a.id)+": "+strconv.Quote(a.text))
+			assignments = append(assignments, shortname.Word(a.id)+": "+strconv.Quote(a.text))
 		}
-		text := infix.Word(duty.id)
+		text := shortname.Word(duty.id)
 		if duty.assignments != nil {
 			text += ": {" + strings.Join(assignments, ", ") + "}"
 		}

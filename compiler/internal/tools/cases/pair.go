@@ -11,9 +11,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -168,7 +167,7 @@ type comparison struct {
 func (compared comparison) describe(result wire.Result) string {
 	var parts []string
 	if compared.status && !result.Status.OK() {
-		parts = append(parts, "status "+infix.Word(result.Status.Code()))
+		parts = append(parts, "status "+shortname.Word(result.Status.Code()))
 	}
 	if compared.resource {
 		parts = append(parts, "resource "+strconv.Quote(result.ResourceID))
@@ -186,7 +185,7 @@ func (compared comparison) describe(result wire.Result) string {
 	}
 	for _, policy := range result.Applicable {
 		if compared.policies {
-			parts = append(parts, "policy "+infix.Word(policy.ID)+" "+infix.Word(policy.Version))
+			parts = append(parts, "policy "+shortname.Word(policy.ID)+" "+shortname.Word(policy.Version))
 		}
 	}
 	slices.Sort(parts)
@@ -199,16 +198,16 @@ func (compared comparison) describeDuty(duty xacml.Duty) string {
 		assignments = append(assignments, compared.describeValue(a.Category, a.ID, a.Issuer, a.Value))
 	}
 	slices.Sort(assignments)
-	return infix.Word(duty.ID) + " {" + strings.Join(assignments, ", ") + "}"
+	return shortname.Word(duty.ID) + " {" + strings.Join(assignments, ", ") + "}"
 }
 
 func (compared comparison) describeValue(category, id, issuer string, value xacml.Value) string {
-	text := infix.Word(id) + " = " + valueKey(value, compared.now)
+	text := shortname.Word(id) + " = " + valueKey(value, compared.now)
 	if category != "" {
-		text += " in " + infix.Word(ir.CategoryName(category))
+		text += " in " + shortname.Word(shortname.Category(category))
 	}
 	if issuer != "" {
-		text += " from " + infix.Word(issuer)
+		text += " from " + shortname.Word(issuer)
 	}
 	return text
 }

@@ -9,11 +9,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
 	"github.com/xacmlc/xacmlc/compiler/internal/tools/explain"
-	"github.com/xacmlc/xacmlc/internal/function"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -155,8 +156,8 @@ func (r *runner) engine(program *driver.Program) (e *engine, err error) {
 	if e = r.engines[program]; e != nil {
 		return e, nil
 	}
-	e = &engine{screen: r.Screen, readsStore: slices.ContainsFunc(program.Plain().Usage().Functions, func(f *function.Function) bool {
-		return f.Purity == function.ReadsStore
+	e = &engine{screen: r.Screen, readsStore: slices.ContainsFunc(analysis.UsageOf(program.Plain()).Functions, func(f *ir.Function) bool {
+		return f.Purity == ir.ReadsStore
 	})}
 	r.engines[program] = e
 	e.literals.addLiterals(program.Plain())

@@ -6,14 +6,14 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 )
 
 // table reads one YAML file.
 type table struct {
 	document
-	names    *infix.Names
+	names    *shortname.Names
 	location *time.Location
 	// shared holds the named sets of attributes of each category that has them.
 	shared map[string]*shared

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -80,7 +80,7 @@ func about(request *xacml.Request) string {
 	for _, a := range request.Attributes {
 		names := a.ID == xacml.SubjectID || a.ID == xacml.ActionID || a.ID == xacml.ResourceID || strings.HasSuffix(a.ID, ":content-selector")
 		if names && len(a.Values) > 0 {
-			parts = append(parts, ir.CategoryName(a.Category)+" "+infix.Printer{Width: foldedLimits.width}.Value(a.Values[0]))
+			parts = append(parts, shortname.Category(a.Category)+" "+ir.Printer{Width: foldedLimits.width}.Value(a.Values[0]))
 		}
 	}
 	return strings.Join(parts, ", ")

@@ -1,8 +1,9 @@
 package explain
 
 import (
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -167,6 +168,6 @@ var (
 	allLimits    = limits{width: 2000, values: 1000, operands: 1 << 30, rows: 10_000}
 )
 
-func (l limits) printer(names *infix.Names) infix.Printer {
-	return infix.Printer{Names: names, Width: l.width}
+func (l limits) printer(names *shortname.Names) ir.Printer {
+	return ir.Printer{Names: names, Width: l.width}
 }

@@ -5,9 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/permstore/itql"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -129,21 +128,21 @@ func (b *builder) invariants(e ir.Expr, s statement) (steps []*Step) {
 
 // isEvident reports whether a call's value is plain to see from that of its argument.
 func isEvident(call *ir.Apply) bool {
-	operation := infix.Operation(call.Called())
-	return strings.HasPrefix(operation, "from-") || operation == "bag-size" || operation == "one-and-only"
+	operation := call.Called().Op
+	return operation == ir.OpFromString || operation == ir.OpToString || operation == ir.OpBagSize || operation == ir.OpOneAndOnly
 }
 
 // isWrittenOut reports whether e is a literal or a bag of literals.
 func isWrittenOut(e ir.Expr) bool {
-	if call, ok := e.(*ir.Apply); ok && infix.Operation(call.Func) == "bag" {
-		return !slices.ContainsFunc(call.Args, func(arg ir.Expr) bool { return !ir.IsConstant(arg) })
+	if call, ok := e.(*ir.Apply); ok && call.Func.Op == ir.OpBag {
+		return !slices.ContainsFunc(call.Args, func(arg ir.Expr) bool { return !analysis.IsConstant(arg) })
 	}
-	return ir.IsConstant(e)
+	return analysis.IsConstant(e)
 }
 
 // plainAttribute returns the designator if e is one, or takes its only value without a failure of its own.
 func (b *builder) plainAttribute(e ir.Expr) *ir.Designator {
-	if call, ok := e.(*ir.Apply); ok && infix.Operation(call.Func) == "one-and-only" && b.exprs[e].failure == b.exprs[call.Args[0]].failure {
+	if call, ok := e.(*ir.Apply); ok && call.Func.Op == ir.OpOneAndOnly && b.exprs[e].failure == b.exprs[call.Args[0]].failure {
 		e = call.Args[0]
 	}
 	designator, _ := e.(*ir.Designator)
@@ -153,7 +152,7 @@ func (b *builder) plainAttribute(e ir.Expr) *ir.Designator {
 // valued gives a step the value of an expression.
 func (b *builder) valued(step *Step, e ir.Expr) *Step {
 	o, _ := b.observed(e)
-	if !o.failure.OK() || e.Type() == (function.Type{DataType: xacml.TypeBoolean}) {
+	if !o.failure.OK() || e.Type() == (ir.Type{DataType: xacml.TypeBoolean}) {
 		step.Result = o.truth().String()
 		return step
 	}
@@ -209,7 +208,7 @@ func (b *builder) operandsOf(call *ir.Apply, s statement) (steps []*Step) {
 	if !b.all {
 		args = b.decidingOperands(call)
 	}
-	if infix.Operation(call.Func) == "is-in" || call.Called().Relation == function.Equal {
+	if call.Func.Op == ir.OpIsIn || call.Called().Op == ir.OpEqual {
 		s.sought = nil
 		for _, arg := range call.Args {
 			if o, _ := b.observed(arg); !arg.Type().Bag {
@@ -230,7 +229,7 @@ func (b *builder) operandsOf(call *ir.Apply, s statement) (steps []*Step) {
 func (b *builder) decidingOperands(call *ir.Apply) []ir.Expr {
 	for i, arg := range call.Args {
 		o, seen := b.observed(arg)
-		if t := o.truth(); seen && (!t.failure.OK() || call.Func.Form == function.And && !t.holds || call.Func.Form == function.Or && t.holds) {
+		if t := o.truth(); seen && (!t.failure.OK() || call.Func.Op == ir.OpAnd && !t.holds || call.Func.Op == ir.OpOr && t.holds) {
 			return call.Args[i : i+1]
 		}
 	}

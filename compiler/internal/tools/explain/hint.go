@@ -3,7 +3,7 @@ package explain
 import (
 	"fmt"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -28,6 +28,6 @@ func (b *builder) hint(name xacml.AttributeName) string {
 	case name.Issuer != "" && a.Issuer != name.Issuer:
 		return "the request has it, but not from this issuer"
 	default:
-		return fmt.Sprintf("the request has it as %s, not %s", ir.TypeName(a.Values[0].DataType()), ir.TypeName(name.DataType))
+		return fmt.Sprintf("the request has it as %s, not %s", shortname.Type(a.Values[0].DataType()), shortname.Type(name.DataType))
 	}
 }

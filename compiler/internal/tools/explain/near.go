@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -132,7 +132,7 @@ func (s *search) isExpectedRule(node ir.Node) bool {
 
 // open returns the children whose applying could have changed the policy's decision.
 func (s *search) open(policy *ir.Policy, v *visit) []ir.Node {
-	effect, overrides := policy.Overriding()
+	effect, overrides := analysis.Overriding(policy)
 	if last := len(v.children) - 1; overrides && last >= 0 && effect != s.view.Wanted && s.nodes[v.children[last]].outcome.Decision() == effect {
 		return v.children[last:]
 	}
@@ -151,7 +151,7 @@ func (s *search) canGive(node ir.Node) bool {
 	}
 	gives, known := s.gives[policy]
 	if !known {
-		gives = policy.Algorithm == impl.CustomAlgorithm || policy.Default() == wanted || slices.ContainsFunc(policy.Children, s.canGive)
+		gives = policy.Algorithm == ir.HostAlgorithm || analysis.Default(policy) == wanted || slices.ContainsFunc(policy.Children, s.canGive)
 		s.gives[policy] = gives
 	}
 	return gives
@@ -190,7 +190,7 @@ func (s *search) wouldMatch(match *ir.Match) bool {
 		return t.holds
 	}
 	designator, ok := match.Source.(*ir.Designator)
-	if !ok || match.Func.Purity != function.Pure {
+	if !ok || match.Func.Purity != ir.Pure {
 		return false
 	}
 	values := s.valuesOf(designator.Name)
@@ -210,7 +210,7 @@ func (t *Trace) valuesOf(name xacml.AttributeName) []xacml.Value {
 }
 
 func (s *search) passedConjuncts(condition ir.Expr) (passed int) {
-	if call, ok := condition.(*ir.Apply); ok && call.Func.Form == function.And {
+	if call, ok := condition.(*ir.Apply); ok && call.Func.Op == ir.OpAnd {
 		for _, arg := range call.Args {
 			if s.exprs[arg].truth().holds {
 				passed++

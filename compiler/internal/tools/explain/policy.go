@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/ir"
-	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -25,7 +25,7 @@ type builder struct {
 	*Trace
 	limits
 	all   bool
-	infix infix.Printer
+	infix ir.Printer
 	// near holds the near misses, and the policies above them.
 	near map[ir.Node]bool
 	// slips holds the slips by which each Deny missed.
@@ -117,7 +117,7 @@ func (b *builder) result(node ir.Node, chosen bool) string {
 
 // chosen reports which of the children that a policy looked at were evaluated in full.
 func (t *Trace) chosen(policy *ir.Policy) func(ir.Node) bool {
-	if policy.Algorithm != impl.OnlyOneApplicable {
+	if policy.Algorithm != ir.OnlyOneApplicable {
 		return func(ir.Node) bool { return true }
 	}
 	applying := 0
@@ -177,7 +177,7 @@ func (b *builder) children(step *Step, policy *ir.Policy, v *visit) {
 
 // skipped returns the children that were not looked at.
 func skipped(policy *ir.Policy, seen []ir.Node) []ir.Node {
-	if !policy.Positional() {
+	if !analysis.Positional(policy) {
 		return policy.Children[len(seen):]
 	}
 	isSeen := map[ir.Node]bool{}
@@ -190,11 +190,11 @@ func skipped(policy *ir.Policy, seen []ir.Node) []ir.Node {
 // defaultNote says why a policy has an effect that none of its children has.
 func defaultNote(policy *ir.Policy, decision xacml.Decision) string {
 	switch {
-	case policy.Algorithm == impl.DenyUnlessPermit && decision == xacml.Deny:
+	case policy.Algorithm == ir.DenyUnlessPermit && decision == xacml.Deny:
 		return "nothing permits, so the algorithm denies"
-	case policy.Algorithm == impl.PermitUnlessDeny && decision == xacml.Permit:
+	case policy.Algorithm == ir.PermitUnlessDeny && decision == xacml.Permit:
 		return "nothing denies, so the algorithm permits"
-	case policy.Algorithm == impl.LegacyPolicyDenyOverrides && decision == xacml.Deny:
+	case policy.Algorithm == ir.LegacyPolicyDenyOverrides && decision == xacml.Deny:
 		return "a policy failed, which this algorithm takes as a Deny"
 	}
 	return ""
@@ -230,7 +230,7 @@ func (f *folder) flush(parent *ir.Policy) (notes []*Step) {
 		}
 		var names []string
 		for _, id := range ids[:min(len(ids), maxNamesFolded)] {
-			names = append(names, infix.Word(id))
+			names = append(names, shortname.Word(id))
 		}
 		if len(ids) > len(names) {
 			names = append(names, "…")

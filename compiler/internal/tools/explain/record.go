@@ -6,11 +6,12 @@ import (
 	"context"
 	"slices"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/permstore/itql"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -23,7 +24,7 @@ type Explainer struct {
 
 	engine         *interp.Engine
 	root           *ir.Policy
-	names          *infix.Names
+	names          *shortname.Names
 	readAttributes *impl.NearMisses
 }
 
@@ -34,7 +35,7 @@ func New(program *driver.Program, options ...xacml.Option) (*Explainer, error) {
 		return nil, err
 	}
 	plain := program.Plain()
-	return &Explainer{engine: engine, root: plain.Root, names: infix.NewNames(plain), readAttributes: impl.NewNearMisses(plain.Usage().Needs(false).Attributes)}, nil
+	return &Explainer{engine: engine, root: plain.Root, names: analysis.NamesOf(plain), readAttributes: impl.NewNearMisses(analysis.UsageOf(plain).Needs(nil).Attributes)}, nil
 }
 
 // WithoutCache makes cached-bag evaluate its bag every time.
@@ -49,7 +50,7 @@ type Trace struct {
 	Result xacml.Result
 
 	root           *ir.Policy
-	names          *infix.Names
+	names          *shortname.Names
 	readAttributes *impl.NearMisses
 	request        xacml.Request
 	nodes          map[ir.Node]*visit
@@ -189,7 +190,7 @@ func (r *recorder) Expr(c *impl.Context, e ir.Expr, value function.Datum, failur
 		r.exprs[e], _ = r.observed(e.Variable.Value)
 	default:
 		r.exprs[e] = observation{values: value.Slice()}
-		if call, ok := e.(*ir.Apply); ok && call.Called().Purity == function.ReadsStore {
+		if call, ok := e.(*ir.Apply); ok && call.Called().Purity == ir.ReadsStore {
 			r.prove(c, call)
 		}
 	}

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/spell"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -144,6 +144,7 @@ func (s *slipSearch) ofExpr(e ir.Expr) (slips []slip) {
 			right, _ := s.observed(e.Args[1])
 			slips = ofValues(left.values, right.values)
 		}
+	default:
 	}
 	for _, operand := range operands {
 		slips = merged(slips, s.ofExpr(operand))

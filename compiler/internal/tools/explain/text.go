@@ -6,9 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -64,13 +63,13 @@ func (p *printer) summary(e *Explanation) {
 	p.put(styleOf(e.Decision), e.Decision)
 	switch {
 	case e.Rule != "":
-		p.put(plain, " by rule ", infix.Word(e.Rule), " of policy ", infix.Word(e.Policy))
+		p.put(plain, " by rule ", shortname.Word(e.Rule), " of policy ", shortname.Word(e.Policy))
 	case e.Policy != "":
-		p.put(plain, " by policy ", infix.Word(e.Policy))
+		p.put(plain, " by policy ", shortname.Word(e.Policy))
 	}
 	p.out.WriteByte('\n')
 	if e.Status != nil {
-		p.put(plain, "  ", ir.TypeName(e.Status.Code), ": ", e.Status.Message)
+		p.put(plain, "  ", shortname.Type(e.Status.Code), ": ", e.Status.Message)
 		p.out.WriteByte('\n')
 	}
 	p.duties("obligation", e.Obligations)
@@ -79,10 +78,10 @@ func (p *printer) summary(e *Explanation) {
 
 func (p *printer) duties(noun string, duties []Duty) {
 	for _, duty := range duties {
-		p.put(plain, "  ", noun, " ", infix.Word(duty.ID))
+		p.put(plain, "  ", noun, " ", shortname.Word(duty.ID))
 		separator := ": "
 		for _, a := range duty.Assignments {
-			p.put(plain, separator, infix.Word(a.ID), " = ", strconv.Quote(a.Value))
+			p.put(plain, separator, shortname.Word(a.ID), " = ", strconv.Quote(a.Value))
 			separator = ", "
 		}
 		p.out.WriteByte('\n')
@@ -93,7 +92,7 @@ func (p *printer) step(s *Step, branch, indent string, depth int) {
 	p.put(faint, branch)
 	// A policy that only passes on the result of its one rule shares the rule's line.
 	if s.Kind == KindPolicy && len(s.Steps) == 1 && s.Steps[0].Kind == KindRule && s.Steps[0].Result == s.Result {
-		p.put(plain, "policy ", infix.Word(s.ID), ", ")
+		p.put(plain, "policy ", shortname.Word(s.ID), ", ")
 		s = s.Steps[0]
 	}
 	p.line(s)
@@ -148,16 +147,16 @@ func label(s *Step) string {
 	case KindRoots:
 		return "the roots (" + s.Algorithm + ")"
 	case KindPolicySet:
-		return "policy set " + infix.Word(s.ID) + " (" + s.Algorithm + ")"
+		return "policy set " + shortname.Word(s.ID) + " (" + s.Algorithm + ")"
 	case KindPolicy:
-		return "policy " + infix.Word(s.ID) + " (" + s.Algorithm + ")"
+		return "policy " + shortname.Word(s.ID) + " (" + s.Algorithm + ")"
 	case KindRule:
 		if s.Result != s.Effect {
-			return "rule " + infix.Word(s.ID) + " (" + s.Effect + ")"
+			return "rule " + shortname.Word(s.ID) + " (" + s.Effect + ")"
 		}
-		return "rule " + infix.Word(s.ID)
+		return "rule " + shortname.Word(s.ID)
 	case KindObligation, KindAdvice:
-		return string(s.Kind) + " " + infix.Word(s.ID)
+		return string(s.Kind) + " " + shortname.Word(s.ID)
 	case KindMatch, KindCondition:
 		return string(s.Kind) + " " + s.Text
 	case KindTriple:
@@ -165,7 +164,7 @@ func label(s *Step) string {
 		if t.Graph != "" {
 			graph = "<" + t.Graph + ">"
 		}
-		return "triple " + infix.Word(t.Subject) + " " + infix.Word(t.Predicate) + " " + infix.Word(t.Object) + " in " + graph
+		return "triple " + shortname.Word(t.Subject) + " " + shortname.Word(t.Predicate) + " " + shortname.Word(t.Object) + " in " + graph
 	}
 	return s.Text
 }

@@ -10,11 +10,11 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/tools/cases"
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
-	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -111,7 +111,7 @@ type warning struct {
 func (p *Page) Write(w io.Writer) error {
 	b := builder{
 		view:  view{Page: p, Style: template.CSS(style), ShownFailures: p.Failures[:min(len(p.Failures), maxFailures)]},
-		infix: infix.Printer{Names: infix.NewNames(p.Program)}, done: map[*ir.Policy]*node{},
+		infix: ir.Printer{Names: analysis.NamesOf(p.Program)}, done: map[*ir.Policy]*node{},
 		attributes: map[xacml.AttributeName]*attribute{}, placed: map[diag.Pos][]*warning{},
 	}
 	for _, d := range p.Warnings {
@@ -148,7 +148,7 @@ func place(pos diag.Pos) string {
 
 type builder struct {
 	view
-	infix      infix.Printer
+	infix      ir.Printer
 	anchors    int
 	done       map[*ir.Policy]*node
 	attributes map[xacml.AttributeName]*attribute
@@ -169,7 +169,7 @@ func (b *builder) node(from ir.Node) *node {
 	}
 	b.takeWarnings(n, head.Pos)
 	if !head.Target.Empty() {
-		n.Target = b.infix.Lines(infix.TargetExpr(head.Target), columns)
+		n.Target = b.infix.Lines(head.Target.AsExpr(), columns)
 		head.Target.Matches(func(match *ir.Match) { b.scan(n, match.Value); b.scan(n, match.Source) })
 	}
 	if isPolicy {
@@ -178,12 +178,12 @@ func (b *builder) node(from ir.Node) *node {
 		b.rule(n, from.(*ir.Rule))
 	}
 	for _, duty := range head.Duties {
-		text, separator := []string{infix.Word(duty.ID)}, "\n  "
+		text, separator := []string{shortname.Word(duty.ID)}, "\n  "
 		if len(duty.Assignments) == 1 {
 			separator = ": "
 		}
 		for _, assignment := range duty.Assignments {
-			text = append(text, infix.Word(assignment.ID)+" = "+b.expr(n, assignment.Value))
+			text = append(text, shortname.Word(assignment.ID)+" = "+b.expr(n, assignment.Value))
 		}
 		n.Duties = append(n.Duties, definition{duty.Noun() + " on " + duty.On.String(), strings.Join(text, separator)})
 	}
@@ -200,7 +200,7 @@ func (b *builder) policy(n *node, policy *ir.Policy) {
 	}
 	for _, variable := range policy.Variables {
 		b.takeWarnings(n, variable.Pos)
-		n.Variables = append(n.Variables, definition{"$" + infix.Word(variable.ID), b.expr(n, variable.Value)})
+		n.Variables = append(n.Variables, definition{"$" + shortname.Word(variable.ID), b.expr(n, variable.Value)})
 	}
 	for _, child := range policy.Children {
 		below := b.node(child)
@@ -208,21 +208,21 @@ func (b *builder) policy(n *node, policy *ir.Policy) {
 	}
 }
 
-var meanings = map[impl.Algorithm]string{
-	impl.DenyOverrides:               "Any Deny wins.",
-	impl.PermitOverrides:             "Any Permit wins.",
-	impl.DenyUnlessPermit:            "Any Permit wins. Otherwise it denies, also after a failure.",
-	impl.PermitUnlessDeny:            "Any Deny wins. Otherwise it permits, also if an attribute is missing.",
-	impl.FirstApplicable:             "The first that applies decides.",
-	impl.OnlyOneApplicable:           "The one whose target matches decides. Two are an error.",
-	impl.LegacyRuleDenyOverrides:     "Any Deny wins.",
-	impl.LegacyRulePermitOverrides:   "Any Permit wins.",
-	impl.LegacyPolicyDenyOverrides:   "Any Deny wins, and a failure counts as one.",
-	impl.LegacyPolicyPermitOverrides: "Any Permit wins.",
-	impl.OnPermitApplySecond:         "If the first permits, the second decides. Otherwise the third does, if there is one.",
-	impl.CombinedDenyOverrides:       "Any Deny wins. All are evaluated, for their obligations and advice.",
-	impl.CombinedPermitOverrides:     "Any Permit wins. All are evaluated, for their obligations and advice.",
-	impl.CustomAlgorithm:             "The application supplies this algorithm.",
+var meanings = map[ir.Algorithm]string{
+	ir.DenyOverrides:               "Any Deny wins.",
+	ir.PermitOverrides:             "Any Permit wins.",
+	ir.DenyUnlessPermit:            "Any Permit wins. Otherwise it denies, also after a failure.",
+	ir.PermitUnlessDeny:            "Any Deny wins. Otherwise it permits, also if an attribute is missing.",
+	ir.FirstApplicable:             "The first that applies decides.",
+	ir.OnlyOneApplicable:           "The one whose target matches decides. Two are an error.",
+	ir.LegacyRuleDenyOverrides:     "Any Deny wins.",
+	ir.LegacyRulePermitOverrides:   "Any Permit wins.",
+	ir.LegacyPolicyDenyOverrides:   "Any Deny wins, and a failure counts as one.",
+	ir.LegacyPolicyPermitOverrides: "Any Permit wins.",
+	ir.OnPermitApplySecond:         "If the first permits, the second decides. Otherwise the third does, if there is one.",
+	ir.CombinedDenyOverrides:       "Any Deny wins. All are evaluated, for their obligations and advice.",
+	ir.CombinedPermitOverrides:     "Any Permit wins. All are evaluated, for their obligations and advice.",
+	ir.HostAlgorithm:               "The application supplies this algorithm.",
 }
 
 func (b *builder) rule(n *node, rule *ir.Rule) {
@@ -260,7 +260,7 @@ func (b *builder) scan(n *node, e ir.Expr) {
 	name := designator.Name
 	a := b.attributes[name]
 	if a == nil {
-		a = &attribute{AttributeName: name, Name: b.infix.Names.Attribute(name), Type: ir.TypeName(name.DataType)}
+		a = &attribute{AttributeName: name, Name: b.infix.Names.Attribute(name), Type: shortname.Type(name.DataType)}
 		b.attributes[name], b.Attributes = a, append(b.Attributes, a)
 	}
 	switch a.Required = a.Required || designator.MustBePresent; {

@@ -6,8 +6,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 const (
@@ -28,7 +29,7 @@ func (l *linter) attributes(designators []*ir.Designator) {
 		if other := first[key]; other == nil {
 			first[key], distinct = d, append(distinct, d)
 		} else if !typed[typeKey] {
-			here, there := ir.TypeName(d.Name.DataType), ir.TypeName(other.Name.DataType)
+			here, there := shortname.Type(d.Name.DataType), shortname.Type(other.Name.DataType)
 			l.warn(d.Pos, codeAttributeTypes, diag.Related{Pos: other.Pos, Message: "it is read as " + there + " here"},
 				"attribute %s is read as %s here and as %s elsewhere; a value of one type is missing for the other", diag.Quote(d.Name.ID), here, there)
 		}

@@ -4,9 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
-	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -47,7 +46,7 @@ type summary struct {
 	impure bool
 }
 
-type analysis struct {
+type deadSearch struct {
 	*translator
 	summaries map[*ir.Policy]summary
 	claims    []claim
@@ -55,7 +54,7 @@ type analysis struct {
 
 // deadChildren returns the claims about a folded tree.
 func deadChildren(root *ir.Policy) []claim {
-	a := analysis{translator: newTranslator(), summaries: map[*ir.Policy]summary{}}
+	a := deadSearch{translator: newTranslator(), summaries: map[*ir.Policy]summary{}}
 	a.summarise(root)
 	branching := branchConditions(root)
 	for i, c := range a.claims {
@@ -78,14 +77,14 @@ func branchConditions(root *ir.Policy) map[*ir.Policy]bool {
 		}
 	}
 	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
-		if p, ok := node.(*ir.Policy); ok && p.Algorithm == impl.OnPermitApplySecond && !p.Miscounted() {
+		if p, ok := node.(*ir.Policy); ok && p.Algorithm == ir.OnPermitApplySecond && !analysis.Miscounted(p) {
 			mark(p.Children[0])
 		}
 	}})
 	return within
 }
 
-func (a *analysis) summarise(node ir.Node) (s summary) {
+func (a *deadSearch) summarise(node ir.Node) (s summary) {
 	switch node := node.(type) {
 	case *ir.Rule:
 		s.answers, s.always, s.gives[node.Effect] = true, node.Effect, true
@@ -101,23 +100,14 @@ func (a *analysis) summarise(node ir.Node) (s summary) {
 		s = combined(node, children)
 		defer func() { a.summaries[node] = s }()
 	}
-	if _, constant := node.Head().DutiesOn(s.always); !constant {
+	if _, constant := analysis.DutiesOn(node.Head(), s.always); !constant {
 		s.always = xacml.NotApplicable
 	}
-	s.impure = s.impure || len(node.Head().Duties) > 0 || a.callsOut(node)
+	s.impure = s.impure || len(node.Head().Duties) > 0 || a.effects.Node(node).External()
 	return s
 }
 
-func (a *analysis) callsOut(node ir.Node) (calls bool) {
-	node.Head().Target.Matches(func(match *ir.Match) { calls = calls || match.Func.Purity >= function.ReadsStore })
-	ir.Expressions(node, func(e ir.Expr) {
-		effects := a.effects.Expr(e)
-		calls = calls || effects.Has(function.ReadsStore) || effects.Has(function.CallsHost)
-	})
-	return calls
-}
-
-func (a *analysis) child(parent *ir.Policy, place int) *child {
+func (a *deadSearch) child(parent *ir.Policy, place int) *child {
 	node := parent.Children[place]
 	c := &child{node: node, place: place, summary: a.summarise(node), target: a.target(node.Head().Target)}
 	c.whole = formula{slices.Clip(c.target.atoms), slices.Clip(c.target.choices), c.target.size}
@@ -137,51 +127,51 @@ func conditionOf(node ir.Node) ir.Expr {
 // combined summarises a policy from its children.
 func combined(p *ir.Policy, children []*child) summary {
 	s := summary{always: xacml.NotApplicable}
-	if p.Positional() {
+	if analysis.Positional(p) {
 		s.gives[xacml.Permit], s.gives[xacml.Deny], s.impure = true, true, true
 		return s
 	}
-	overriding, _ := p.Overriding()
+	overriding, _ := analysis.Overriding(p)
 	for i, c := range children {
 		s.gives[xacml.Permit] = s.gives[xacml.Permit] || c.gives[xacml.Permit]
-		s.gives[xacml.Deny] = s.gives[xacml.Deny] || c.gives[xacml.Deny] || p.Algorithm == impl.LegacyPolicyDenyOverrides
+		s.gives[xacml.Deny] = s.gives[xacml.Deny] || c.gives[xacml.Deny] || p.Algorithm == ir.LegacyPolicyDenyOverrides
 		s.impure = s.impure || c.impure
 		if !c.unconditional() {
 			continue
 		}
 		s.answers = s.answers || c.answers
-		if c.always != xacml.NotApplicable && (c.always == overriding || len(children) == 1 || i == 0 && p.Algorithm == impl.FirstApplicable) {
+		if c.always != xacml.NotApplicable && (c.always == overriding || len(children) == 1 || i == 0 && p.Algorithm == ir.FirstApplicable) {
 			s.always = c.always
 		}
 	}
-	if effect := p.Default(); effect != xacml.NotApplicable {
+	if effect := analysis.Default(p); effect != xacml.NotApplicable {
 		s.answers, s.gives[effect] = true, true
 	}
 	return s
 }
 
 // siblings makes the claims about the children of one policy.
-func (a *analysis) siblings(p *ir.Policy, children []*child) {
+func (a *deadSearch) siblings(p *ir.Policy, children []*child) {
 	// Roots that apply together have a warning of their own. Under an exhaustive algorithm a child
 	// that is covered still adds its obligations.
-	if p.Positional() || p.Exhaustive() || p.Synthetic && p.Algorithm == impl.OnlyOneApplicable {
+	if analysis.Positional(p) || analysis.Exhaustive(p) || p.Synthetic && p.Algorithm == ir.OnlyOneApplicable {
 		return
 	}
-	overriding, overrides := p.Overriding()
+	overriding, overrides := analysis.Overriding(p)
 	decisive := func(c *child) bool {
-		return p.Algorithm == impl.OnlyOneApplicable || overrides && c.always == overriding || !overrides && c.answers
+		return p.Algorithm == ir.OnlyOneApplicable || overrides && c.always == overriding || !overrides && c.answers
 	}
 	// A child can lose to an earlier one, and under some algorithms to any.
 	earlier, all := newIndex(), newIndex()
 	for _, c := range children {
-		if p.Algorithm != impl.FirstApplicable && decisive(c) {
+		if p.Algorithm != ir.FirstApplicable && decisive(c) {
 			all.add(c)
 		}
 	}
 	var end *child
 	for _, c := range children {
 		rivals := earlier
-		if p.Algorithm == impl.OnlyOneApplicable || overrides && !c.gives[overriding] && p.Algorithm != impl.LegacyPolicyDenyOverrides {
+		if p.Algorithm == ir.OnlyOneApplicable || overrides && !c.gives[overriding] && p.Algorithm != ir.LegacyPolicyDenyOverrides {
 			rivals = all
 		}
 		work := &prover{baseWork + workPerAtom*c.whole.size}
@@ -193,9 +183,9 @@ func (a *analysis) siblings(p *ir.Policy, children []*child) {
 		case by != nil:
 			a.claims = append(a.claims, claim{p, c, by, a.removable(p, c, by)})
 		case repeatsDefault(p, c):
-			a.claims = append(a.claims, claim{p, c, nil, p.Algorithm == impl.DenyUnlessPermit || !p.IsSet})
+			a.claims = append(a.claims, claim{p, c, nil, p.Algorithm == ir.DenyUnlessPermit || !p.IsSet})
 		}
-		if decisive(c) && p.Algorithm != impl.OnlyOneApplicable {
+		if decisive(c) && p.Algorithm != ir.OnlyOneApplicable {
 			if earlier.add(c); end == nil && c.unconditional() {
 				end = c
 			}
@@ -206,23 +196,23 @@ func (a *analysis) siblings(p *ir.Policy, children []*child) {
 // repeatsDefault reports whether a child can only give what the algorithm gives without it. One
 // that always applies merely spells the default out.
 func repeatsDefault(p *ir.Policy, c *child) bool {
-	overriding, _ := p.Overriding()
-	return p.Default() != xacml.NotApplicable && !c.gives[overriding] && !c.impure && !c.unconditional()
+	overriding, _ := analysis.Overriding(p)
+	return analysis.Default(p) != xacml.NotApplicable && !c.gives[overriding] && !c.impure && !c.unconditional()
 }
 
 // removable reports whether a child that is covered by another cannot matter by failing.
-func (a *analysis) removable(p *ir.Policy, dead, by *child) bool {
+func (a *deadSearch) removable(p *ir.Policy, dead, by *child) bool {
 	switch {
-	case p.Algorithm == impl.OnlyOneApplicable:
+	case p.Algorithm == ir.OnlyOneApplicable:
 		return false
 	case by.unconditional() && by.place < dead.place:
 		return true
-	case p.Algorithm == impl.FirstApplicable:
+	case p.Algorithm == ir.FirstApplicable:
 		return a.failsOnlyWith(dead, by)
-	case dead.impure && (p.IsSet || a.callsOut(dead.node)):
+	case dead.impure && (p.IsSet || a.effects.Node(dead.node).External()):
 		// A store that is unavailable fails the whole decision.
 		return false
-	case by.unconditional(), p.Algorithm == impl.DenyUnlessPermit:
+	case by.unconditional(), p.Algorithm == ir.DenyUnlessPermit:
 		return true
 	}
 	// Both fail towards the same effect, and the other's failure is a fault, the graver kind.
@@ -230,7 +220,7 @@ func (a *analysis) removable(p *ir.Policy, dead, by *child) bool {
 }
 
 // failsOnlyWith reports whether by is true or fails whenever dead fails.
-func (a *analysis) failsOnlyWith(dead, by *child) bool {
+func (a *deadSearch) failsOnlyWith(dead, by *child) bool {
 	work := &prover{2 * (baseWork + workPerAtom*dead.whole.size)}
 	target, byTarget := dead.node.Head().Target, by.node.Head().Target
 	// In 1.x and 2.0 a section that fails makes the target fail, whatever the others say.
@@ -244,7 +234,7 @@ func (a *analysis) failsOnlyWith(dead, by *child) bool {
 		target.Legacy == byTarget.Legacy && a.sameTarget(target, byTarget)
 }
 
-func (a *analysis) sameTarget(x, y ir.Target) bool {
+func (a *deadSearch) sameTarget(x, y ir.Target) bool {
 	return slices.EqualFunc(x.AnyOfs, y.AnyOfs, func(x, y ir.AnyOf) bool {
 		return slices.EqualFunc(x, y, func(x, y ir.AllOf) bool {
 			return slices.EqualFunc(x, y, func(x, y *ir.Match) bool { return a.match(x) == a.match(y) })
@@ -270,8 +260,8 @@ func (l *linter) dead(c claim) {
 	var why string
 	switch {
 	case c.by == nil:
-		why = fmt.Sprintf("has no effect: it has no obligation or advice, and %s gives %s without it", algorithm, c.parent.Default())
-	case c.parent.Algorithm == impl.OnlyOneApplicable:
+		why = fmt.Sprintf("has no effect: it has no obligation or advice, and %s gives %s without it", algorithm, analysis.Default(c.parent))
+	case c.parent.Algorithm == ir.OnlyOneApplicable:
 		why = fmt.Sprintf("never decides: whenever its target matches, so does that of %s, and %s then fails", describe(c.by.node), algorithm)
 	case c.by.unconditional() && c.by.place < c.dead.place:
 		why = fmt.Sprintf("is unreachable: %s always ends %s before it", describe(c.by.node), algorithm)
@@ -284,7 +274,7 @@ func (l *linter) dead(c claim) {
 	if c.by != nil {
 		related = placeOf(c.by.node)
 	}
-	if !c.removable && c.parent.Algorithm != impl.OnlyOneApplicable {
+	if !c.removable && c.parent.Algorithm != ir.OnlyOneApplicable {
 		why += "; it can matter only by failing"
 	}
 	l.warn(c.dead.node.Head().Pos, code, related, "%s %s", name, why)

@@ -3,11 +3,12 @@ package lint
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/compiler/internal/encode"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -118,8 +119,8 @@ func (p *prover) gives(known, assumed, wanted []atom) bool {
 
 // translator turns targets and conditions into formulas.
 type translator struct {
-	digests ir.Digests
-	effects ir.EffectsOf
+	digests encode.Digests
+	effects analysis.EffectsOf
 	sources map[sourceKey]int
 	atoms   map[atomKey]int
 	unique  int
@@ -130,19 +131,19 @@ type translator struct {
 // sourceKey is an attribute, or else the digest of an expression.
 type sourceKey struct {
 	name   xacml.AttributeName
-	digest ir.Digest
+	digest encode.Digest
 }
 
 type atomKey struct {
 	source int
-	// test is a function's identifier, or the digit of a relation.
+	// test is a function's identifier, or the number of a comparison.
 	test  string
 	value xacml.Value
 }
 
 func newTranslator() *translator {
 	return &translator{
-		digests: ir.Digests{}, effects: ir.EffectsOf{},
+		digests: encode.Digests{}, effects: analysis.EffectsOf{},
 		sources: map[sourceKey]int{}, atoms: map[atomKey]int{}, expanded: map[ir.Expr]int{},
 	}
 }
@@ -172,24 +173,24 @@ func (t *translator) on(source ir.Expr, test string, value xacml.Value) atom {
 }
 
 // relation returns the atom for "value, relation, some value of source".
-func (t *translator) relation(relation function.Relation, value xacml.Value, source ir.Expr) atom {
-	a := t.on(source, string(rune('0'+relation)), value)
+func (t *translator) relation(relation ir.Op, value xacml.Value, source ir.Expr) atom {
+	a := t.on(source, strconv.Itoa(int(relation)), value)
 	isText := value.Kind() == xacml.KindString || value.Kind() == xacml.KindAnyURI
 	switch n := value.Integer(); {
-	case isText && relation == function.Equal:
+	case isText && relation == ir.OpEqual:
 		a.kind, a.text = equalText, value.Text()
-	case relation == function.PrefixOf:
+	case relation == ir.OpStartsWith:
 		a.kind, a.text = hasPrefix, value.Text()
 	case value.Kind() != xacml.KindInteger:
-	case relation == function.Equal:
+	case relation == ir.OpEqual:
 		a.kind, a.low, a.high = equalInteger, n, n
-	case relation == function.Less && n < math.MaxInt64:
+	case relation == ir.OpLess && n < math.MaxInt64:
 		a.kind, a.low, a.high = inRange, n+1, math.MaxInt64
-	case relation == function.LessOrEqual:
+	case relation == ir.OpLessOrEqual:
 		a.kind, a.low, a.high = inRange, n, math.MaxInt64
-	case relation == function.Greater && n > math.MinInt64:
+	case relation == ir.OpGreater && n > math.MinInt64:
 		a.kind, a.low, a.high = inRange, math.MinInt64, n-1
-	case relation == function.GreaterOrEqual:
+	case relation == ir.OpGreaterOrEqual:
 		a.kind, a.low, a.high = inRange, math.MinInt64, n
 	}
 	return a
@@ -211,66 +212,41 @@ func (t *translator) target(target ir.Target) (f formula) {
 func (t *translator) match(match *ir.Match) atom {
 	value := match.Value.(*ir.Literal).Value
 	switch {
-	case match.Func.Purity == function.CallsHost:
+	case match.Func.Purity == ir.CallsHost:
 		return t.unrepeatable()
-	case match.Func.Relation != function.NoRelation:
-		return t.relation(match.Func.Relation, value, match.Source)
+	case analysis.Compares(match.Func.Op):
+		return t.relation(match.Func.Op, value, match.Source)
 	}
 	return t.on(match.Source, match.Func.ID, value)
 }
 
 // conjuncts returns the tests that a folded condition makes in turn, all of which must be true.
 func conjuncts(condition ir.Expr) []ir.Expr {
-	if condition == nil {
-		return nil
-	}
-	if call, ok := definition(condition).(*ir.Apply); ok && call.Func.Form == function.And {
-		return call.Args
-	}
-	return []ir.Expr{condition}
-}
-
-var mirrored = map[function.Relation]function.Relation{
-	function.Equal: function.Equal,
-	function.Less:  function.Greater, function.LessOrEqual: function.GreaterOrEqual,
-	function.Greater: function.Less, function.GreaterOrEqual: function.LessOrEqual,
+	return analysis.Conjuncts(analysis.Definition(condition))
 }
 
 // conjunct returns the alternatives of a test. An or stays one atom: a later argument that is true
 // does not make it true, since an earlier one may fail.
 func (t *translator) conjunct(e ir.Expr) [][]atom {
-	if t.effects.Expr(e).Has(function.CallsHost) {
+	if t.effects.Expr(e).Has(ir.CallsHost) {
 		return [][]atom{{t.unrepeatable()}}
 	}
 	whole := [][]atom{{t.on(e, "", xacml.Value{})}}
-	call, ok := definition(e).(*ir.Apply)
-	if !ok || len(call.Args) != 2 {
-		return whole
-	}
-	relation, left, right := call.Func.Relation, definition(call.Args[0]), definition(call.Args[1])
-	switch {
-	case infix.Operation(call.Func) == "is-in" && function.Equality(left.Type().DataType) != nil:
-		relation = function.Equal
-	case call.Func.Form == function.AnyOf:
-		relation = call.Inner.Relation
-	}
-	if ir.IsConstant(right) {
-		relation, left, right = mirrored[relation], right, left
-	}
-	values, constant := ir.ConstantValues(left)
-	if relation == function.NoRelation || !constant || len(values) == 0 {
+	c, ok := analysis.ComparisonOf(e, analysis.Definition)
+	values, _ := analysis.ConstantValues(c.Constant)
+	if !ok || len(values) == 0 {
 		return whole
 	}
 	// A long list that many rules name would otherwise cost its length for each of them.
 	const longBag, maxExpansions = 64, 16
 	if len(values) > longBag {
-		if t.expanded[left]++; t.expanded[left] > maxExpansions {
+		if t.expanded[c.Constant]++; t.expanded[c.Constant] > maxExpansions {
 			return whole
 		}
 	}
 	alternatives := make([][]atom, len(values))
 	for i, value := range values {
-		alternatives[i] = []atom{t.relation(relation, value, right)}
+		alternatives[i] = []atom{t.relation(c.Op, value, c.Subject)}
 	}
 	return alternatives
 }

@@ -5,8 +5,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -17,8 +17,8 @@ func TestALongBagIsTakenApartOnlySoOften(t *testing.T) {
 		bag.Values = append(bag.Values, xacml.IntegerValue(i))
 	}
 	const prefix = "urn:oasis:names:tc:xacml:1.0:function:integer-"
-	isIn, _ := function.Lookup(prefix + "is-in")
-	one, _ := function.Lookup(prefix + "one-and-only")
+	isIn := &function.Lookup(prefix + "is-in").Function
+	one := &function.Lookup(prefix + "one-and-only").Function
 	age := &ir.Apply{Func: one, Result: one.Result, Args: []ir.Expr{
 		&ir.Designator{Name: xacml.AttributeName{ID: "age", DataType: xacml.TypeInteger}},
 	}}

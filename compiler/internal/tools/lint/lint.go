@@ -5,12 +5,12 @@ package lint
 import (
 	"fmt"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // The codes. Users filter on them, so they never change.
@@ -62,7 +62,7 @@ var Summaries = map[string]string{
 // Check returns the warnings about a plain program, in source order, without those whose code is
 // to be ignored.
 func Check(program *ir.Program, ignored ...string) []diag.Diagnostic {
-	l := &linter{names: infix.NewNames(program), ignored: map[string]bool{}}
+	l := &linter{names: analysis.NamesOf(program), ignored: map[string]bool{}}
 	for _, code := range ignored {
 		l.ignored[code] = true
 	}
@@ -73,7 +73,7 @@ func Check(program *ir.Program, ignored ...string) []diag.Diagnostic {
 	l.swallowedDenies(folded)
 	l.constantConditions(program.Root, folded)
 	l.unusedVariables(program.Root)
-	l.attributes(program.Usage().Attributes)
+	l.attributes(program.Attributes())
 	l.identifiers(program.Root)
 	l.literals(program.Root)
 	l.midnights(program.Root)
@@ -91,7 +91,7 @@ func fold(program *ir.Program) *ir.Policy {
 }
 
 type linter struct {
-	names   *infix.Names
+	names   *shortname.Names
 	ignored map[string]bool
 	list    diag.List
 }
@@ -138,14 +138,14 @@ func (l *linter) constantConditions(plain, folded *ir.Policy) {
 			continue
 		}
 		verdict := ""
-		switch condition := definition(rule.Condition); {
+		switch condition := analysis.Definition(rule.Condition); {
 		case condition == nil:
 			verdict = "always true, so it restricts nothing"
-		case ir.IsBoolean(condition, false):
+		case analysis.IsBoolean(condition, false):
 			verdict = "always false, so the rule never gives " + rule.Effect.String()
-		case endsIn(condition, function.And, false):
+		case endsIn(condition, ir.OpAnd, false):
 			verdict = "never true, so the rule never gives " + rule.Effect.String()
-		case endsIn(condition, function.Or, true):
+		case endsIn(condition, ir.OpOr, true):
 			verdict = "never false: it is true unless it fails"
 		default:
 			continue
@@ -154,21 +154,10 @@ func (l *linter) constantConditions(plain, folded *ir.Policy) {
 	}
 }
 
-// definition looks through variables.
-func definition(e ir.Expr) ir.Expr {
-	for {
-		ref, ok := e.(*ir.Ref)
-		if !ok {
-			return e
-		}
-		e = ref.Variable.Value
-	}
-}
-
 // endsIn reports whether e is an and or an or whose last argument is the constant.
-func endsIn(e ir.Expr, form function.Form, constant bool) bool {
+func endsIn(e ir.Expr, form ir.Op, constant bool) bool {
 	call, ok := e.(*ir.Apply)
-	return ok && call.Func.Form == form && len(call.Args) > 0 && ir.IsBoolean(call.Args[len(call.Args)-1], constant)
+	return ok && call.Func.Op == form && len(call.Args) > 0 && analysis.IsBoolean(call.Args[len(call.Args)-1], constant)
 }
 
 func (l *linter) unusedVariables(root *ir.Policy) {

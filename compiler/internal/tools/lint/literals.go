@@ -4,20 +4,20 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // literals checks each string by the function that takes it.
 func (l *linter) literals(root *ir.Policy) {
 	reported := map[*ir.Literal]bool{}
-	check := func(f *function.Function, place int, arg ir.Expr, use diag.Pos) {
-		if literal, ok := definition(arg).(*ir.Literal); ok && literal.Value.Kind() == xacml.KindString && !reported[literal] {
-			related := diag.Related{Pos: use, Message: "it is given to " + infix.Word(f.Name) + " here"}
-			reported[literal] = l.padding(f, place, literal, related) || place == 0 && isRegexpMatch(f) && l.pattern(literal, related)
+	check := func(f *ir.Function, place int, arg ir.Expr, use diag.Pos) {
+		if literal, ok := analysis.Definition(arg).(*ir.Literal); ok && literal.Value.Kind() == xacml.KindString && !reported[literal] {
+			related := diag.Related{Pos: use, Message: "it is given to " + shortname.Word(f.Name) + " here"}
+			reported[literal] = l.padding(f, place, literal, related) || place == 0 && f.Op == ir.OpRegexpMatch && l.pattern(literal, related)
 		}
 	}
 	ir.Walk(root, ir.Visitor{
@@ -32,11 +32,7 @@ func (l *linter) literals(root *ir.Policy) {
 	})
 }
 
-func isRegexpMatch(f *function.Function) bool {
-	return infix.Operation(f) != "" && strings.Contains(f.Name, "regexp")
-}
-
-func (l *linter) padding(f *function.Function, place int, literal *ir.Literal, use diag.Related) bool {
+func (l *linter) padding(f *ir.Function, place int, literal *ir.Literal, use diag.Related) bool {
 	text := literal.Value.Text()
 	trimmed := strings.TrimSpace(text)
 	if trimmed == text {
@@ -47,12 +43,12 @@ func (l *linter) padding(f *function.Function, place int, literal *ir.Literal, u
 	if before, after, _ := strings.Cut(text, trimmed); trimmed != "" {
 		laidOut = strings.ContainsAny(before+after, "\r\n")
 	}
-	switch operation := infix.Operation(f); {
-	case strings.HasPrefix(f.Name, "query:") && place < 2, operation == "normalize-space", operation == "from-string", operation == "to-integer":
+	switch operation := f.Op; {
+	case operation >= ir.OpQueryITQL && operation <= ir.OpQueryOQL && place < 2, operation == ir.OpNormalizeSpace, operation == ir.OpFromString, operation == ir.OpToInteger:
 		return false
 	case laidOut:
-	case trimmed == "", f.Host != nil, isRegexpMatch(f), strings.HasSuffix(operation, "concatenate"),
-		operation == "contains", operation == "starts-with", operation == "ends-with":
+	case trimmed == "", f.Host, f.Op == ir.OpRegexpMatch, operation == ir.OpConcatenate,
+		operation == ir.OpContains, operation == ir.OpStartsWith, operation == ir.OpEndsWith:
 		return false
 	}
 	l.warn(literal.Pos, codePaddedString, use, "the string %s keeps the white space around it, so it is not %s", diag.Quote(text), diag.Quote(trimmed))

@@ -6,10 +6,9 @@ package lint
 import (
 	"strings"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -24,7 +23,7 @@ func (l *linter) midnights(root *ir.Policy) {
 		search func(e ir.Expr, use diag.Related, effect string)
 	)
 	search = func(e ir.Expr, use diag.Related, effect string) {
-		if e = definition(e); seen[e] {
+		if e = analysis.Definition(e); seen[e] {
 			return
 		}
 		seen[e] = true
@@ -38,24 +37,25 @@ func (l *linter) midnights(root *ir.Policy) {
 				}
 			}
 		case *ir.Apply:
-			if operation := infix.Operation(e.Func); operation == "from-string" || operation == "bag" || operation == "one-and-only" {
+			if operation := e.Func.Op; operation == ir.OpFromString || operation == ir.OpBag || operation == ir.OpOneAndOnly {
 				for _, arg := range e.Args {
 					search(arg, use, effect)
 				}
 			}
+		default:
 		}
 	}
-	check := func(f *function.Function, args []ir.Expr, pos diag.Pos) {
-		if f.Host != nil || len(f.Params) == 0 || f.Params[0].Kind() != xacml.KindTime {
+	check := func(f *ir.Function, args []ir.Expr, pos diag.Pos) {
+		if len(f.Params) == 0 || f.Params[0].Kind() != xacml.KindTime {
 			return
 		}
 		use := diag.Related{Pos: pos, Message: "it is given to " + f.Name + " here"}
 		switch {
-		case f.Relation >= function.Less && f.Relation <= function.GreaterOrEqual:
+		case f.Op >= ir.OpLess && f.Op <= ir.OpGreaterOrEqual:
 			for _, arg := range args {
 				search(arg, use, "and no time of that day is before it")
 			}
-		case strings.HasSuffix(f.Name, "-range"):
+		case f.Op == ir.OpTimeInRange:
 			search(args[len(args)-1], use, "so the range holds that instant, and from 00:00:00 nothing else")
 		}
 	}

@@ -47,7 +47,7 @@ func severity(d diag.Diagnostic) string {
 // message returns the text without the code that strict mode appends for the terminal.
 func message(d diag.Diagnostic) string { return strings.TrimSuffix(d.Message, " ["+d.Code+"]") }
 
-func encode(w io.Writer, value any) error {
+func writeJSON(w io.Writer, value any) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
@@ -64,7 +64,7 @@ func WriteJSON(w io.Writer, diagnostics []diag.Diagnostic) error {
 		}
 		list = append(list, item)
 	}
-	return encode(w, list)
+	return writeJSON(w, list)
 }
 
 type (
@@ -138,7 +138,7 @@ func WriteSARIF(w io.Writer, diagnostics []diag.Diagnostic, version string) erro
 		run.Results = append(run.Results, result)
 	}
 	const schema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
-	return encode(w, sarifLog{schema, "2.1.0", []sarifRun{run}})
+	return writeJSON(w, sarifLog{schema, "2.1.0", []sarifRun{run}})
 }
 
 // sarifText keeps the user's text from being read as a placeholder, {0}, or a link, [text](target).

@@ -4,13 +4,12 @@ package lint
 // two targets match. Two policies with empty targets in one folder make every decision Indeterminate.
 
 import (
-	"github.com/xacmlc/xacmlc/internal/ir"
-	"github.com/xacmlc/xacmlc/runtime/impl"
+	"github.com/xacmlc/xacmlc/ir"
 )
 
 // roots warns of each root whose target matches only when that of another does.
 func (l *linter) roots(set *ir.Policy) {
-	if !set.Synthetic || set.Algorithm != impl.OnlyOneApplicable {
+	if !set.Synthetic || set.Algorithm != ir.OnlyOneApplicable {
 		return
 	}
 	var (

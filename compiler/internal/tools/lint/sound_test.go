@@ -12,11 +12,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/drivertest"
+	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/plan"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/internal/testsupport/randpolicy"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -102,14 +103,14 @@ func (g overlapping) age(root *ir.Policy) {
 			return
 		}
 		p.Legacy, p.Target.Legacy = true, true
-		offset := impl.LegacyPolicyDenyOverrides
+		offset := ir.LegacyPolicyDenyOverrides
 		if !p.IsSet {
-			offset = impl.LegacyRuleDenyOverrides
+			offset = ir.LegacyRuleDenyOverrides
 			for _, rule := range p.Children {
 				rule.Head().Target.Legacy = true
 			}
 		}
-		if p.Algorithm <= impl.PermitOverrides {
+		if p.Algorithm <= ir.PermitOverrides {
 			p.Algorithm += offset
 		}
 	}})
@@ -148,9 +149,9 @@ func (*lastOutcome) Expr(*impl.Context, ir.Expr, function.Datum, xacml.Status) {
 // extended decision, the duties, and whether permit-unless-deny would swallow its failure.
 func decider(t *testing.T, policy *ir.Policy, finder xacml.AttributeFinder) func(seed uint64, request *xacml.Request) (xacml.Decision, string) {
 	options := append(randpolicy.Options(), xacml.WithFinder(finder))
-	alone, err := interp.New(&ir.Program{Root: policy}, options...)
+	alone, err := interp.New(plan.Plain(&ir.Program{Root: policy}), options...)
 	require.NoError(t, err)
-	below, err := interp.New(&ir.Program{Root: &ir.Policy{IsSet: true, Algorithm: impl.PermitUnlessDeny, Children: []ir.Node{policy}}}, options...)
+	below, err := interp.New(plan.Plain(&ir.Program{Root: &ir.Policy{IsSet: true, Algorithm: ir.PermitUnlessDeny, Children: []ir.Node{policy}}}), options...)
 	require.NoError(t, err)
 	return func(seed uint64, request *xacml.Request) (xacml.Decision, string) {
 		ctx, last := (&randpolicy.Trial{Seed: seed, Calls: map[string]int{}}).Context(), new(lastOutcome)
@@ -163,7 +164,7 @@ func decider(t *testing.T, policy *ir.Policy, finder xacml.AttributeFinder) func
 func hold(t *testing.T, seed uint64, c claim, finder xacml.AttributeFinder, request func() *xacml.Request) {
 	parent := *c.parent
 	parent.Target = ir.Target{}
-	without, only := parent, ir.Policy{IsSet: parent.IsSet, Algorithm: impl.FirstApplicable, Children: []ir.Node{c.dead.node}}
+	without, only := parent, ir.Policy{IsSet: parent.IsSet, Algorithm: ir.FirstApplicable, Children: []ir.Node{c.dead.node}}
 	without.Children = slices.Delete(slices.Clone(parent.Children), c.dead.place, c.dead.place+1)
 	before, after, itself := decider(t, &parent, finder), decider(t, &without, finder), decider(t, &only, finder)
 	for i := range uint64(30) {
@@ -172,7 +173,7 @@ func hold(t *testing.T, seed uint64, c claim, finder xacml.AttributeFinder, requ
 		decision, want := before(i, r)
 		_, got := after(i, r)
 		switch {
-		case parent.Algorithm == impl.OnlyOneApplicable:
+		case parent.Algorithm == ir.OnlyOneApplicable:
 			require.False(t, (own == xacml.Permit || own == xacml.Deny) && decision != xacml.Indeterminate, "seed %d: %s decided %v", seed, describe(c.dead.node), r)
 		case c.removable || own != xacml.Indeterminate:
 			require.Equal(t, want, got, "seed %d: %s at %s matters under %s to %v", seed, describe(c.dead.node), c.dead.node.Head().Pos, parent.AlgorithmName(), r)
@@ -182,7 +183,7 @@ func hold(t *testing.T, seed uint64, c claim, finder xacml.AttributeFinder, requ
 
 func TestNoFalseClaims(t *testing.T) {
 	type kind struct {
-		algorithm           impl.Algorithm
+		algorithm           ir.Algorithm
 		shadowed, removable bool
 	}
 	kinds, total := map[kind]int{}, 0
@@ -204,7 +205,7 @@ func TestNoFalseClaims(t *testing.T) {
 		try(seed, drivertest.Load(t, randpolicy.Documents(seed)...).Plain(), randpolicy.Finder, func() *xacml.Request { return randpolicy.Request(g.Rand) })
 	}
 	t.Log(total, "claims")
-	for _, algorithm := range []impl.Algorithm{impl.FirstApplicable, impl.DenyOverrides, impl.PermitOverrides, impl.PermitUnlessDeny} {
+	for _, algorithm := range []ir.Algorithm{ir.FirstApplicable, ir.DenyOverrides, ir.PermitOverrides, ir.PermitUnlessDeny} {
 		require.NotZero(t, kinds[kind{algorithm, true, true}]+kinds[kind{algorithm, true, false}], "no shadowed child under algorithm %d", algorithm)
 	}
 }

@@ -5,9 +5,10 @@ package lint
 
 import (
 	"github.com/xacmlc/xacmlc/compiler/internal/profile"
-	"github.com/xacmlc/xacmlc/internal/ir"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/internal/text/spell"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -32,7 +33,7 @@ func (l *linter) identifiers(root *ir.Policy) {
 		}
 		if right := spell.RightCategory(category, id); right != "" && first(pos, category, id) {
 			l.warn(pos, codeWrongCategory, diag.Related{}, "attribute %s is read from the %s category, but requests give it in %s",
-				diag.Quote(id), ir.CategoryName(category), diag.Quote(right))
+				diag.Quote(id), shortname.Category(category), diag.Quote(right))
 		}
 	}
 	ir.Walk(root, ir.Visitor{
@@ -53,6 +54,7 @@ func (l *linter) identifiers(root *ir.Policy) {
 				if e.Value.Kind() == xacml.KindXPathExpression {
 					check(e.Pos, e.Value.XPathExpression().Category, "")
 				}
+			default:
 			}
 		},
 	})

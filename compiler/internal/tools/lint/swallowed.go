@@ -2,12 +2,10 @@ package lint
 
 import (
 	"slices"
-	"strings"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/tools/infix"
-	"github.com/xacmlc/xacmlc/internal/function"
-	"github.com/xacmlc/xacmlc/internal/ir"
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -34,7 +32,7 @@ type swallowing struct {
 func (l *linter) swallowedDenies(root *ir.Policy) {
 	s := swallowing{linter: l, variables: map[*ir.Variable][]risk{}, denies: map[*ir.Policy]bool{}}
 	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
-		if policy, ok := node.(*ir.Policy); ok && policy.Algorithm == impl.PermitUnlessDeny {
+		if policy, ok := node.(*ir.Policy); ok && policy.Algorithm == ir.PermitUnlessDeny {
 			for _, child := range policy.Children {
 				s.visit(child, policy)
 			}
@@ -52,8 +50,8 @@ func (s *swallowing) visit(node ir.Node, swallower *ir.Policy) (denies bool) {
 			return denies
 		}
 		// These make something of their children's failures themselves.
-		settles := node.Default() != xacml.NotApplicable || node.Algorithm == impl.LegacyPolicyDenyOverrides || node.Algorithm == impl.CustomAlgorithm
-		denies = settles && (node.IsSet || node.Algorithm != impl.PermitUnlessDeny)
+		settles := analysis.Default(node) != xacml.NotApplicable || node.Algorithm == ir.LegacyPolicyDenyOverrides || node.Algorithm == ir.HostAlgorithm
+		denies = settles && (node.IsSet || node.Algorithm != ir.PermitUnlessDeny)
 		for _, child := range node.Children {
 			if rule, isRule := child.(*ir.Rule); !settles {
 				denies = s.visit(child, swallower) || denies
@@ -70,7 +68,7 @@ func (s *swallowing) visit(node ir.Node, swallower *ir.Policy) (denies bool) {
 		const width = 100
 		cause := diag.Related{Pos: risks[0].at.Position(), Message: "this can fail"}
 		s.warn(node.Head().Pos, codeSwallowedDeny, cause, "%s fails if %s %s, and permit-unless-deny in %s then drops its Deny and permits",
-			describe(node), infix.Printer{Names: s.names, Width: width}.Expr(risks[0].at), risks[0].why, describe(swallower))
+			describe(node), ir.Printer{Names: s.names, Width: width}.Expr(risks[0].at), risks[0].why, describe(swallower))
 	}
 	return true
 }
@@ -80,7 +78,7 @@ func (s *swallowing) node(node ir.Node) (risks []risk) {
 	if condition := conditionOf(node); condition != nil {
 		risks = s.add(risks, condition)
 	}
-	duties, _ := node.Head().DutiesOn(xacml.Deny)
+	duties, _ := analysis.DutiesOn(node.Head(), xacml.Deny)
 	for _, duty := range duties {
 		for _, assignment := range duty.Assignments {
 			risks = s.add(risks, assignment.Value)
@@ -120,11 +118,12 @@ func (s *swallowing) add(risks []risk, e ir.Expr) []risk {
 					risks = append(risks, r)
 				}
 			}
-			if name, ok := sizeGuard(arg, e.Func.Form); ok && len(single) < maxRisks {
+			if name, ok := sizeGuard(arg, e.Func.Op); ok && len(single) < maxRisks {
 				single = append(single, name)
 			}
 		}
 		risks = append(risks, ownRisk(e)...)
+	default:
 	}
 	return risks
 }
@@ -134,43 +133,43 @@ func fromClock(d *ir.Designator) bool {
 }
 
 func ownRisk(call *ir.Apply) []risk {
-	operation := infix.Operation(call.Called())
+	operation := call.Called().Op
 	if len(call.Args) == 0 {
 		return nil
 	}
-	first, last := definition(call.Args[0]), call.Args[len(call.Args)-1]
+	first, last := analysis.Definition(call.Args[0]), call.Args[len(call.Args)-1]
 	switch designator, _ := first.(*ir.Designator); {
-	case operation == "one-and-only" && designator == nil:
+	case operation == ir.OpOneAndOnly && designator == nil:
 		return []risk{{at: first, why: "has no value or several"}}
-	case operation == "one-and-only" && !fromClock(designator):
+	case operation == ir.OpOneAndOnly && !fromClock(designator):
 		return []risk{{&ir.Designator{At: call.At, Name: designator.Name}, "has no value or several", designator.Name}}
 	case !call.Called().Fallible:
-	case operation == "from-string", operation == "to-integer", operation == "substring":
+	case operation == ir.OpFromString, operation == ir.OpToInteger, operation == ir.OpSubstring:
 		return []risk{{at: call, why: "gets a value that it cannot take"}}
-	case (operation == "divide" || operation == "mod") && !ir.IsConstant(last):
+	case (operation == ir.OpDivide || operation == ir.OpMod) && !analysis.IsConstant(last):
 		return []risk{{at: last, why: "is zero"}}
-	case strings.HasSuffix(operation, "match") && !ir.IsConstant(first):
+	case operation == ir.OpRegexpMatch && !analysis.IsConstant(first):
 		return []risk{{at: first, why: "is not a valid pattern"}}
 	}
 	return nil
 }
 
 // sizeGuard returns the attribute that has exactly one value if an and or an or goes on past the test.
-func sizeGuard(test ir.Expr, form function.Form) (name xacml.AttributeName, ok bool) {
-	call, _ := definition(test).(*ir.Apply)
-	if form == function.Or && call != nil && infix.Operation(call.Func) == "not" {
-		call, _ = definition(call.Args[0]).(*ir.Apply)
-	} else if form != function.And {
+func sizeGuard(test ir.Expr, form ir.Op) (name xacml.AttributeName, ok bool) {
+	call, _ := analysis.Definition(test).(*ir.Apply)
+	if form == ir.OpOr && call != nil && call.Func.Op == ir.OpNot {
+		call, _ = analysis.Definition(call.Args[0]).(*ir.Apply)
+	} else if form != ir.OpAnd {
 		return name, false
 	}
-	if call == nil || call.Func.Relation != function.Equal {
+	if call == nil || call.Func.Op != ir.OpEqual {
 		return name, false
 	}
 	for i, arg := range call.Args {
-		size, _ := definition(arg).(*ir.Apply)
+		size, _ := analysis.Definition(arg).(*ir.Apply)
 		one, _ := call.Args[1-i].(*ir.Literal)
-		if size != nil && infix.Operation(size.Func) == "bag-size" && one != nil && one.Value.Integer() == 1 {
-			if designator, ok := definition(size.Args[0]).(*ir.Designator); ok {
+		if size != nil && size.Func.Op == ir.OpBagSize && one != nil && one.Value.Integer() == 1 {
+			if designator, ok := analysis.Definition(size.Args[0]).(*ir.Designator); ok {
 				return designator.Name, true
 			}
 		}
