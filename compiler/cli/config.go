@@ -44,7 +44,7 @@ func (f *policyFlags) assemble(ctx context.Context, paths []string, options driv
 	if f.host.ResourceFinder != nil {
 		f.plan.ResourceFinders = append(f.plan.ResourceFinders, f.host.ResourceFinder)
 	}
-	setup.Extensions = setup.Extensions.With(linked)
+	setup.Extensions = setup.Extensions.With(linked).With(f.host.marked.Extensions)
 	options.Add(setup.Extensions)
 	options.Combine = f.plan.Combine(options.Combine, &list)
 	program, diagnostics := driver.Load(f.plan.Sources, options)
@@ -60,8 +60,8 @@ func (f *policyFlags) assemble(ctx context.Context, paths []string, options driv
 	return program, list.Sorted(), nil
 }
 
-// declaredClasses returns the names by which a configuration can mean what --funcs declares: its
-// identifier, or its Go name.
+// declaredClasses returns the class names that a configuration may use for what --funcs marks: each
+// identifier, and each Go name, such as geo.Within.
 func declaredClasses(options driver.Options) (names []string) {
 	add := func(id string, symbol function.Symbol) {
 		names = append(names, id, symbol.Package+"."+symbol.Name, path.Base(symbol.Package)+"."+symbol.Name)
@@ -78,7 +78,7 @@ func declaredClasses(options driver.Options) (names []string) {
 	return names
 }
 
-// prepare readies the loaded configuration for decisions over a store, which may be nil.
+// prepare warns of the finders that are not run, and adds the implied permissions to the store, if there is one.
 func (f *policyFlags) prepare(ctx context.Context, stderr io.Writer, store *permstore.Store) error {
 	for _, class := range f.plan.Absent {
 		fmt.Fprintf(stderr, "xacmlc: warning: the attribute finder %q is not run; put its attributes in the request\n", class)
@@ -90,12 +90,12 @@ func (f *policyFlags) prepare(ctx context.Context, stderr io.Writer, store *perm
 	return err
 }
 
-// screened is an engine that, like a configured PDP, takes no setting from a request.
-type screened struct {
+// settingsFilter is an engine that, like a configured PDP, drops a request's own values for the settings.
+type settingsFilter struct {
 	engine xacml.PDP
 	plan   *pdpconfig.Plan
 }
 
-func (s screened) Evaluate(ctx context.Context, request *xacml.Request) xacml.Result {
+func (s settingsFilter) Evaluate(ctx context.Context, request *xacml.Request) xacml.Result {
 	return s.engine.Evaluate(ctx, s.plan.Screen(request))
 }

@@ -46,7 +46,7 @@ that cannot be read gets an Indeterminate that says why.`,
 			if len(policies.plan.ResourceFinders) > 0 {
 				scopes.Children = policies.plan.Children
 			}
-			engine, out := screened{interpreter, policies.plan}, bufio.NewWriter(cmd.OutOrStdout())
+			engine, out := settingsFilter{interpreter, policies.plan}, bufio.NewWriter(cmd.OutOrStdout())
 			for request, err := range inputs.requests(cmd) {
 				if err != nil {
 					_ = out.Flush()

@@ -12,9 +12,9 @@ import (
 
 func newGenCommand(h *host) *cobra.Command {
 	var (
-		policies policyFlags
-		pkg      string
-		check    bool
+		policies          policyFlags
+		pkg               string
+		check, extensions bool
 	)
 	cmd := &cobra.Command{
 		Use:   "gen --pkg NAME --out DIR [flags] POLICY...",
@@ -31,6 +31,9 @@ leaves unchanged files alone, and replaces or removes only files that it generat
 			if policies.out == "" {
 				return command.UsageError(errors.New("--out is empty; use . for this folder"))
 			}
+			if extensions && len(policies.funcs) == 0 {
+				return command.UsageError(errors.New("--extensions needs --funcs"))
+			}
 			program, err := policies.load(cmd, paths)
 			if err != nil {
 				return err
@@ -38,6 +41,13 @@ leaves unchanged files alone, and replaces or removes only files that it generat
 			files, err := program.Generate(pkg)
 			if err != nil {
 				return err
+			}
+			if extensions {
+				file, err := h.marked.GoFile(pkg)
+				if err != nil {
+					return err
+				}
+				files = append(files, file)
 			}
 			changes, err := planOutput(policies.out, files)
 			if err != nil {
@@ -59,6 +69,7 @@ leaves unchanged files alone, and replaces or removes only files that it generat
 	cmd.Flags().StringVar(&pkg, "pkg", "", "`NAME` of the Go package")
 	cmd.Flags().StringVar(&policies.out, "out", "", "`DIR` to write the package to")
 	cmd.Flags().BoolVar(&check, "check", false, "write nothing, and fail if the package is out of date")
+	cmd.Flags().BoolVar(&extensions, "extensions", false, "also write func Extensions, which returns what --funcs marks as options for an interpreter")
 	must(cmd.MarkFlagRequired("pkg"))
 	must(cmd.MarkFlagRequired("out"))
 	must(cmd.MarkFlagDirname("out"))

@@ -48,14 +48,21 @@ func (f *decisionFlags) registerEngine(cmd *cobra.Command) {
 	must(cmd.MarkFlagFilename("data", "nq"))
 }
 
-// engineOptions loads the store. It fails if the policies need something that this command
-// cannot supply. Without --data there is no store, since an empty one may permit everything.
+// engineOptions loads the store and starts the marked functions. It fails if the policies need something
+// that this command cannot supply. Without --data there is no store, since an empty one may permit everything.
 func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags, program *driver.Program) ([]xacml.Option, error) {
 	ctx, usage := cmd.Context(), analysis.UsageOf(program.Plain())
 	options := f.engine.Options(slices.Concat(policies.host.Extensions, policies.setup.Extensions.Options())...)
 	if missing := missingFunctions(usage, language.Apply(options)); len(missing) > 0 {
 		return nil, fmt.Errorf("the policies use %s, which only your own program can call; "+
-			"build your own xacmlc, and pass what they need in the Extensions of compiler/cli.Main", strings.Join(missing, ", "))
+			"mark a function for --funcs, or build your own xacmlc with compiler/cli.Main", strings.Join(missing, ", "))
+	}
+	used := slices.Concat(usage.DataTypes, usage.Algorithms)
+	for _, f := range usage.Functions {
+		used = append(used, f.ID)
+	}
+	if err := policies.host.marked.Start(ctx, used); err != nil {
+		return nil, err
 	}
 	store := permstore.New()
 	if f.data == "" && f.storeInCases {

@@ -65,7 +65,8 @@ func Main(options Options) {
 type host struct {
 	Options
 	// marked is empty until a command has loaded the packages of --funcs.
-	marked hostfunc.Extensions
+	marked hostfunc.Packages
+	loaded bool
 }
 
 func newRootCommand(h *host) *cobra.Command {

@@ -65,14 +65,15 @@ func (f *policyFlags) load(cmd *cobra.Command, paths []string) (*driver.Program,
 // compile returns no program if a diagnostic is an error, and an error if it could not start.
 func (f *policyFlags) compile(ctx context.Context, paths []string) (*driver.Program, []diag.Diagnostic, error) {
 	options := driver.Options{Options: front.Options{Root: f.root, Combine: f.combine, Strict: f.strict}}
-	if len(f.funcs) > 0 {
-		found, diagnostics := hostfunc.Load(ctx, f.funcs, f.out)
+	// Test compiles again for a file that names another root.
+	if len(f.funcs) > 0 && !f.host.loaded {
+		marked, diagnostics := hostfunc.Load(ctx, f.funcs, f.out)
 		if len(diagnostics) > 0 {
 			return nil, diagnostics, nil
 		}
-		defer found.Close()
-		options.Extensions, options.Symbols = found.Extensions, found.Symbols
+		f.host.marked, f.host.loaded = marked, true
 	}
+	options.Symbols = f.host.marked.Symbols
 	program, diagnostics, err := f.assemble(ctx, paths, options)
 	if i := slices.IndexFunc(diagnostics, func(d diag.Diagnostic) bool { return d.Code == front.CodeUnknownCombine }); i >= 0 {
 		return nil, nil, command.UsageError(errors.New(diagnostics[i].Message))

@@ -109,7 +109,7 @@ func (t *testCommand) execute(cmd *cobra.Command, paths []string) error {
 	if t.junit == "" {
 		return err
 	}
-	// A report must not look green, or be the last run's, when the command failed.
+	// If the cases could not run, the report gets a failure. A missing report might leave an older, passing one in place.
 	if err != nil && !errors.Is(err, errCasesFailed) {
 		reason := err.Error()
 		if errors.Is(err, command.ErrReported) {

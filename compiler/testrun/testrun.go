@@ -1,5 +1,5 @@
 // Package testrun is the body of [github.com/xacmlc/xacmlc/xacmltest], which is the one to import.
-// It lies here because it needs the compiler's internal packages.
+// It is a package of its own because only packages below compiler may import the compiler's internal ones.
 package testrun
 
 import (
@@ -70,7 +70,8 @@ func (o Options) run(ctx context.Context, warnings io.Writer, generated func(...
 			return asError(diagnostics)
 		}
 		defer found.Close()
-		settings.Extensions = found.Extensions
+		// A helper program would lack what the test has set up, and so explain another decision.
+		settings.Extensions = found.Declarations()
 	}
 	settings.Add(language.Extensions{Functions: o.Compiler.Functions, DataTypes: o.Compiler.DataTypes, Algorithms: o.Compiler.Algorithms})
 	load := func(root string) (*driver.Program, []diag.Diagnostic) {

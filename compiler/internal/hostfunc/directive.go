@@ -35,8 +35,8 @@ type directive struct {
 
 var (
 	verbs = []string{"function", "datatype", "algorithm"}
-	// nearDirective also matches a directive that a space has made an ordinary comment.
-	nearDirective = regexp.MustCompile(`^//(xacml:|\s+xacml:(function|datatype|algorithm)\s+\S+\s*(\(|$))`)
+	// directiveLike also matches a directive that a space has made an ordinary comment.
+	directiveLike = regexp.MustCompile(`^//(xacml:|\s+xacml:(function|datatype|algorithm)\s+\S+\s*(\(|$))`)
 	typeList      = regexp.MustCompile(`^\(([^()]*)\)\s*([^\s(),]+)$`)
 )
 
@@ -89,7 +89,7 @@ func (f *finder) directives(pkg *packages.Package) []directive {
 		}
 		for _, group := range file.Comments {
 			for _, comment := range group.List {
-				if d := (directive{pkg: pkg, comment: comment, decl: documented[group]}); nearDirective.MatchString(comment.Text) && f.parse(&d) {
+				if d := (directive{pkg: pkg, comment: comment, decl: documented[group]}); directiveLike.MatchString(comment.Text) && f.parse(&d) {
 					found = append(found, d)
 				}
 			}
@@ -112,13 +112,13 @@ func (f *finder) parse(d *directive) bool {
 	case d.decl.Type.TypeParams != nil:
 		f.errorf(d.pkg, d.decl.Name, "%s is generic; mark a function that instantiates it", d.decl.Name)
 	default:
-		return f.claim(d)
+		return f.checkUnique(d)
 	}
 	return false
 }
 
-// claim checks that a directive's identifier is free.
-func (f *finder) claim(d *directive) bool {
+// checkUnique checks that no other directive and nothing built in has the directive's identifier.
+func (f *finder) checkUnique(d *directive) bool {
 	key, pos := [2]string{d.verb, d.id}, f.pos(d.pkg.Fset.Position(d.comment.Pos()))
 	builtIn := function.Lookup(d.id)
 	if first, twice := f.declared[key]; twice {
@@ -139,11 +139,11 @@ func (f *finder) declareAll(ctx context.Context, directives []directive) {
 		switch d.verb {
 		case "datatype":
 			if f.hasSignature(d, "func(string) (string, error)") {
-				f.declareDataType(ctx, d)
+				f.addDataType(ctx, d)
 			}
 		case "algorithm":
 			if f.hasSignature(d, "func(context.Context, []xacml.CombinerParameter, []xacml.Child) (xacml.Decision, error)") {
-				f.Algorithms, f.Symbols.Algorithms[d.id] = append(f.Algorithms, xacml.Algorithm{ID: d.id}), d.symbol()
+				f.addAlgorithm(d)
 			}
 		}
 	}
@@ -152,15 +152,6 @@ func (f *finder) declareAll(ctx context.Context, directives []directive) {
 			f.declareFunction(d)
 		}
 	}
-}
-
-func (f *finder) declareDataType(ctx context.Context, d directive) {
-	n := &normalizer{ctx: ctx, symbol: d.symbol(), dir: resolve(".")}
-	if d.pkg.Module != nil && d.pkg.Module.Main {
-		n.dir = d.pkg.Dir // from here, even an internal package can be imported
-	}
-	f.normalizers = append(f.normalizers, n)
-	f.DataTypes, f.Symbols.DataTypes[d.id] = append(f.DataTypes, xacml.DataType{ID: d.id, Normalize: n.normalize}), n.symbol
 }
 
 func (d directive) symbol() function.Symbol {

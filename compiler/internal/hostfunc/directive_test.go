@@ -23,7 +23,7 @@ var specs = map[string]*spec{
 
 func TestParseSpec(t *testing.T) {
 	for text, want := range specs {
-		require.Regexp(t, nearDirective, text)
+		require.Regexp(t, directiveLike, text)
 		got, err := parseSpec(text)
 		if want == nil {
 			require.Error(t, err, text)

@@ -1,5 +1,9 @@
-// Package hostfunc finds the Go functions that //xacml: directives add to the policy language,
-// and checks their signatures, so that generated code can call them directly.
+// Package hostfunc finds the Go functions that //xacml: directives add to the policy language, and
+// checks their signatures. Generated code calls them directly, and the interpreter through a helper
+// program. This declares a function from a string and a bag of strings to a boolean:
+//
+//	//xacml:function urn:example:is-member
+//	func IsMember(ctx context.Context, user string, groups []string) (bool, error)
 package hostfunc
 
 import (
@@ -16,28 +20,12 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/function"
-	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 )
 
-// Extensions is what the packages declare.
-type Extensions struct {
-	language.Extensions
-	Symbols function.Symbols
-
-	normalizers []*normalizer
-}
-
-// Close ends the programs that serve the data types' Normalize.
-func (e Extensions) Close() {
-	for _, n := range e.normalizers {
-		n.close()
-	}
-}
-
 // Load reads the packages that the patterns name, as the go command does in the working folder.
 // Out is the folder of the package to be generated, if there is one. Every diagnostic is an error.
-func Load(ctx context.Context, patterns []string, out string) (Extensions, []diag.Diagnostic) {
+func Load(ctx context.Context, patterns []string, out string) (Packages, []diag.Diagnostic) {
 	f := &finder{files: map[string]*diag.File{}, declared: map[[2]string]diag.Pos{}}
 	f.Symbols = function.Symbols{Functions: map[string]function.Direct{}, DataTypes: map[string]function.Symbol{}, Algorithms: map[string]function.Symbol{}}
 	patterns = asPackagePatterns(patterns)
@@ -48,7 +36,7 @@ func Load(ctx context.Context, patterns []string, out string) (Extensions, []dia
 		f.checkImportable(pkg, out)
 	}
 	if f.list.Failed() {
-		return Extensions{}, f.list.Sorted()
+		return Packages{}, f.list.Sorted()
 	}
 	typed := f.load(ctx, packages.NeedName|packages.NeedFiles|packages.NeedSyntax|packages.NeedTypes|packages.NeedTypesInfo|packages.NeedModule, patterns)
 	var directives []directive
@@ -61,13 +49,14 @@ func Load(ctx context.Context, patterns []string, out string) (Extensions, []dia
 	if len(directives) == 0 && !f.list.Failed() {
 		f.list.Errorf(diag.Pos{}, code, "--funcs %s: no function is marked //xacml:function, //xacml:datatype or //xacml:algorithm", strings.Join(patterns, " "))
 	}
-	return f.Extensions, f.list.Sorted()
+	return f.Packages, f.list.Sorted()
 }
 
 const code = "host-function"
 
+// finder is the state of one Load.
 type finder struct {
-	Extensions
+	Packages
 	list  diag.List
 	files map[string]*diag.File
 	// declared holds where each verb and identifier was first seen.
@@ -162,18 +151,19 @@ func importChain(from *packages.Package, target string, seen map[*packages.Packa
 
 var goPosition = regexp.MustCompile(`^(.+?):(\d+):(\d+)$`)
 
-// compiles reports a package's errors. Those with a place make the go command's summary of them needless.
+// compiles reports a package's errors, and returns whether there were none. If some have a position,
+// it drops the others, which are the go command's summary of the same errors.
 func (f *finder) compiles(pkg *packages.Package) bool {
-	placed := false
+	positioned := false
 	for _, err := range pkg.Errors {
 		if m := goPosition.FindStringSubmatch(err.Pos); m != nil {
 			line, _ := strconv.Atoi(m[2])
 			column, _ := strconv.Atoi(m[3])
 			f.list.Errorf(f.pos(token.Position{Filename: m[1], Line: line, Column: column}), code, "%s", oneLine(err.Msg))
-			placed = true
+			positioned = true
 		}
 	}
-	if !placed {
+	if !positioned {
 		for _, err := range pkg.Errors {
 			f.list.Errorf(diag.Pos{}, code, "--funcs %s: %s", pkg.ID, oneLine(err.Msg))
 		}

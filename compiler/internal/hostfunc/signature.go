@@ -15,21 +15,21 @@ import (
 // valueType is xacml.Value, which holds a value of any or a custom data type.
 var valueType = function.Native(xacml.KindCustom).Type
 
-// spell writes a type without its aliases. Only package xacml goes by its short name, so that
+// typeString writes a type without its aliases. Only package xacml goes by its short name, so that
 // equal text means an equal type.
-func spell(t types.Type) string {
+func typeString(t types.Type) string {
 	switch t := types.Unalias(t).(type) {
 	case *types.Slice:
-		return "[]" + spell(t.Elem())
+		return "[]" + typeString(t.Elem())
 	case *types.Named:
 		if pkg := t.Obj().Pkg(); pkg != nil && t.TypeArgs() == nil {
-			return spellSymbol(function.Symbol{Package: pkg.Path(), Name: t.Obj().Name()})
+			return symbolString(function.Symbol{Package: pkg.Path(), Name: t.Obj().Name()})
 		}
 	}
 	return types.Unalias(t).String()
 }
 
-func spellSymbol(s function.Symbol) string {
+func symbolString(s function.Symbol) string {
 	switch s.Package {
 	case "":
 		return s.Name
@@ -39,17 +39,17 @@ func spellSymbol(s function.Symbol) string {
 	return s.Package + "." + s.Name
 }
 
-func spellAll(tuple *types.Tuple) string {
-	var spelt []string
+func tupleString(tuple *types.Tuple) string {
+	var names []string
 	for v := range tuple.Variables() {
-		spelt = append(spelt, spell(v.Type()))
+		names = append(names, typeString(v.Type()))
 	}
-	return strings.Join(spelt, ", ")
+	return strings.Join(names, ", ")
 }
 
 func (f *finder) hasSignature(d directive, want string) bool {
 	signature := d.signature()
-	ok := !signature.Variadic() && fmt.Sprintf("func(%s) (%s)", spellAll(signature.Params()), spellAll(signature.Results())) == want
+	ok := !signature.Variadic() && fmt.Sprintf("func(%s) (%s)", tupleString(signature.Params()), tupleString(signature.Results())) == want
 	if !ok {
 		f.errorf(d.pkg, d.decl.Name, "%s is marked //xacml:%s, so it must be a %s", d.decl.Name, d.verb, want)
 	}
@@ -60,10 +60,10 @@ func (f *finder) declareFunction(d directive) {
 	signature := d.signature()
 	params, results := slices.Collect(signature.Params().Variables()), slices.Collect(signature.Results().Variables())
 	direct := function.Direct{Func: d.symbol()}
-	if direct.Context = len(params) > 0 && spell(params[0].Type()) == "context.Context"; direct.Context {
+	if direct.Context = len(params) > 0 && typeString(params[0].Type()) == "context.Context"; direct.Context {
 		params = params[1:]
 	}
-	if direct.Error = len(results) > 0 && spell(results[len(results)-1].Type()) == "error"; direct.Error {
+	if direct.Error = len(results) > 0 && typeString(results[len(results)-1].Type()) == "error"; direct.Error {
 		results = results[:len(results)-1]
 	}
 	if len(results) != 1 {
@@ -96,10 +96,9 @@ func (f *finder) declareFunction(d directive) {
 		}
 		described = append(described, param)
 	}
-	f.Functions = append(f.Functions, xacml.Function{
+	f.addFunction(d, direct, xacml.Function{
 		ID: d.id, Params: described[:len(params)], Variadic: signature.Variadic(), Result: described[len(params)],
 	})
-	f.Symbols.Functions[d.id] = direct
 }
 
 // inferred, in a directive, leaves a data type to the Go type.
@@ -108,20 +107,20 @@ const inferred = "_"
 // describe returns the XACML type of a Go type whose data type the directive gave a name.
 func (f *finder) describe(goType types.Type, name string) (param xacml.Param, err error) {
 	var held string
-	held, param.Bag = strings.CutPrefix(spell(goType), "[]")
+	held, param.Bag = strings.CutPrefix(typeString(goType), "[]")
 	if name == inferred {
 		for kind := range xacml.KindCustom + 1 {
-			if held == spellSymbol(function.Native(kind).Type) {
+			if held == symbolString(function.Native(kind).Type) {
 				param.DataType = kind.DataType()
 				return param, nil
 			}
 		}
-		return param, fmt.Errorf("%s is not the Go type of an XACML value; use string, bool, int64, float64, a type of package xacml, or a slice of one for a bag", spell(goType))
+		return param, fmt.Errorf("%s is not the Go type of an XACML value; use string, bool, int64, float64, a type of package xacml, or a slice of one for a bag", typeString(goType))
 	}
 	if param.DataType, err = f.dataType(name); err != nil {
 		return param, err
 	}
-	if want := spellSymbol(function.Native(xacml.KindOf(param.DataType)).Type); held != want {
+	if want := symbolString(function.Native(xacml.KindOf(param.DataType)).Type); held != want {
 		return param, fmt.Errorf("the Go type of %s is %s, not %s", name, want, held)
 	}
 	return param, nil
