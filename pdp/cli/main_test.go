@@ -14,7 +14,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"xacmld": func() { Main(Options{}) }})
+	testscript.Main(m, map[string]func(){"xacmld": func() { Main(testOptions()) }})
 }
 
 // runScripts runs the scripts in a folder, each with a place for a store in $STORE.

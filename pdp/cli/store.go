@@ -39,7 +39,8 @@ func addStoreFlags(root *cobra.Command) {
 	flags.Int(keepFlag, 0, "how many revisions a write leaves in the change log (default 100000)")
 }
 
-// readOptions sets the options that have flags. It refuses a zero, which would mean the default and not "no limit".
+// readOptions sets the options that have flags. It refuses a zero, which the store reads as its default
+// where a user would mean "no limit".
 func readOptions(cmd *cobra.Command, o *permstore.Options) error {
 	flags := cmd.Flags()
 	return cmp.Or(
@@ -108,9 +109,9 @@ func openStore(cmd *cobra.Command, options permstore.Options) (*permstore.Store,
 type access int
 
 const (
-	reading access = iota // the triples, in memory
+	reading access = iota // loads the triples into memory
 	writing
-	copying // the database, without loading it
+	copying // reads the database without loading it
 )
 
 // withStore makes a cobra RunE of work on the store.
