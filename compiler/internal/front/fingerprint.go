@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/check"
 	"github.com/xacmlc/xacmlc/compiler/internal/encode"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -14,7 +15,7 @@ import (
 // program makes the program of a linked tree. The fingerprint is taken of custom values as they
 // were written, so that it is the same whether or not the compiler could call their Normalize.
 // Only then do they get their canonical form.
-func (l *loader) program(root *ir.Policy) *ir.Program {
+func program(root *ir.Policy, checker *check.Checker) *ir.Program {
 	var (
 		hash   = sha256.New()
 		e      encode.Encoder
@@ -24,7 +25,7 @@ func (l *loader) program(root *ir.Policy) *ir.Program {
 		numbers = map[*ir.Policy]int{}
 	)
 	note := func(dataType string, value *xacml.Value) {
-		if _, custom := l.dataTypes[dataType]; custom {
+		if checker.IsCustomType(dataType) {
 			used[dataType], values = true, append(values, value)
 		}
 	}
@@ -59,11 +60,8 @@ func (l *loader) program(root *ir.Policy) *ir.Program {
 	e.Node(root)
 	hash.Write(e.Buffer)
 	for _, value := range values {
-		if value == nil {
-			continue
-		}
-		if canonical, ok := l.normalized[customValue{value.DataType(), value.Text()}]; ok {
-			*value = canonical
+		if value != nil {
+			checker.Normalize(value)
 		}
 	}
 	return &ir.Program{Root: root, Fingerprint: hex.EncodeToString(hash.Sum(nil)), DataTypes: slices.Sorted(maps.Keys(used))}

@@ -206,7 +206,7 @@ func TestEveryIdentifier(t *testing.T) {
 		for i := range types {
 			types[i] = c.param(i)
 		}
-		_, err := function.Check(&c.f.Function, nil, types)
+		_, err := function.Check(&c.f.Function, nil, types, "<Function>")
 		require.NoError(t, err, c.line)
 		assert.Equal(t, c.want, c.run(t, c.f.Eval), c.line)
 

@@ -11,8 +11,7 @@ import (
 
 // ArgError is a type error in one argument of a call.
 type ArgError struct {
-	// Index is the argument's place among the types given to [Check], from 0. It is
-	// [InnerArg] for the function that a higher-order function applies.
+	// Index is the argument's place among the types given to [Check], from 0, or [InnerArg].
 	Index   int
 	Message string
 	// Want is set if the argument has the wrong type. Next is then the next such argument, if any.
@@ -20,7 +19,7 @@ type ArgError struct {
 	Next *ArgError
 }
 
-// InnerArg is the Index of a <Function> argument.
+// InnerArg is the Index of the function that a higher-order function applies.
 const InnerArg = -1
 
 func (e *ArgError) Error() string { return e.Message }
@@ -57,15 +56,15 @@ func fits(t, arg ir.Type) bool {
 }
 
 // Check returns the type of a call. Inner is the function that a higher-order function applies, and
-// is not among args. An error about one argument is an [*ArgError].
-func Check(f, inner *ir.Function, args []ir.Type) (ir.Type, error) {
+// is not among args. Messages call it innerTerm, such as "<Function>". An error about one argument is an [*ArgError].
+func Check(f, inner *ir.Function, args []ir.Type, innerTerm string) (ir.Type, error) {
 	switch {
 	case f.Op.HigherOrder() && inner == nil:
-		return ir.Type{}, fmt.Errorf("%s needs a <Function> as its first argument", f.Name)
+		return ir.Type{}, fmt.Errorf("%s needs a %s as its first argument", f.Name, innerTerm)
 	case f.Op.HigherOrder():
-		return checkHigherOrder(f, inner, args)
+		return checkHigherOrder(f, inner, args, innerTerm)
 	case inner != nil:
-		return ir.Type{}, argErrorf(InnerArg, "%s does not take a <Function> as an argument", f.Name)
+		return ir.Type{}, argErrorf(InnerArg, "%s does not take a %s as an argument", f.Name, innerTerm)
 	case !takes(f, len(args)):
 		return ir.Type{}, fmt.Errorf("%s takes %s, but is given %d", f.Name, arity(f), len(args))
 	}
@@ -104,12 +103,12 @@ func arity(f *ir.Function) string {
 	return fmt.Sprintf("%s%d %s", bound, count, noun)
 }
 
-// checkHigherOrder numbers arguments as the policy does, with the <Function> first.
-func checkHigherOrder(f, inner *ir.Function, args []ir.Type) (ir.Type, error) {
+// checkHigherOrder numbers arguments as the policy does, with the inner function first.
+func checkHigherOrder(f, inner *ir.Function, args []ir.Type, innerTerm string) (ir.Type, error) {
 	if err := checkInner(f, inner); err != nil {
 		return ir.Type{}, err
 	}
-	if err := checkBags(f, args); err != nil {
+	if err := checkBags(f, args, innerTerm); err != nil {
 		return ir.Type{}, err
 	}
 	if !takes(inner, len(args)) {
@@ -139,13 +138,13 @@ func checkInner(f, inner *ir.Function) error {
 	return nil
 }
 
-func checkBags(f *ir.Function, args []ir.Type) error {
+func checkBags(f *ir.Function, args []ir.Type, innerTerm string) error {
 	twoBags := f.Op == ir.OpAllOfAny || f.Op == ir.OpAnyOfAll || f.Op == ir.OpAllOfAll
 	switch {
 	case twoBags && len(args) != 2:
-		return fmt.Errorf("%s takes two bags after its <Function>, but is given %d", f.Name, len(args))
+		return fmt.Errorf("%s takes two bags after its %s, but is given %d", f.Name, innerTerm, len(args))
 	case len(args) == 0:
-		return fmt.Errorf("%s takes at least 1 argument after its <Function>, but is given 0", f.Name)
+		return fmt.Errorf("%s takes at least 1 argument after its %s, but is given 0", f.Name, innerTerm)
 	case f.Op == ir.OpAnyOfAny:
 		return nil
 	}

@@ -62,7 +62,7 @@ func TestCheck(t *testing.T) {
 			name, bag := strings.CutSuffix(word, "*")
 			args = append(args, ir.Type{DataType: "http://www.w3.org/2001/XMLSchema#" + name, Bag: bag})
 		}
-		result, err := function.Check(named(c.name), named(c.inner), args)
+		result, err := function.Check(named(c.name), named(c.inner), args, "<Function>")
 		if err == nil {
 			assert.Equal(t, c.want, result.String())
 			continue
@@ -83,7 +83,7 @@ func TestTable(t *testing.T) {
 	}
 	const refused = "urn:oasis:names:tc:xacml:3.0:function:access-permitted"
 	assert.Nil(t, function.Lookup(refused))
-	assert.True(t, function.Refused(refused))
+	assert.True(t, function.Unsupported(refused))
 
 	assert.Equal(t, "urn:oasis:names:tc:xacml:3.0:function:dayTimeDuration-equal", function.For(ir.OpEqual, xacml.TypeDayTimeDuration).ID)
 	assert.Nil(t, function.For(ir.OpEqual, xacml.TypeIPAddress))
@@ -98,10 +98,10 @@ func TestFromHost(t *testing.T) {
 		Result:   xacml.Param{DataType: xacml.TypeBoolean},
 	})
 	duration := ir.Type{DataType: xacml.TypeDayTimeDuration}
-	result, err := function.Check(f, nil, []ir.Type{duration, {DataType: "urn:example:point", Bag: true}})
+	result, err := function.Check(f, nil, []ir.Type{duration, {DataType: "urn:example:point", Bag: true}}, "<Function>")
 	require.NoError(t, err)
 	assert.Equal(t, ir.Type{DataType: xacml.TypeBoolean}, result)
-	_, err = function.Check(f, nil, []ir.Type{duration, duration})
+	_, err = function.Check(f, nil, []ir.Type{duration, duration}, "<Function>")
 	assert.EqualError(t, err, "argument 2 of recent has type dayTimeDuration, want bag")
 }
 

@@ -82,8 +82,8 @@ func PreparationOf(f *ir.Function) *Preparation {
 	return Of(f).Prepare
 }
 
-// Refused reports whether id is a function of the standard that is not supported.
-func Refused(id string) bool { return id == v3+"access-permitted" }
+// Unsupported reports whether id is a function of the standard that is not supported.
+func Unsupported(id string) bool { return id == v3+"access-permitted" }
 
 // FromHost describes a function that the host registers.
 func FromHost(host xacml.Function) *ir.Function {
@@ -125,4 +125,9 @@ func SimpleRegexp(pattern string) (op ir.Op, literal string, ok bool) {
 		op = ir.OpContains
 	}
 	return op, literal, ok
+}
+
+// IsLegacyXPath reports whether f is an XPath function of XACML 1.0, which takes its paths as strings.
+func IsLegacyXPath(f *ir.Function) bool {
+	return f.Op >= ir.OpNodeCount && f.Op <= ir.OpNodeMatch && f.Params[0].Kind() == xacml.KindString
 }

@@ -47,6 +47,8 @@ var rules = []struct{ packages, only, never string }{
 	{packages: `runtime/(xacml|impl)|generated/ambra`, never: `runtime/(xpath|internal/xmlpath)|internal/text/xmlscan`},
 	{packages: `internal/text/xmlscan`, only: `internal/text/xmlscan`},
 	{packages: `compiler/internal/front`, never: backEnds},
+	{packages: `compiler/internal/xmlpolicy`, never: `compiler/internal/front|` + backEnds},
+	{packages: `compiler/internal/(check|link)`, never: `compiler/internal/(front|xmlpolicy|check|link)|` + backEnds},
 	{packages: `compiler/internal/(opt|gen|interp)`, never: `compiler/internal/(front|xmlpolicy|check|link|tools/.*)`},
 	{packages: `pdp/server`, never: `ir|compiler(/.*)?|pdp|` + drivers},
 	{packages: `cmd/xacmlc|compiler(/.*)?|xacmltest|pdp|runtime/.*`, never: drivers + `|` + metrics},
@@ -90,4 +92,15 @@ func TestImportDirections(t *testing.T) {
 		}
 		assert.NotZero(t, checked, "no package is %s", rule.packages)
 	}
+}
+
+// The function table links XPath, and so a scanner, but the checker and the linker call none of it.
+func TestCheckingNeedsNoXML(t *testing.T) {
+	testfile.DependOn(t, "../../..")
+	list := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.Imports}} {{.XTestImports}}`,
+		module+"compiler/internal/check", module+"compiler/internal/link")
+	list.Stderr = t.Output()
+	out, err := list.Output()
+	require.NoError(t, err)
+	assert.NotRegexp(t, `xml|xpath|etree`, string(out))
 }

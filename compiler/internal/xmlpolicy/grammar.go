@@ -1,11 +1,20 @@
-package front
+package xmlpolicy
 
-import "strings"
+// The grammar is the schemas of all versions as one table. It gives each element the versions that
+// have it, its attributes, and a slot for each place in its sequence of children:
+//
+//	"AnyOf": {in: xacml3, slots: []slot{many("AllOf")}}
+
+import (
+	"strings"
+
+	"github.com/xacmlc/xacmlc/internal/config/language"
+)
 
 const (
 	xmlNamespace    = "http://www.w3.org/XML/1998/namespace"
 	schemaInstance  = "http://www.w3.org/2001/XMLSchema-instance"
-	xacmlPrefix     = "urn:oasis:names:tc:xacml:"
+	xacmlPrefix     = language.StandardPrefix
 	policyNamespace = xacmlPrefix + "3.0:core:schema:wd-17"
 )
 
@@ -18,9 +27,9 @@ const (
 	xacml3
 	// unofficial marks what no version has but deployed files use.
 	unofficial
-	legacy   = xacml1 | xacml2
-	since2   = xacml2 | xacml3
-	everyone = xacml1 | xacml2 | xacml3
+	legacy      = xacml1 | xacml2
+	since2      = xacml2 | xacml3
+	allVersions = xacml1 | xacml2 | xacml3
 )
 
 func (d dialect) String() string {
@@ -52,8 +61,8 @@ func dialectOf(namespace string) (d dialect, final bool) {
 	return map[string]dialect{"1.0": xacml1, "1.1": xacml1, "2.0": xacml2, "3.0": xacml3}[version], false
 }
 
-// shape is what the schemas say of one element.
-type shape struct {
+// elementDecl is what the schemas say of one element.
+type elementDecl struct {
 	in         dialect
 	attributes []attribute
 	// slots lists the children in the order that they should come.
@@ -79,7 +88,7 @@ func many(names ...string) slot { return slot{names: names, many: true} }
 func attributes(names ...string) []attribute {
 	list := make([]attribute, len(names))
 	for i, name := range names {
-		list[i] = attribute{name, everyone}
+		list[i] = attribute{name, allVersions}
 	}
 	return list
 }
@@ -94,36 +103,36 @@ var (
 	grammar = newGrammar()
 )
 
-func newGrammar() map[string]*shape {
+func newGrammar() map[string]*elementDecl {
 	var (
 		expressions = []slot{many(expressionElements...)}
 		parameters  = []slot{many("CombinerParameter")}
 		match       = []slot{many(append([]string{"AttributeValue"}, sourceElements...)...)}
 		versioned   = []attribute{{"Version", since2}, {"MaxDelegationDepth", xacml3}}
-		reference   = &shape{in: everyone, attributes: []attribute{{"Version", since2}, {"EarliestVersion", since2}, {"LatestVersion", since2}}}
-		defaults    = &shape{in: everyone, slots: []slot{one("XPathVersion")}}
+		reference   = &elementDecl{in: allVersions, attributes: []attribute{{"Version", since2}, {"EarliestVersion", since2}, {"LatestVersion", since2}}}
+		defaults    = &elementDecl{in: allVersions, slots: []slot{one("XPathVersion")}}
 		designator  = []string{"AttributeId", "DataType", "Issuer", "MustBePresent"}
 	)
-	g := map[string]*shape{
-		"PolicySet": {in: everyone, attributes: append(attributes("PolicySetId", "PolicyCombiningAlgId"), versioned...), slots: []slot{
+	g := map[string]*elementDecl{
+		"PolicySet": {in: allVersions, attributes: append(attributes("PolicySetId", "PolicyCombiningAlgId"), versioned...), slots: []slot{
 			one("Description"), one("PolicyIssuer"), one("PolicySetDefaults"), one("Target"),
 			many("PolicySet", "Policy", "PolicySetIdReference", "PolicyIdReference",
 				"CombinerParameters", "PolicyCombinerParameters", "PolicySetCombinerParameters"),
 			one("Obligations"), one("ObligationExpressions"), one("AdviceExpressions"),
 		}},
-		"Policy": {in: everyone, attributes: append(attributes("PolicyId", "RuleCombiningAlgId"), versioned...), slots: []slot{
+		"Policy": {in: allVersions, attributes: append(attributes("PolicyId", "RuleCombiningAlgId"), versioned...), slots: []slot{
 			one("Description"), one("PolicyIssuer"), one("PolicyDefaults"), one("Target"),
 			many("Rule", "VariableDefinition", "CombinerParameters", "RuleCombinerParameters"),
 			one("Obligations"), one("ObligationExpressions"), one("AdviceExpressions"),
 		}},
-		"Rule": {in: everyone, attributes: attributes("RuleId", "Effect"), slots: []slot{
+		"Rule": {in: allVersions, attributes: attributes("RuleId", "Effect"), slots: []slot{
 			one("Description"), one("Target"), one("Condition"), one("ObligationExpressions"), one("AdviceExpressions"),
 		}},
-		"Description":          {in: everyone},
+		"Description":          {in: allVersions},
 		"PolicyIssuer":         {in: xacml3},
 		"PolicySetDefaults":    defaults,
 		"PolicyDefaults":       defaults,
-		"XPathVersion":         {in: everyone},
+		"XPathVersion":         {in: allVersions},
 		"PolicySetIdReference": reference,
 		"PolicyIdReference":    reference,
 
@@ -133,7 +142,7 @@ func newGrammar() map[string]*shape {
 		"PolicySetCombinerParameters": {in: since2, attributes: attributes("PolicySetIdRef"), slots: parameters},
 		"CombinerParameter":           {in: since2, attributes: attributes("ParameterName"), slots: []slot{many("AttributeValue")}},
 
-		"Target": {in: everyone, slots: []slot{
+		"Target": {in: allVersions, slots: []slot{
 			many("AnyOf"), one("Subjects"), one("Resources"), one("Actions"), one("Environments"), one("AnyTarget"),
 		}},
 		"AnyTarget": {in: unofficial},
@@ -141,14 +150,14 @@ func newGrammar() map[string]*shape {
 		"AllOf":     {in: xacml3, slots: []slot{many("Match")}},
 		"Match":     {in: xacml3, attributes: attributes("MatchId"), slots: match},
 
-		"Condition":           {in: everyone, attributes: []attribute{{"FunctionId", xacml1}}, slots: expressions},
+		"Condition":           {in: allVersions, attributes: []attribute{{"FunctionId", xacml1}}, slots: expressions},
 		"VariableDefinition":  {in: since2, attributes: attributes("VariableId"), slots: expressions},
 		"VariableReference":   {in: since2, attributes: attributes("VariableId")},
-		"Apply":               {in: everyone, attributes: attributes("FunctionId"), slots: []slot{one("Description"), expressions[0]}},
-		"Function":            {in: everyone, attributes: attributes("FunctionId")},
-		"AttributeValue":      {in: everyone, attributes: attributes("DataType", "XPathCategory"), open: true},
+		"Apply":               {in: allVersions, attributes: attributes("FunctionId"), slots: []slot{one("Description"), expressions[0]}},
+		"Function":            {in: allVersions, attributes: attributes("FunctionId")},
+		"AttributeValue":      {in: allVersions, attributes: attributes("DataType", "XPathCategory"), open: true},
 		"AttributeDesignator": {in: xacml3, attributes: append(attributes(designator...), attribute{"Category", xacml3})},
-		"AttributeSelector": {in: everyone, attributes: append(attributes("DataType", "MustBePresent"),
+		"AttributeSelector": {in: allVersions, attributes: append(attributes("DataType", "MustBePresent"),
 			attribute{"RequestContextPath", legacy}, attribute{"Path", xacml3},
 			attribute{"Category", xacml3}, attribute{"ContextSelectorId", xacml3})},
 
@@ -166,14 +175,14 @@ func newGrammar() map[string]*shape {
 		if section == "Environment" {
 			in, anyIn = xacml2, unofficial
 		}
-		g[section+"s"] = &shape{in: in, slots: []slot{many(section, "Any"+section)}}
-		g["Any"+section] = &shape{in: anyIn}
-		g[section] = &shape{in: in, slots: []slot{many(section + "Match")}}
-		g[section+"Match"] = &shape{in: in, attributes: attributes("MatchId"), slots: match}
-		g[section+"AttributeDesignator"] = &shape{in: legacy, attributes: attributes(designator...)}
+		g[section+"s"] = &elementDecl{in: in, slots: []slot{many(section, "Any"+section)}}
+		g["Any"+section] = &elementDecl{in: anyIn}
+		g[section] = &elementDecl{in: in, slots: []slot{many(section + "Match")}}
+		g[section+"Match"] = &elementDecl{in: in, attributes: attributes("MatchId"), slots: match}
+		g[section+"AttributeDesignator"] = &elementDecl{in: legacy, attributes: attributes(designator...)}
 	}
 	for name := range quantifiers {
-		g[name] = &shape{in: xacml3, attributes: attributes("VariableId"), slots: expressions}
+		g[name] = &elementDecl{in: xacml3, attributes: attributes("VariableId"), slots: expressions}
 	}
 	g["SubjectAttributeDesignator"].attributes = attributes(append(designator, "SubjectCategory")...)
 	return g

@@ -1,31 +1,33 @@
-package front
+package xmlpolicy
 
 import (
-	"slices"
 	"strings"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/link"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
-	"github.com/xacmlc/xacmlc/internal/text/spell"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// policy reads a Policy or a PolicySet that is the depth-th of its file from the top.
+// policy reads a Policy or a PolicySet. The top one of a file has depth 1.
 func (p *parser) policy(e *element, depth int) *ir.Policy {
-	defer func(d dialect, space, xpathVersion string, outer *scope) {
-		p.dialect, p.space, p.xpathVersion, p.scope = d, space, xpathVersion, outer
-	}(p.dialect, p.space, p.xpathVersion, p.scope)
+	defer func(outer policyState) { p.policyState = outer }(p.policyState)
 	if d, _ := dialectOf(e.space); d != 0 {
 		p.dialect, p.space = d, e.space
 	}
-	p.scope = new(scope)
-	p.document.height = max(p.document.height, depth)
-	p.checkAttributes(e)
+	p.scope, p.constants = p.NewScope(), nil
+	p.validateAttributes(e)
 
 	policy := &ir.Policy{IsSet: e.name == "PolicySet", Legacy: p.dialect != xacml3}
 	policy.Pos, policy.ID, policy.Version = e.at.Pos, p.identifier(e, e.name+"Id"), p.version(e)
 	policy.Target.Legacy = policy.Legacy
-	p.algorithm(e, policy)
+	algorithm := "RuleCombiningAlgId"
+	if policy.IsSet {
+		algorithm = "PolicyCombiningAlgId"
+	}
+	if id := p.identifier(e, algorithm); id != "" {
+		p.SetAlgorithm(policy, e.valueAt(algorithm).Pos, id)
+	}
 
 	var (
 		parameters          []combinerParameters
@@ -37,9 +39,7 @@ func (p *parser) policy(e *element, depth int) *ir.Policy {
 		case "Rule":
 			policy.Children = append(policy.Children, p.rule(child))
 		case "Policy", "PolicySet":
-			nested := p.policy(child, depth+1)
-			p.nested = append(p.nested, nested)
-			policy.Children = append(policy.Children, nested)
+			p.document.Nest(policy, depth, p.policy(child, depth+1))
 		case "PolicyIdReference", "PolicySetIdReference":
 			p.reference(child, policy, depth)
 		case "VariableDefinition":
@@ -49,24 +49,22 @@ func (p *parser) policy(e *element, depth int) *ir.Policy {
 		case "PolicyDefaults", "PolicySetDefaults":
 			p.defaults(child)
 		case "PolicyIssuer":
-			p.errorf(child.at.Pos, "policy-issuer", "<PolicyIssuer> needs the administration and delegation profile, which is not supported; the policy cannot be trusted without it")
+			p.Errorf(child.at.Pos, "policy-issuer", "<PolicyIssuer> needs the administration and delegation profile, which is not supported; the policy cannot be trusted without it")
 		default:
 			hasTarget = hasTarget || child.name == "Target"
 			p.headerPart(child, &policy.Header)
 		}
-		if p.nodes += len(policy.Children) - before; p.nodes > MaxNodes {
-			p.fail(child.at.Pos, "limit", "there are more rules, policies and references than the limit of %d", MaxNodes)
-		}
+		p.CountNodes(child.at.Pos, len(policy.Children)-before)
 	}
-	if p.fault != nil {
+	if p.Fatal != nil {
 		return policy
 	}
 	if !hasTarget && !rejected {
-		p.departure(e.at.Pos, "missing-target", "<%s> has no <Target>; it applies to every request", e.name)
+		p.Departure(e.at.Pos, "missing-target", "<%s> has no <Target>; it applies to every request", e.name)
 	}
 	p.checkRuleIDs(policy)
 	p.attachParameters(policy, parameters)
-	p.checkTypes(policy)
+	p.scope.Check(policy)
 	return policy
 }
 
@@ -76,7 +74,7 @@ func (p *parser) headerPart(e *element, header *ir.Header) {
 	case "Description":
 		text, child := p.content(e)
 		if child != nil {
-			p.departure(child.at.Pos, "description-markup", "<Description> holds text; the <%s> tag is ignored", child.name)
+			p.Departure(child.at.Pos, "description-markup", "<Description> holds text; the <%s> tag is ignored", child.name)
 		}
 		header.Description = strings.Trim(text, xmlSpace)
 	case "Target":
@@ -91,17 +89,43 @@ func (p *parser) headerPart(e *element, header *ir.Header) {
 func (p *parser) version(e *element) string {
 	version, i := e.attr("Version")
 	if i < 0 {
-		if p.dialect == xacml3 && p.first("missing-version") {
-			p.departure(e.at.Pos, "missing-version", "<%s> has no Version attribute; it is read as 1.0", e.name)
+		if p.dialect == xacml3 && p.firstTime("missing-version") {
+			p.Departure(e.at.Pos, "missing-version", "<%s> has no Version attribute; it is read as 1.0", e.name)
 		}
 		return "1.0"
 	}
 	version = strings.Trim(version, xmlSpace)
-	if !versionSyntax.MatchString(version) {
-		p.errorf(e.valueAt("Version").Pos, "invalid-version", "Version %s is not numbers separated by dots", diag.Quote(version))
+	if !link.IsVersion(version) {
+		p.Errorf(e.valueAt("Version").Pos, "invalid-version", "Version %s is not numbers separated by dots", diag.Quote(version))
 		return "1.0"
 	}
 	return p.intern(version)
+}
+
+func (p *parser) reference(e *element, parent *ir.Policy, depth int) {
+	pattern := func(name string) string {
+		value, i := e.attr(name)
+		if value = strings.Trim(value, xmlSpace); i >= 0 && !link.IsVersionPattern(value) {
+			p.Errorf(e.valueAt(name).Pos, "invalid-version", "%s %s is not a pattern such as 1.2, 1.* or 1.+", name, diag.Quote(value))
+			return ""
+		}
+		return value
+	}
+	wanted := &ir.Policy{IsSet: e.name == "PolicySetIdReference"}
+	versions := link.Constraint{Exact: pattern("Version"), Earliest: pattern("EarliestVersion"), Latest: pattern("LatestVersion")}
+	wanted.Pos, wanted.ID = e.at.Pos, p.trimmedText(e)
+	if wanted.ID == "" || p.Fatal != nil {
+		p.Errorf(e.at.Pos, "missing-reference", "<%s> is empty", e.name)
+		return
+	}
+	p.document.Refer(parent, depth, wanted, versions)
+}
+
+func (p *parser) variable(e *element, policy *ir.Policy) {
+	id, ok := p.required(e, "VariableId")
+	if value := p.soleExpression(e, asConstant); ok {
+		p.scope.Define(policy, e.at.Pos, id, value)
+	}
 }
 
 func (p *parser) defaults(e *element) {
@@ -120,7 +144,7 @@ func (p *parser) rule(e *element) *ir.Rule {
 	rule.Target.Legacy = p.dialect != xacml3
 	for child := range p.children(e, nil) {
 		if child.name == "Condition" {
-			rule.Condition = p.condition(child)
+			p.scope.SetCondition(rule, p.condition(child))
 		} else {
 			p.headerPart(child, &rule.Header)
 		}
@@ -137,7 +161,7 @@ func (p *parser) effect(e *element, attribute string) xacml.Decision {
 		return xacml.Deny
 	}
 	if ok {
-		p.errorf(e.valueAt(attribute).Pos, "invalid-effect", "%s is %s, not Permit or Deny%s",
+		p.Errorf(e.valueAt(attribute).Pos, "invalid-effect", "%s is %s, not Permit or Deny%s",
 			attribute, diag.Quote(value), diag.DidYouMean(value, []string{"Permit", "Deny"}))
 	}
 	return xacml.Indeterminate
@@ -151,7 +175,7 @@ func (p *parser) checkRuleIDs(policy *ir.Policy) {
 	for _, child := range policy.Children {
 		rule := child.Head()
 		if line, seen := lines[rule.ID]; seen {
-			p.departure(rule.Pos, "repeated-rule-id", "RuleId %s is also used on line %d; both rules are kept", diag.Quote(rule.ID), line)
+			p.Departure(rule.Pos, "repeated-rule-id", "RuleId %s is also used on line %d; both rules are kept", diag.Quote(rule.ID), line)
 		} else {
 			lines[rule.ID] = rule.Pos.Line
 		}
@@ -176,8 +200,8 @@ func (p *parser) duties(list *element) []*ir.Duty {
 		}
 		duties = append(duties, duty)
 	}
-	if len(duties) == 0 && !rejected && p.fault == nil {
-		p.departure(list.at.Pos, "empty-list", "<%s> is empty", list.name)
+	if len(duties) == 0 && !rejected && p.Fatal == nil {
+		p.Departure(list.at.Pos, "empty-list", "<%s> is empty", list.name)
 	}
 	return duties
 }
@@ -193,77 +217,4 @@ func (p *parser) assignment(e *element) *ir.Assignment {
 		a.Value = p.soleExpression(e, asWritten)
 	}
 	return a
-}
-
-// combinerParameters is one element of parameters, for the algorithm or for one child.
-type combinerParameters struct {
-	pos diag.Pos
-	// child has an empty kind for the parameters of the algorithm itself.
-	child childKey
-	list  []xacml.CombinerParameter
-}
-
-type childKey struct{ kind, id string }
-
-func (p *parser) combinerParameters(e *element) combinerParameters {
-	group := combinerParameters{pos: e.at.Pos}
-	switch group.child.kind = strings.TrimSuffix(e.name, "CombinerParameters"); group.child.kind {
-	case "Rule":
-		group.child.id, _ = p.required(e, "RuleIdRef")
-	case "Policy", "PolicySet":
-		group.child.id = p.identifier(e, group.child.kind+"IdRef")
-	}
-	for child := range p.children(e, nil) {
-		name, _ := p.required(child, "ParameterName")
-		if literal, ok := p.soleExpression(child, asWritten).(*ir.Literal); ok {
-			group.list = append(group.list, xacml.CombinerParameter{Name: name, Value: literal.Value})
-		}
-	}
-	return group
-}
-
-// attachParameters hands parameters to a custom algorithm. The standard ones take none.
-func (p *parser) attachParameters(policy *ir.Policy, groups []combinerParameters) {
-	if policy.Custom == nil {
-		return
-	}
-	policy.Custom.ChildParameters = make([][]xacml.CombinerParameter, len(policy.Children))
-	byChild, ids := map[childKey][]xacml.CombinerParameter{{}: nil}, []string(nil)
-	for _, child := range policy.Children {
-		byChild[keyOf(child)] = nil
-		ids = append(ids, child.Head().ID)
-	}
-	for _, group := range groups {
-		if known, ok := byChild[group.child]; ok {
-			byChild[group.child] = append(known, group.list...)
-		} else {
-			p.errorf(group.pos, "unknown-child", "%s has no %s %s%s", describe(policy),
-				group.child.kind, diag.Quote(group.child.id), diag.Suggest(spell.Nearest(group.child.id, ids, func(id string) bool {
-					_, ok := byChild[childKey{group.child.kind, id}]
-					return ok
-				})))
-		}
-	}
-	policy.Custom.Parameters = byChild[childKey{}]
-	for i, child := range policy.Children {
-		policy.Custom.ChildParameters[i] = slices.Clone(byChild[keyOf(child)])
-	}
-}
-
-func keyOf(node ir.Node) childKey {
-	policy, ok := node.(*ir.Policy)
-	switch {
-	case !ok:
-		return childKey{"Rule", node.Head().ID}
-	case policy.IsSet:
-		return childKey{"PolicySet", policy.ID}
-	}
-	return childKey{"Policy", policy.ID}
-}
-
-func describe(policy *ir.Policy) string {
-	if policy.IsSet {
-		return "policy set " + diag.Quote(policy.ID)
-	}
-	return "policy " + diag.Quote(policy.ID)
 }

@@ -1,4 +1,4 @@
-package front
+package link
 
 import (
 	"cmp"
@@ -11,20 +11,26 @@ var (
 	versionPatternSyntax = regexp.MustCompile(`^((\d+|\*)\.)*(\d+|\*|\+)$`)
 )
 
-// constraint holds the version patterns of a reference. An empty one allows any version.
-type constraint struct{ exact, earliest, latest string }
+// IsVersion reports whether text is numbers separated by dots.
+func IsVersion(text string) bool { return versionSyntax.MatchString(text) }
 
-func (c constraint) allows(version string) bool {
-	return (c.exact == "" || compareVersions(version, c.exact, 0) == 0) &&
-		(c.earliest == "" || compareVersions(version, lowestMatch.Replace(c.earliest), 0) >= 0) &&
-		(c.latest == "" || compareVersions(version, c.latest, -1) <= 0)
+// IsVersionPattern reports whether text is a version in which * may stand for a number, and a last + for one or more.
+func IsVersionPattern(text string) bool { return versionPatternSyntax.MatchString(text) }
+
+// Constraint holds the version patterns of a reference. An empty one allows any version.
+type Constraint struct{ Exact, Earliest, Latest string }
+
+func (c Constraint) allows(version string) bool {
+	return (c.Exact == "" || compareVersions(version, c.Exact, 0) == 0) &&
+		(c.Earliest == "" || compareVersions(version, lowestMatch.Replace(c.Earliest), 0) >= 0) &&
+		(c.Latest == "" || compareVersions(version, c.Latest, -1) <= 0)
 }
 
 var lowestMatch = strings.NewReplacer("*", "0", "+", "0")
 
-func (c constraint) String() string {
+func (c Constraint) format(w *Wording) string {
 	var parts []string
-	for _, part := range [][2]string{{"Version", c.exact}, {"EarliestVersion", c.earliest}, {"LatestVersion", c.latest}} {
+	for _, part := range [][2]string{{w.Version, c.Exact}, {w.Earliest, c.Earliest}, {w.Latest, c.Latest}} {
 		if part[1] != "" {
 			parts = append(parts, part[0]+" "+part[1])
 		}

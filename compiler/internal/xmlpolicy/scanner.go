@@ -1,26 +1,25 @@
-package front
+package xmlpolicy
 
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"html"
 	"math"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/check"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
 )
 
 const xmlSpace = xmlscan.Space
 
-// scanner adds lines, columns and diagnostics to a stream of XML. It ends at the first fault.
+// scanner adds lines, columns and diagnostics to a stream of XML. It ends at the unit's fatal error.
 type scanner struct {
+	*check.Unit
 	xml    *xmlscan.Scanner[[]byte]
 	cursor diag.Cursor
 	// doctype and lateDeclaration are set once such markup was passed.
 	doctype, lateDeclaration *token
-	// fault is why the stream ended early.
-	fault *diag.Diagnostic
 }
 
 // element is a start tag, with its local name and namespace.
@@ -38,34 +37,28 @@ type token struct {
 	text    string
 }
 
-func newScanner(file *diag.File) *scanner {
-	return &scanner{cursor: diag.Start(file), xml: xmlscan.New(file.Text, xmlscan.Options{
+func newScanner(file *diag.File, unit *check.Unit) *scanner {
+	return &scanner{Unit: unit, cursor: diag.Start(file), xml: xmlscan.New(file.Text, xmlscan.Options{
 		MaxDepth: MaxNesting, MaxAttributes: MaxAttributes, MaxNamespaces: math.MaxInt, MaxCopiedBytes: MaxNamespaceBytes,
 		Doctype: true, StrayText: true, UndeclaredAttributes: true,
 	})}
 }
 
-func (s *scanner) fail(pos diag.Pos, code, format string, args ...any) {
-	if s.fault == nil {
-		s.fault = &diag.Diagnostic{Pos: pos, Code: code, Message: fmt.Sprintf(format, args...)}
-	}
-}
-
-// ok makes an error in the XML the fault, and reports whether there is no fault.
+// ok makes an error in the XML fatal, and reports whether reading can go on.
 func (s *scanner) ok() bool {
 	if err, failed := errors.AsType[*xmlscan.Error](s.xml.Err()); failed {
 		code := "xml-syntax"
 		if err.Code == xmlscan.Limit {
 			code = "limit"
 		}
-		s.fail(diag.Pos{File: s.cursor.Pos.File, Line: int32(err.Line), Column: int32(err.Column)}, code, "%s", err.Message)
+		s.Abort(diag.Pos{File: s.cursor.Pos.File, Line: int32(err.Line), Column: int32(err.Column)}, code, "%s", err.Message)
 	}
-	return s.fault == nil
+	return s.Fatal == nil
 }
 
 // next returns the next tag or run of text.
 func (s *scanner) next() token {
-	for s.fault == nil {
+	for s.Fatal == nil {
 		raw := s.xml.Next()
 		s.cursor.Advance(raw.Offset)
 		t := token{kind: raw.Kind, at: s.cursor, text: raw.Text}
@@ -89,7 +82,7 @@ func (s *scanner) next() token {
 }
 
 // inside reports whether the end tag of e is still to come.
-func (s *scanner) inside(e *element) bool { return s.fault == nil && s.xml.Inside(e.Element) }
+func (s *scanner) inside(e *element) bool { return s.Fatal == nil && s.xml.Inside(e.Element) }
 
 // skip passes what is left of an element.
 func (s *scanner) skip(e *element) {
@@ -126,9 +119,9 @@ func (e *element) valueAt(attribute string) diag.Cursor {
 // contentAt returns where the element's content starts.
 func (e *element) contentAt() diag.Cursor { return e.cursorAt(e.Content) }
 
-// placeInText returns the position of byte n of the text that starts at a cursor, where the
+// posInText returns the position of byte n of the text that starts at a cursor, where the
 // source may spell that text with references, CDATA sections, comments and CRLF.
-func placeInText(at diag.Cursor, n int) diag.Pos {
+func posInText(at diag.Cursor, n int) diag.Pos {
 	rest := at.Pos.File.Text[at.Offset:]
 	starts := func(prefix string) bool { return bytes.HasPrefix(rest, []byte(prefix)) }
 	pass := func(end string) []byte {

@@ -1,19 +1,13 @@
-package front
+package xmlpolicy
 
 import (
 	"strings"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/compiler/internal/check"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
-
-// invalid stands for an expression whose error was reported. It has no type, and nothing that
-// uses it is checked.
-func invalid(e *element) ir.Expr { return &ir.Apply{At: at(e)} }
-
-func typed(e ir.Expr) bool { return e.Type().DataType != "" }
 
 func at(e *element) ir.At { return ir.At{Pos: e.at.Pos} }
 
@@ -21,43 +15,41 @@ func (p *parser) condition(e *element) ir.Expr {
 	if e.has("FunctionId") {
 		return p.apply(e) // in 1.x, a Condition is itself an Apply
 	}
-	if p.dialect == xacml1 && p.first("Condition") {
-		p.departure(e.at.Pos, "other-version", "<Condition> without FunctionId belongs to %s, but this policy is %s", since2, xacml1)
+	if p.dialect == xacml1 && p.firstTime("Condition") {
+		p.Departure(e.at.Pos, "other-version", "<Condition> without FunctionId belongs to %s, but this policy is %s", since2, xacml1)
 	}
-	condition := p.soleExpression(e, asWritten)
-	p.noteUse(condition, use{})
-	return condition
+	return p.soleExpression(e, asWritten)
 }
 
 // soleExpression reads an element that holds one expression.
-func (p *parser) soleExpression(e *element, how reading) ir.Expr {
+func (p *parser) soleExpression(e *element, mode literalMode) ir.Expr {
 	var (
 		sole     ir.Expr
 		rejected bool
 	)
 	for child := range p.children(e, &rejected) {
 		if sole != nil {
-			p.errorf(child.at.Pos, "repeated-element", "<%s> takes one expression, and this is a second", e.name)
+			p.Errorf(child.at.Pos, "repeated-element", "<%s> takes one expression, and this is a second", e.name)
 			break
 		}
-		sole = p.expression(child, how)
+		sole = p.expression(child, mode)
 	}
 	if sole != nil {
 		return sole
 	}
 	if !rejected {
-		p.errorf(e.at.Pos, "missing-element", "<%s> is empty; it takes one expression", e.name)
+		p.Errorf(e.at.Pos, "missing-element", "<%s> is empty; it takes one expression", e.name)
 	}
-	return invalid(e)
+	return check.Invalid(e.at.Pos)
 }
 
 // expression reads an expression. Calls and variables get their types later.
-func (p *parser) expression(e *element, how reading) ir.Expr {
+func (p *parser) expression(e *element, mode literalMode) ir.Expr {
 	switch e.name {
 	case "Apply":
 		return p.apply(e)
 	case "AttributeValue":
-		return p.literal(e, how)
+		return p.literal(e, mode)
 	case "AttributeSelector":
 		return p.selector(e)
 	case "VariableReference":
@@ -65,8 +57,8 @@ func (p *parser) expression(e *element, how reading) ir.Expr {
 	case "ForAny", "ForAll", "Map", "Select":
 		return p.quantified(e)
 	case "Function":
-		p.errorf(e.at.Pos, "misplaced-element", "<Function> can only be the first argument of a higher-order function such as any-of")
-		return invalid(e)
+		p.Errorf(e.at.Pos, "misplaced-element", "<Function> can only be the first argument of a higher-order function such as any-of")
+		return check.Invalid(e.at.Pos)
 	}
 	return p.designator(e)
 }
@@ -85,9 +77,7 @@ func (p *parser) apply(e *element) ir.Expr {
 			applied, hasInner = apply.Inner, true
 			p.leaf(child)
 		default:
-			arg := p.expression(child, readingFor(applied, len(apply.Args)))
-			p.noteUse(arg, use{apply, len(apply.Args)})
-			apply.Args = append(apply.Args, arg)
+			p.scope.AddArg(apply, p.expression(child, modeFor(applied, len(apply.Args))))
 		}
 	}
 	if rejected || applied == nil {
@@ -102,16 +92,20 @@ func (p *parser) function(e *element, attribute string) *ir.Function {
 	if id == "" {
 		return nil
 	}
-	if f := p.lookupFunction(id); f != nil {
-		return f
+	f := p.Function(id)
+	if f == nil {
+		p.UnknownFunction(e.valueAt(attribute).Pos, id)
 	}
-	pos := e.valueAt(attribute).Pos
-	if function.Refused(id) {
-		p.errorf(pos, "unsupported-function", "function %s is not supported: it is optional in XACML 3.0, and left out with the Administration and Delegation profile", diag.Quote(id))
-	} else {
-		p.unknownIdentifier(pos, functionKind, id, p.functionIDs())
+	return f
+}
+
+func (p *parser) variableReference(e *element) ir.Expr {
+	id, ok := p.required(e, "VariableId")
+	p.leaf(e)
+	if !ok {
+		return check.Invalid(e.at.Pos)
 	}
-	return nil
+	return p.scope.Ref(e.at.Pos, id)
 }
 
 var legacyCategories = map[string]string{
@@ -132,7 +126,7 @@ func (p *parser) designator(e *element) ir.Expr {
 	if issuer, i := e.attr("Issuer"); issuer != "" {
 		d.Name.Issuer = p.intern(issuer)
 	} else if i >= 0 {
-		p.errorf(e.attrPos(i), "empty-attribute", "Issuer is empty, which could mean any issuer or none; for any issuer, leave it out")
+		p.Errorf(e.attrPos(i), "empty-attribute", "Issuer is empty, which could mean any issuer or none; for any issuer, leave it out")
 	}
 	p.leaf(e)
 	return d
@@ -148,7 +142,7 @@ func (p *parser) selector(e *element) ir.Expr {
 	if path, ok := p.required(e, attribute); ok {
 		s.Path = p.xpath(e, path, category)
 		if err := p.checkXPath(s.Path); err != nil {
-			p.errorf(placeOf(err, e.valueAt(attribute), path, s.Path.Path), "invalid-xpath", "%v", err)
+			p.Errorf(errorPos(err, e.valueAt(attribute), path, s.Path.Path), "invalid-xpath", "%v", err)
 		}
 	}
 	p.leaf(e)
@@ -165,9 +159,9 @@ func (p *parser) mustBePresent(e *element) bool {
 	}
 	switch {
 	case i >= 0:
-		p.errorf(e.valueAt("MustBePresent").Pos, "invalid-value", "MustBePresent is %s, not true or false", diag.Quote(value))
+		p.Errorf(e.valueAt("MustBePresent").Pos, "invalid-value", "MustBePresent is %s, not true or false", diag.Quote(value))
 	case p.dialect == xacml3 && !misspelt(e, "MustBePresent"):
-		p.departure(e.at.Pos, "missing-must-be-present", "<%s> has no MustBePresent attribute; it is read as false", e.name)
+		p.Departure(e.at.Pos, "missing-must-be-present", "<%s> has no MustBePresent attribute; it is read as false", e.name)
 	}
 	return false
 }
@@ -175,14 +169,9 @@ func (p *parser) mustBePresent(e *element) bool {
 // dataType returns the 3.0 identifier of an element's data type. It is empty after an error.
 func (p *parser) dataType(e *element) string {
 	id := p.identifier(e, "DataType")
-	if kind := xacml.KindOf(id); kind != xacml.KindCustom {
-		return kind.DataType()
+	dataType := p.DataType(id)
+	if dataType == "" && id != "" {
+		p.UnknownDataType(e.valueAt("DataType").Pos, id)
 	}
-	if custom, ok := p.dataTypes[id]; ok {
-		return custom.ID
-	}
-	if id != "" {
-		p.unknownIdentifier(e.valueAt("DataType").Pos, dataTypeKind, id, p.dataTypeIDs())
-	}
-	return ""
+	return dataType
 }
