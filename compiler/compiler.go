@@ -1,5 +1,9 @@
 // Package compiler loads XACML 1.0 to 3.0 policies at run time. A loaded [Program] can be
 // interpreted at once, or turned into the Go source that the xacmlc command would write.
+//
+//	program, err := compiler.Load(compiler.Options{}, "policies")
+//	engine, err := program.Interpreter()
+//	result := engine.Evaluate(ctx, request)
 package compiler
 
 import (
@@ -16,7 +20,7 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// Options says how to load policies. The zero value serves.
+// Options says how to load policies. The zero value is the default.
 type Options struct {
 	// Root is the id of the policy or policy set to decide with. Without it, the roots are the
 	// documents that nothing refers to.

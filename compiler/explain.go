@@ -14,7 +14,7 @@ import (
 // reads the store, the clock and the finders for itself, and never uses a cached bag.
 type Explainer struct{ inner *explain.Explainer }
 
-// Explainer returns an explainer. It takes the options of the engine that it stands beside.
+// Explainer returns an explainer. Give it the options of the engine whose decisions it is to explain.
 func (p *Program) Explainer(options ...xacml.Option) (*Explainer, error) {
 	inner, err := explain.New(p.inner(), options...)
 	if err != nil {

@@ -33,7 +33,7 @@ var (
 // unknownIdentifier reports an identifier that is not among the known ones of its kind.
 func (u *Unit) unknownIdentifier(pos diag.Pos, kind identifierKind, id string, known []string) {
 	const declare = "it must be declared, with --funcs or as an option"
-	if name := profile.Lacking(id); name != "" {
+	if name := profile.Unsupported(id); name != "" {
 		u.Errorf(pos, "unsupported-"+kind.code, "%s %s is not supported: it belongs to %s; to supply your own, %s", kind.noun, diag.Quote(id), name, declare)
 		return
 	}

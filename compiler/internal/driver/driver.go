@@ -1,9 +1,14 @@
 // Package driver runs the stages of the compiler. Package compiler is its public face: a
-// *compiler.Program converts to a *Program, which gives the tools of this module the tree.
+// *compiler.Program converts to a *Program, which is what the tools of this module take.
+//
+//	sources ─► front.Load ─► plain tree ─► opt.Run, on first use ─► gen.Generate or interp.New
 package driver
 
 import (
+	"fmt"
+	"go/token"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
@@ -49,14 +54,23 @@ func Load(sources []policyfile.Source, options Options) (*Program, []diag.Diagno
 	if diag.Sort(diagnostics); diag.HasErrors(diagnostics) {
 		return nil, diagnostics
 	}
-	return &Program{
-		plain:      plain,
-		optimised:  sync.OnceValues(func() (*plan.Plan, error) { return opt.Run(plain, "") }),
-		warnings:   diagnostics,
-		registered: options.Extensions.Options(),
-		symbols:    options.Symbols,
-	}, slices.Clone(diagnostics)
+	p := newProgram(plain, options.Extensions.Options())
+	p.warnings, p.symbols = diagnostics, options.Symbols
+	return p, slices.Clone(diagnostics)
 }
+
+func newProgram(plain *ir.Program, registered []xacml.Option) *Program {
+	return &Program{plain: plain, registered: registered, optimised: sync.OnceValues(func() (*plan.Plan, error) { return opt.Run(plain, "") })}
+}
+
+// WithRoot returns the program whose root is a policy of p's plain tree. The two share that tree's
+// nodes. It has no fingerprint.
+func (p *Program) WithRoot(root *ir.Policy) *Program {
+	return newProgram(&ir.Program{Root: root, DataTypes: p.plain.DataTypes}, p.registered)
+}
+
+// Supply adds options that every engine of the program gets. It must precede any other use.
+func (p *Program) Supply(options ...xacml.Option) { p.registered = append(p.registered, options...) }
 
 // Plain returns the tree as the front end built it. It must not be changed.
 func (p *Program) Plain() *ir.Program { return p.plain }
@@ -86,4 +100,12 @@ func (p *Program) Generate(pkg string) ([]gen.File, error) {
 		return nil, err
 	}
 	return gen.Generate(tree, pkg, p.symbols)
+}
+
+// CheckPackageName reports whether a generated package can have this name.
+func CheckPackageName(name string) error {
+	if !token.IsIdentifier(name) || name == "_" || name == "init" || strings.HasSuffix(name, "_test") {
+		return fmt.Errorf("%q cannot be the name of a Go package; use a plain lower-case word such as authz", name)
+	}
+	return nil
 }

@@ -21,47 +21,47 @@ func entryC(function any, result ir.Type, params []ir.Type, eval Eval) *Definiti
 
 func unary[A, R any](f func(A) R, a native[A], r native[R]) *Definition {
 	return entry(f, r.single(), []ir.Type{a.single()}, func(_ *impl.Context, args []Datum) Datum {
-		return r.put(f(a.get(args[0])))
+		return r.box(f(a.unbox(args[0])))
 	})
 }
 
 func unaryC[A, R any](f func(*impl.Context, A) R, a native[A], r native[R]) *Definition {
 	return entryC(f, r.single(), []ir.Type{a.single()}, func(c *impl.Context, args []Datum) Datum {
-		return r.put(f(c, a.get(args[0])))
+		return r.box(f(c, a.unbox(args[0])))
 	})
 }
 
 func binary[A, B, R any](f func(A, B) R, a native[A], b native[B], r native[R]) *Definition {
 	return entry(f, r.single(), []ir.Type{a.single(), b.single()}, func(_ *impl.Context, args []Datum) Datum {
-		return r.put(f(a.get(args[0]), b.get(args[1])))
+		return r.box(f(a.unbox(args[0]), b.unbox(args[1])))
 	})
 }
 
 func binaryC[A, B, R any](f func(*impl.Context, A, B) R, a native[A], b native[B], r native[R]) *Definition {
 	return entryC(f, r.single(), []ir.Type{a.single(), b.single()}, func(c *impl.Context, args []Datum) Datum {
-		return r.put(f(c, a.get(args[0]), b.get(args[1])))
+		return r.box(f(c, a.unbox(args[0]), b.unbox(args[1])))
 	})
 }
 
 // ternaryC is for a function whose last two arguments have one type.
 func ternaryC[A, B, R any](f func(*impl.Context, A, B, B) R, a native[A], b native[B], r native[R]) *Definition {
 	return entryC(f, r.single(), []ir.Type{a.single(), b.single(), b.single()}, func(c *impl.Context, args []Datum) Datum {
-		return r.put(f(c, a.get(args[0]), b.get(args[1]), b.get(args[2])))
+		return r.box(f(c, a.unbox(args[0]), b.unbox(args[1]), b.unbox(args[2])))
 	})
 }
 
-// chain is for a function of two or more arguments.
-func chain[T any](f func(T, T, ...T) T, t native[T]) *Definition {
+// nAry is for a function of two or more arguments.
+func nAry[T any](f func(T, T, ...T) T, t native[T]) *Definition {
 	return entry(f, t.single(), []ir.Type{t.single(), t.single(), t.single()}, func(_ *impl.Context, args []Datum) Datum {
-		return t.put(f(t.get(args[0]), t.get(args[1]), t.getAll(args[2:])...))
+		return t.box(f(t.unbox(args[0]), t.unbox(args[1]), t.unboxAll(args[2:])...))
 	}).variadic()
 }
 
-// chainC is for a function of two or more arguments whose result has the type of the first.
-func chainC[T any](f func(*impl.Context, T, T, ...T) T, first, rest native[T]) *Definition {
+// nAryC is for a function of two or more arguments whose result has the type of the first.
+func nAryC[T any](f func(*impl.Context, T, T, ...T) T, first, rest native[T]) *Definition {
 	params := []ir.Type{first.single(), rest.single(), rest.single()}
 	return entryC(f, first.single(), params, func(c *impl.Context, args []Datum) Datum {
-		return first.put(f(c, first.get(args[0]), rest.get(args[1]), rest.getAll(args[2:])...))
+		return first.box(f(c, first.unbox(args[0]), rest.unbox(args[1]), rest.unboxAll(args[2:])...))
 	}).variadic()
 }
 
@@ -77,7 +77,7 @@ func comparisonC[T any](f func(*impl.Context, T, T) bool, t native[T]) *Definiti
 	return binaryC(f, t, t, booleanType).infallible()
 }
 
-// regexpMatch is for a function that has a twin for a pattern compiled ahead.
+// regexpMatch is for a function that has a second form for a pattern compiled ahead.
 func regexpMatch[T any](
 	f func(*impl.Context, string, T) bool, prepared func(*impl.Context, *impl.Regexp, T) bool, t native[T],
 ) *Definition {
@@ -91,7 +91,7 @@ func regexpMatch[T any](
 				return nil, err
 			}
 			return func(c *impl.Context, args []Datum) Datum {
-				return booleanType.put(prepared(c, pattern, t.get(args[1])))
+				return booleanType.box(prepared(c, pattern, t.unbox(args[1])))
 			}, nil
 		},
 	}

@@ -18,7 +18,7 @@ func (t *table) addBags(typeName, dataType string, versions ...string) {
 	}))
 	size := impl.BagSize[xacml.Value]
 	add("-bag-size", ir.OpBagSize, entry(size, integerType.single(), []ir.Type{bag}, func(_ *impl.Context, args []Datum) Datum {
-		return integerType.put(size(args[0]))
+		return integerType.box(size(args[0]))
 	}))
 	add("-bag", ir.OpBag, bagOf(one, bag))
 
@@ -57,17 +57,17 @@ func isIn(one, bag ir.Type, goEquality bool) *Definition {
 	if goEquality {
 		f := impl.IsIn[xacml.Value]
 		return entry(f, booleanType.single(), []ir.Type{one, bag}, func(_ *impl.Context, args []Datum) Datum {
-			return booleanType.put(f(valueOf(args[0]), args[1]))
+			return booleanType.box(f(valueOf(args[0]), args[1]))
 		})
 	}
 	f := impl.EqualIsIn[xacml.Value]
 	return entryC(f, booleanType.single(), []ir.Type{one, bag}, func(c *impl.Context, args []Datum) Datum {
-		return booleanType.put(f(c, valueOf(args[0]), args[1]))
+		return booleanType.box(f(c, valueOf(args[0]), args[1]))
 	}).infallible()
 }
 
 func setPredicate(f func(c *impl.Context, a, b Datum) bool, bag ir.Type) *Definition {
 	return entryC(f, booleanType.single(), []ir.Type{bag, bag}, func(c *impl.Context, args []Datum) Datum {
-		return booleanType.put(f(c, args[0], args[1]))
+		return booleanType.box(f(c, args[0], args[1]))
 	}).infallible()
 }

@@ -1,5 +1,10 @@
 package function
 
+// A call is checked against its function's signature. A higher-order function has none: its inner
+// function is checked against the values of the bags.
+//
+//	any-of[string-equal](string, bag of string)    as    string-equal(string, string)
+
 import (
 	"cmp"
 	"fmt"
@@ -65,7 +70,7 @@ func Check(f, inner *ir.Function, args []ir.Type, innerTerm string) (ir.Type, er
 		return checkHigherOrder(f, inner, args, innerTerm)
 	case inner != nil:
 		return ir.Type{}, argErrorf(InnerArg, "%s does not take a %s as an argument", f.Name, innerTerm)
-	case !takes(f, len(args)):
+	case !acceptsCount(f, len(args)):
 		return ir.Type{}, fmt.Errorf("%s takes %s, but is given %d", f.Name, arity(f), len(args))
 	}
 	if err := checkArgs(f, nil, args, func(i int, param ir.Type) string {
@@ -88,7 +93,7 @@ func bagHint(param, arg ir.Type) string {
 
 func paramAt(f *ir.Function, i int) ir.Type { return f.Params[min(i, len(f.Params)-1)] }
 
-func takes(f *ir.Function, count int) bool {
+func acceptsCount(f *ir.Function, count int) bool {
 	return count == len(f.Params) || f.Variadic && count >= len(f.Params)-1
 }
 
@@ -111,7 +116,7 @@ func checkHigherOrder(f, inner *ir.Function, args []ir.Type, innerTerm string) (
 	if err := checkBags(f, args, innerTerm); err != nil {
 		return ir.Type{}, err
 	}
-	if !takes(inner, len(args)) {
+	if !acceptsCount(inner, len(args)) {
 		return ir.Type{}, fmt.Errorf("%s takes %s, but %s gives it %d", inner.Name, arity(inner), f.Name, len(args))
 	}
 	if err := checkArgs(f, inner, args, func(i int, param ir.Type) string {

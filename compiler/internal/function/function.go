@@ -1,5 +1,8 @@
 // Package function is the one table of XACML functions. The checker reads their signatures, the
-// folder and the interpreter call them, and the generator emits calls to the same Go code.
+// folder and the interpreter call them, and the generator emits calls to the same Go code. An entry is
+// made from a typed function of package impl, which gives its signature, its Eval and its Go name:
+//
+//	t.add("time-add-dayTimeDuration", ir.OpAdd, binary(impl.TimeAdd, timeType, dayTimeDurationType, timeType), v3)
 package function
 
 import (

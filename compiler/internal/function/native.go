@@ -1,5 +1,10 @@
 package function
 
+// The interpreter holds every value as an xacml.Value, and generated code as a plain Go type. Each
+// data type is declared once, with the functions that convert between the two:
+//
+//	integer    int64    xacml.IntegerValue    xacml.Value.Integer
+
 import (
 	"reflect"
 	"runtime"
@@ -72,17 +77,17 @@ func declare[T any](kind xacml.Kind, wrap func(T) xacml.Value, unwrap func(xacml
 
 func (n native[T]) single() ir.Type { return ir.Type{DataType: n.dataType} }
 
-func (n native[T]) get(d Datum) T { return n.unwrap(valueOf(d)) }
+func (n native[T]) unbox(d Datum) T { return n.unwrap(valueOf(d)) }
 
-func (n native[T]) getAll(args []Datum) []T {
+func (n native[T]) unboxAll(args []Datum) []T {
 	values := make([]T, len(args))
 	for i, arg := range args {
-		values[i] = n.get(arg)
+		values[i] = n.unbox(arg)
 	}
 	return values
 }
 
-func (n native[T]) put(value T) Datum { return xacml.One(n.wrap(value)) }
+func (n native[T]) box(value T) Datum { return xacml.One(n.wrap(value)) }
 
 func valueOf(d Datum) xacml.Value {
 	value, _ := d.Single()

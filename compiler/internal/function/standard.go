@@ -77,14 +77,14 @@ func (t *table) addOrder() {
 }
 
 func (t *table) addArithmetic() {
-	t.add("integer-add", ir.OpAdd, chainC(impl.IntegerAdd, integerType, integerType), v1)
-	t.add("integer-multiply", ir.OpMultiply, chainC(impl.IntegerMultiply, integerType, integerType), v1)
+	t.add("integer-add", ir.OpAdd, nAryC(impl.IntegerAdd, integerType, integerType), v1)
+	t.add("integer-multiply", ir.OpMultiply, nAryC(impl.IntegerMultiply, integerType, integerType), v1)
 	t.add("integer-subtract", ir.OpSubtract, binaryC(impl.IntegerSubtract, integerType, integerType, integerType), v1)
 	t.add("integer-divide", ir.OpDivide, binaryC(impl.IntegerDivide, integerType, integerType, integerType), v1)
 	t.add("integer-mod", ir.OpMod, binaryC(impl.IntegerMod, integerType, integerType, integerType), v1)
 	t.add("integer-abs", ir.OpAbs, unaryC(impl.IntegerAbs, integerType, integerType), v1)
-	t.add("double-add", ir.OpAdd, chain(impl.DoubleAdd, doubleType), v1)
-	t.add("double-multiply", ir.OpMultiply, chain(impl.DoubleMultiply, doubleType), v1)
+	t.add("double-add", ir.OpAdd, nAry(impl.DoubleAdd, doubleType), v1)
+	t.add("double-multiply", ir.OpMultiply, nAry(impl.DoubleMultiply, doubleType), v1)
 	t.add("double-subtract", ir.OpSubtract, binary(impl.DoubleSubtract, doubleType, doubleType, doubleType), v1)
 	t.add("double-divide", ir.OpDivide, binaryC(impl.DoubleDivide, doubleType, doubleType, doubleType), v1)
 	t.add("double-abs", ir.OpAbs, unary(impl.DoubleAbs, doubleType, doubleType), v1)
@@ -104,10 +104,10 @@ func (t *table) addStrings() {
 	t.add("string-equal-ignore-case", ir.OpEqualIgnoreCase, binary(impl.EqualIgnoreCase, stringType, stringType, booleanType), v3)
 	t.add("string-normalize-space", ir.OpNormalizeSpace, unary(impl.NormalizeSpace, stringType, stringType), v1)
 	t.add("string-normalize-to-lower-case", ir.OpLowerCase, unary(impl.LowerCase, stringType, stringType), v1)
-	t.add("string-concatenate", ir.OpConcatenate, chainC(impl.Concatenate, stringType, stringType), v2)
-	t.add("uri-string-concatenate", ir.OpConcatenate, chainC(impl.Concatenate, anyURIType, stringType), v2)
+	t.add("string-concatenate", ir.OpConcatenate, nAryC(impl.Concatenate, stringType, stringType), v2)
+	t.add("uri-string-concatenate", ir.OpConcatenate, nAryC(impl.Concatenate, anyURIType, stringType), v2)
 	// XACML 2.0 spells it both ways.
-	t.add("url-string-concatenate", ir.OpConcatenate, chainC(impl.Concatenate, anyURIType, stringType), v2)
+	t.add("url-string-concatenate", ir.OpConcatenate, nAryC(impl.Concatenate, anyURIType, stringType), v2)
 	t.add("string-substring", ir.OpSubstring, ternaryC(impl.Substring, stringType, integerType, stringType), v3)
 	t.add("anyURI-substring", ir.OpSubstring, ternaryC(impl.URISubstring, anyURIType, integerType, stringType), v3)
 	for _, text := range []native[string]{stringType, anyURIType} {
@@ -160,30 +160,30 @@ func (t *table) addMatching() {
 	t.add("x500Name-regexp-match", ir.OpRegexpMatch, regexpMatch(impl.NameRegexpMatch[xacml.X500Name], impl.NameMatches[xacml.X500Name], x500NameType), v2)
 }
 
-// special is for a function that is not strict, and so has no code of its own.
-func special(f ir.Function) *Definition { return &Definition{Function: f} }
+// nonStrict is for a function that chooses which arguments to evaluate, and so has no code of its own.
+func nonStrict(f ir.Function) *Definition { return &Definition{Function: f} }
 
 func (t *table) addLogic() {
 	boolean := booleanType.single()
 	not := unary(impl.Not, booleanType, booleanType)
 	not.Go.Operator = "!"
 	t.add("not", ir.OpNot, not, v1)
-	t.add("and", ir.OpAnd, special(ir.Function{Params: []ir.Type{boolean}, Variadic: true, Result: boolean}), v1)
-	t.add("or", ir.OpOr, special(ir.Function{Params: []ir.Type{boolean}, Variadic: true, Result: boolean}), v1)
+	t.add("and", ir.OpAnd, nonStrict(ir.Function{Params: []ir.Type{boolean}, Variadic: true, Result: boolean}), v1)
+	t.add("or", ir.OpOr, nonStrict(ir.Function{Params: []ir.Type{boolean}, Variadic: true, Result: boolean}), v1)
 	counted := []ir.Type{integerType.single(), boolean}
-	t.add("n-of", ir.OpNOf, special(ir.Function{Params: counted, Variadic: true, Result: boolean, Fallible: true}), v1)
+	t.add("n-of", ir.OpNOf, nonStrict(ir.Function{Params: counted, Variadic: true, Result: boolean, Fallible: true}), v1)
 }
 
 // addHigherOrder marks as fallible the functions that can meet the limit on cross products.
 // The last three have only a 1.0 identifier in the standard, but drafts of 3.0 gave them another.
 func (t *table) addHigherOrder() {
-	t.add("any-of", ir.OpAnyOf, special(ir.Function{}), v3, v1)
-	t.add("all-of", ir.OpAllOf, special(ir.Function{}), v3, v1)
-	t.add("map", ir.OpMap, special(ir.Function{}), v3, v1)
-	t.add("any-of-any", ir.OpAnyOfAny, special(ir.Function{Fallible: true}), v3, v1)
-	t.add("all-of-any", ir.OpAllOfAny, special(ir.Function{Fallible: true}), v1, v3)
-	t.add("any-of-all", ir.OpAnyOfAll, special(ir.Function{Fallible: true}), v1, v3)
-	t.add("all-of-all", ir.OpAllOfAll, special(ir.Function{Fallible: true}), v1, v3)
+	t.add("any-of", ir.OpAnyOf, nonStrict(ir.Function{}), v3, v1)
+	t.add("all-of", ir.OpAllOf, nonStrict(ir.Function{}), v3, v1)
+	t.add("map", ir.OpMap, nonStrict(ir.Function{}), v3, v1)
+	t.add("any-of-any", ir.OpAnyOfAny, nonStrict(ir.Function{Fallible: true}), v3, v1)
+	t.add("all-of-any", ir.OpAllOfAny, nonStrict(ir.Function{Fallible: true}), v1, v3)
+	t.add("any-of-all", ir.OpAnyOfAll, nonStrict(ir.Function{Fallible: true}), v1, v3)
+	t.add("all-of-all", ir.OpAllOfAll, nonStrict(ir.Function{Fallible: true}), v1, v3)
 }
 
 func (t *table) addXPath() {

@@ -14,14 +14,14 @@ func (t *table) addStore() {
 	}
 	rows := ir.Type{DataType: xacml.TypeString, Bag: true}
 	query := ir.Function{Params: make([]ir.Type, 3), Variadic: true, Result: rows}
-	add("is-granted", ir.OpIsGranted, ir.ReadsStore, tableCheck(impl.IsGranted))
-	add("is-revoked", ir.OpIsRevoked, ir.ReadsStore, tableCheck(impl.IsRevoked))
+	add("is-granted", ir.OpIsGranted, ir.ReadsStore, permissionCheck(impl.IsGranted))
+	add("is-revoked", ir.OpIsRevoked, ir.ReadsStore, permissionCheck(impl.IsRevoked))
 	add("query:itql", ir.OpQueryITQL, ir.ReadsStore, &Definition{
 		Function: query,
 		Go:       Go{Func: funcSymbol(impl.QueryITQL), Context: true, Texts: true}, Eval: queryEval(impl.QueryITQL, xacml.Value.String),
 		Prepare: &Preparation{Arg: 1, Bind: bindITQL, Fallible: true, GoType: typeSymbol[impl.ITQL](), GoFunc: funcSymbol(impl.SelectITQL)},
 	})
-	add("cached-bag", ir.OpCachedBag, ir.CallsHost, special(ir.Function{Params: []ir.Type{{}, {}, {Bag: true}}, Result: rows}))
+	add("cached-bag", ir.OpCachedBag, ir.CallsHost, nonStrict(ir.Function{Params: []ir.Type{{}, {}, {Bag: true}}, Result: rows}))
 	add("query:sql", ir.OpQuerySQL, ir.CallsHost, &Definition{
 		Function: query, Go: Go{Func: funcSymbol(impl.QuerySQL), Context: true}, Eval: queryEval(impl.QuerySQL, impl.Identity),
 	})
@@ -29,13 +29,13 @@ func (t *table) addStore() {
 	add("query:oql", ir.OpQueryOQL, ir.CallsHost, &Definition{Function: query, Replaceable: true})
 }
 
-func tableCheck(check func(c *impl.Context, service, resource, permission, subject string) bool) *Definition {
+func permissionCheck(check func(c *impl.Context, service, resource, permission, subject string) bool) *Definition {
 	return &Definition{
 		Function: ir.Function{Params: make([]ir.Type, 4), Result: booleanType.single()},
 		Go:       Go{Func: funcSymbol(check), Context: true, Texts: true},
 		Eval: func(c *impl.Context, args []Datum) Datum {
 			text := func(i int) string { return valueOf(args[i]).String() }
-			return booleanType.put(check(c, text(0), text(1), text(2), text(3)))
+			return booleanType.box(check(c, text(0), text(1), text(2), text(3)))
 		},
 	}
 }

@@ -1,5 +1,7 @@
 // Package profile knows the identifiers of the XACML profiles that xacmlc lacks, so that a message
 // can name the profile and need not call the identifier unknown.
+//
+//	profile.Unsupported("urn:oasis:names:tc:xacml:3.0:data-type:entity")    // "the Related and Nested Entities profile"
 package profile
 
 import (
@@ -12,8 +14,8 @@ const (
 	function = xacml3 + `function:`
 )
 
-// lacking gives a pattern for the whole of each profile's identifiers and namespaces.
-var lacking = []struct{ name, pattern string }{
+// unsupported gives a pattern for the whole of each profile's identifiers and namespaces.
+var unsupported = []struct{ name, pattern string }{
 	{"the Related and Nested Entities profile", xacml3 + `data-type:entity|` + function + `(attribute-(designator|selector)|entity-[a-z-]+)`},
 	{"the Separation of Duties profile", xacml3 + `sod:.+|` + function + `get-(string|anyURI)-identifier`},
 	{"the Dynamic Attribute Authority profile", xacml3 + `daa:.+`},
@@ -26,18 +28,18 @@ var lacking = []struct{ name, pattern string }{
 }
 
 var patterns = sync.OnceValue(func() (compiled []*regexp.Regexp) {
-	for _, profile := range lacking {
+	for _, profile := range unsupported {
 		compiled = append(compiled, regexp.MustCompile(`^(?:`+profile.pattern+`)$`))
 	}
 	return compiled
 })
 
-// Lacking returns the unsupported profile that an identifier or a namespace belongs to, such as
+// Unsupported returns the unsupported profile that an identifier or a namespace belongs to, such as
 // "the GeoXACML profile", or "".
-func Lacking(id string) string {
+func Unsupported(id string) string {
 	for i, pattern := range patterns() {
 		if pattern.MatchString(id) {
-			return lacking[i].name
+			return unsupported[i].name
 		}
 	}
 	return ""

@@ -136,7 +136,7 @@ func inferDialect(file *diag.File) dialect {
 
 // refuseProfile reports an element in the namespace of an unsupported profile.
 func (p *parser) refuseProfile(pos diag.Pos, element, namespace string) (refused bool) {
-	name := profile.Lacking(namespace)
+	name := profile.Unsupported(namespace)
 	if name != "" {
 		p.Errorf(pos, "namespace", "<%s> is not supported: its namespace %s belongs to %s", element, diag.Quote(namespace), name)
 	}

@@ -1,5 +1,11 @@
 package cases
 
+// A case names attributes as briefly as it can, and the policies supply the rest: the full
+// identifier, the data type and the issuer are those with which they read the attribute.
+//
+//	subject: {id: bob, role: [editor, reviewer]}    subject-id, and two values of …:subject:role
+//	action: read                                    action-id
+
 import (
 	"cmp"
 	"slices"
@@ -12,37 +18,38 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// party is a category as a case names it.
-type party struct {
+// section is a key of a case, such as "subject", with the category that it stands for.
+type section struct {
 	key, category string
 	// id is the attribute that a single word stands for, if the category has one.
 	id string
 }
 
-var parties = []party{
+var sections = []section{
 	{"subject", xacml.CategorySubject, xacml.SubjectID},
 	{"resource", xacml.CategoryResource, xacml.ResourceID},
 	{"action", xacml.CategoryAction, xacml.ActionID},
 	{"environment", xacml.CategoryEnvironment, ""},
 }
 
-// shared is the named subjects, resources, actions or environments of a file.
-type shared struct {
+// fixtures is the named subjects, resources, actions or environments of a file.
+type fixtures struct {
 	names      []string
 	attributes map[string][]xacml.Attribute
 }
 
-func (t *table) define(p party, n *yaml.Node) {
-	s := &shared{attributes: map[string][]xacml.Attribute{}}
+// define reads the fixtures of one section, such as a file's "subjects".
+func (t *table) define(p section, n *yaml.Node) {
+	s := &fixtures{attributes: map[string][]xacml.Attribute{}}
 	t.shared[p.category] = s
 	for _, e := range t.entries(n, p.key+"s") {
-		if t.givenUp() {
+		if t.exhausted() {
 			break
 		}
 		if value := resolve(e.value); value.Kind == yaml.ScalarNode {
 			s.attributes[e.name] = t.identity(p, value)
 		} else {
-			s.attributes[e.name] = t.party(p, value)
+			s.attributes[e.name] = t.section(p, value)
 		}
 		s.names = append(s.names, e.name)
 	}
@@ -50,9 +57,9 @@ func (t *table) define(p party, n *yaml.Node) {
 
 func (t *table) request(fields map[string]*yaml.Node) *xacml.Request {
 	request := new(xacml.Request)
-	for _, p := range parties {
+	for _, p := range sections {
 		if n := fields[p.key]; n != nil {
-			request.Attributes = append(request.Attributes, t.party(p, n)...)
+			request.Attributes = append(request.Attributes, t.section(p, n)...)
 		}
 	}
 	if n := fields["categories"]; n != nil {
@@ -61,10 +68,10 @@ func (t *table) request(fields map[string]*yaml.Node) *xacml.Request {
 			switch {
 			case !known:
 				t.errorf(e.key, "the policies read no category %s%s", diag.Quote(e.name), choices(e.name, t.names.CategoryNames()))
-			case slices.ContainsFunc(parties, func(p party) bool { return p.category == category }):
+			case slices.ContainsFunc(sections, func(p section) bool { return p.category == category }):
 				t.errorf(e.key, "give this category as the case's %s", shortname.Category(category))
 			default:
-				request.Attributes = append(request.Attributes, t.attributes(party{key: e.name, category: category}, e.value)...)
+				request.Attributes = append(request.Attributes, t.attributes(section{key: e.name, category: category}, e.value)...)
 			}
 		}
 	}
@@ -72,9 +79,9 @@ func (t *table) request(fields map[string]*yaml.Node) *xacml.Request {
 	return request
 }
 
-// party reads a name, a mapping of attributes, or a list of those in which later ones replace
+// section reads a name, a mapping of attributes, or a list of those in which later ones replace
 // the attributes of earlier ones.
-func (t *table) party(p party, n *yaml.Node) (attributes []xacml.Attribute) {
+func (t *table) section(p section, n *yaml.Node) (attributes []xacml.Attribute) {
 	list := items(n)
 	for _, item := range list {
 		var next []xacml.Attribute
@@ -92,7 +99,7 @@ func (t *table) party(p party, n *yaml.Node) (attributes []xacml.Attribute) {
 				t.errorf(item, "%s is not among the %ss above%s", diag.Quote(name), p.key, choices(name, s.names))
 			}
 		}
-		if t.spend(item, len(attributes)+len(next)); t.givenUp() {
+		if t.countNodes(item, len(attributes)+len(next)); t.exhausted() {
 			return nil
 		}
 		replaced := map[[2]string]bool{}
@@ -105,7 +112,7 @@ func (t *table) party(p party, n *yaml.Node) (attributes []xacml.Attribute) {
 }
 
 // identity reads a single word as the subject-id, resource-id or action-id.
-func (t *table) identity(p party, n *yaml.Node) []xacml.Attribute {
+func (t *table) identity(p section, n *yaml.Node) []xacml.Attribute {
 	text, ok := t.text(n, p.key)
 	switch {
 	case !ok:
@@ -120,15 +127,15 @@ func (t *table) identity(p party, n *yaml.Node) []xacml.Attribute {
 	return nil
 }
 
-func (t *table) attributes(p party, n *yaml.Node) (attributes []xacml.Attribute) {
+func (t *table) attributes(p section, n *yaml.Node) (attributes []xacml.Attribute) {
 	given := map[[2]string]*yaml.Node{}
 	for _, e := range t.entries(n, p.key) {
-		if t.givenUp() {
+		if t.exhausted() {
 			break
 		}
 		a := t.attribute(p, e)
 		if key := [2]string{a.ID, a.Issuer}; given[key] != nil && a.ID != "" {
-			t.twice(e.key, given[key], "the attribute %s is given twice", a.ID)
+			t.reportDuplicate(e.key, given[key], "the attribute %s is given twice", a.ID)
 		} else {
 			given[key], attributes = e.key, append(attributes, a)
 		}
@@ -137,7 +144,7 @@ func (t *table) attributes(p party, n *yaml.Node) (attributes []xacml.Attribute)
 }
 
 // attribute reads a value, a list of values, or the long form {value: …, type: …, issuer: …}.
-func (t *table) attribute(p party, e entry) xacml.Attribute {
+func (t *table) attribute(p section, e entry) xacml.Attribute {
 	a, values := xacml.Attribute{Category: p.category}, e.value
 	var dataType, issuer *yaml.Node
 	if isMapping(values) {
@@ -172,9 +179,9 @@ func (t *table) attribute(p party, e entry) xacml.Attribute {
 		a.Values = append(a.Values, t.values(item, e.name, types)...)
 		// The long form with a type says outright that the value is meant.
 		if w := (word{a.Category, a.ID, resolve(item).Value}); dataType == nil {
-			t.places[w] = t.pos(item)
+			t.positions[w] = t.pos(item)
 		} else {
-			delete(t.places, w)
+			delete(t.positions, w)
 		}
 	}
 	return a
@@ -188,7 +195,7 @@ func appendNew(texts []string, text string) []string {
 }
 
 // attributeID returns the identifier that a key stands for, or nothing after an error.
-func (t *table) attributeID(p party, e entry, typed bool) string {
+func (t *table) attributeID(p section, e entry, typed bool) string {
 	scope, name := t.names.In(p.category), e.name
 	found := scope.Find(name)
 	if name == "id" && p.id != "" && (t.names.Readings(p.category, p.id) != nil || len(found) == 0) && !slices.Contains(found, name) {
@@ -203,7 +210,7 @@ func (t *table) attributeID(p party, e entry, typed bool) string {
 		return name
 	default:
 		hint := cmp.Or(choices(name, scope.ShortNames()), "; they read none")
-		if strings.Contains(name, ":") && !strings.Contains(hint, "did you mean") {
+		if strings.Contains(name, ":") && diag.DidYouMean(name, scope.ShortNames()) == "" {
 			hint += " (if this is a key and a value, put a space after the colon)"
 		}
 		t.errorf(e.key, "the policies never read the %s attribute %s%s", p.key, diag.Quote(name), hint)

@@ -1,5 +1,8 @@
 // Package cases reads and runs the tests of a policy: tables in YAML, and pairs of request and
 // response files. It also measures what they cover. docs/testing.md describes the formats.
+//
+//	suite, diagnostics := cases.Loader{Program: program}.Load("tests")
+//	err := suite.Run(ctx, cases.Setup{}, func(o cases.Outcome) { fmt.Print(o.Details()) })
 package cases
 
 import (
@@ -66,7 +69,7 @@ type testCase struct {
 	now      *time.Time
 	triples  []permstore.Triple
 	hasStore bool
-	words    []placedWord
+	words    []wordAt
 
 	// A case of a pair has these.
 	document []byte
@@ -115,7 +118,7 @@ func (l Loader) start() *loader {
 }
 
 func (l *loader) failFile(path string, format string, args ...any) {
-	l.list.Errorf(diag.Pos{File: &diag.File{Path: path}, Line: 1, Column: 1}, codeInvalid, format, args...)
+	l.list.Errorf(diag.Start(&diag.File{Path: path}).Pos, codeInvalid, format, args...)
 }
 
 func (l *loader) unreadable(path string, err error) {
@@ -139,8 +142,8 @@ func (l *loader) path(path string) {
 	}
 }
 
-// first reports whether a file or folder is met for the first time, under any of its names.
-func (l *loader) first(path string) bool {
+// firstVisit reports whether a file or folder is met for the first time, under any of its names.
+func (l *loader) firstVisit(path string) bool {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		path = resolved
 	}
@@ -152,9 +155,9 @@ func (l *loader) first(path string) bool {
 	return !seen
 }
 
-// folder reports whether it met a test file. It leaves out hidden files and folders.
+// folder reads the test files below dir, and reports whether there is one. It leaves out hidden files and folders.
 func (l *loader) folder(dir string) (found bool) {
-	if !l.first(dir) {
+	if !l.firstVisit(dir) {
 		return len(l.files) > 0
 	}
 	entries, err := os.ReadDir(dir)
@@ -174,10 +177,10 @@ func (l *loader) folder(dir string) (found bool) {
 	return found
 }
 
-// file reports whether the name is that of a test file.
+// file reads a test file, and reports whether the name is that of one.
 func (l *loader) file(path string) bool {
 	if extension := strings.ToLower(filepath.Ext(path)); extension == ".yaml" || extension == ".yml" {
-		if l.first(path) {
+		if l.firstVisit(path) {
 			if source := l.text(path, MaxTableBytes); source != nil {
 				l.table(source)
 			}
@@ -256,7 +259,7 @@ func (l *loader) root(id string) (program, scope *driver.Program, err error) {
 	case len(found) == 1 && found[0] == l.Program.Plain().Root:
 		l.roots[id] = l.Program
 	case len(found) == 1:
-		l.roots[id] = l.Program.Below(found[0])
+		l.roots[id] = l.Program.WithRoot(found[0])
 	case l.Elsewhere != nil:
 		l.roots[id] = l.Elsewhere(id)
 	}

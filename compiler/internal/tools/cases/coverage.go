@@ -1,5 +1,10 @@
 package cases
 
+// A rule is covered once it has given its effect, and its condition has been both true and false.
+// The counts come from tracing the interpreter on the plain tree:
+//
+//	edit.xml:12:3: rule locked of policy edit: its condition was never false
+
 import (
 	"context"
 	"fmt"
@@ -104,34 +109,34 @@ func (c *Coverage) Print(w io.Writer) {
 
 func (c *Coverage) engine(program *driver.Program, options []xacml.Option) (xacml.PDP, error) {
 	engine, err := program.Interpreter(false, options...)
-	return &counter{engine: engine, coverage: c}, err
+	return &coverageTracer{engine: engine, coverage: c}, err
 }
 
-// counter is a PDP that traces its own decisions.
-type counter struct {
+// coverageTracer is a PDP that traces its own decisions.
+type coverageTracer struct {
 	engine   *interp.Engine
 	coverage *Coverage
 	// current is nil outside the rules of the covered program.
 	current *RuleCoverage
 }
 
-func (c *counter) Evaluate(ctx context.Context, request *xacml.Request) xacml.Result {
+func (c *coverageTracer) Evaluate(ctx context.Context, request *xacml.Request) xacml.Result {
 	return c.engine.Trace(ctx, request, c)
 }
 
-func (c *counter) Enter(node ir.Node) {
+func (c *coverageTracer) Enter(node ir.Node) {
 	rule, _ := node.(*ir.Rule)
 	c.current = c.coverage.byRule[rule]
 }
 
-func (c *counter) Leave(_ ir.Node, outcome impl.Outcome) {
+func (c *coverageTracer) Leave(_ ir.Node, outcome impl.Outcome) {
 	if c.current != nil && outcome.Decision() == c.current.rule.Effect {
 		c.current.Applied++
 	}
 	c.current = nil
 }
 
-func (c *counter) Expr(_ *impl.Context, e ir.Expr, value function.Datum, failure xacml.Status) {
+func (c *coverageTracer) Expr(_ *impl.Context, e ir.Expr, value function.Datum, failure xacml.Status) {
 	switch {
 	case c.current == nil || e != c.current.rule.Condition || !failure.OK():
 	case impl.Sole(value).Boolean():
@@ -141,6 +146,6 @@ func (c *counter) Expr(_ *impl.Context, e ir.Expr, value function.Datum, failure
 	}
 }
 
-func (*counter) Target(ir.Node, bool, xacml.Status)                  {}
-func (*counter) Match(*ir.Match, function.Datum, bool, xacml.Status) {}
-func (*counter) Iterate(*ir.Quantified, xacml.Value)                 {}
+func (*coverageTracer) Target(ir.Node, bool, xacml.Status)                  {}
+func (*coverageTracer) Match(*ir.Match, function.Datum, bool, xacml.Status) {}
+func (*coverageTracer) Iterate(*ir.Quantified, xacml.Value)                 {}

@@ -104,14 +104,14 @@ func (want *expectation) check(got xacml.Result, now time.Time) (faults []string
 		what, got string
 		want      *string
 	}{{"policy", got.PolicyID, want.policy}, {"rule", got.RuleID, want.rule}, {"status", got.Status.Code(), want.status}} {
-		if field.want != nil && !isCalled(field.got, *field.want) {
+		if field.want != nil && !matchesName(field.got, *field.want) {
 			differs(field.what, strconv.Quote(field.got), strconv.Quote(*field.want))
 		}
 	}
 	duties := func(what string, got []xacml.Duty, want []wantedDuty) {
 		if want != nil && !sameDuties(got, want, now) {
 			differs(what, formatDuties(asWanted(got)), formatDuties(want))
-			faults = append(faults, unreadable(got, want)...)
+			faults = append(faults, mistypedAssignments(got, want)...)
 		}
 	}
 	duties("obligations", got.Obligations(), want.obligations)
@@ -119,15 +119,15 @@ func (want *expectation) check(got xacml.Result, now time.Time) (faults []string
 	return faults
 }
 
-// unreadable returns a line for each wanted value that is not of the type that the policy assigned.
-func unreadable(got []xacml.Duty, want []wantedDuty) (faults []string) {
+// mistypedAssignments returns a line for each wanted value that is not of the type that the policy assigned.
+func mistypedAssignments(got []xacml.Duty, want []wantedDuty) (faults []string) {
 	for _, wanted := range want {
-		i := slices.IndexFunc(got, func(duty xacml.Duty) bool { return isCalled(duty.ID, wanted.id) })
+		i := slices.IndexFunc(got, func(duty xacml.Duty) bool { return matchesName(duty.ID, wanted.id) })
 		if i < 0 {
 			continue
 		}
 		for _, w := range wanted.assignments {
-			if j := slices.IndexFunc(got[i].Assignments, func(a xacml.Assignment) bool { return isCalled(a.ID, w.id) }); j >= 0 {
+			if j := slices.IndexFunc(got[i].Assignments, func(a xacml.Assignment) bool { return matchesName(a.ID, w.id) }); j >= 0 {
 				if _, err := parseValue(got[i].Assignments[j].Value.DataType(), w.text); err != nil {
 					faults = append(faults, fmt.Sprintf("assignment %s: %v", diag.Quote(w.id), err))
 				}
@@ -137,33 +137,34 @@ func unreadable(got []xacml.Duty, want []wantedDuty) (faults []string) {
 	return faults
 }
 
-// isCalled reports whether a name is an identifier, or an ending of it if that is a URI.
-func isCalled(id, name string) bool {
+// matchesName reports whether a name is an identifier, or an ending of it if that is a URI.
+func matchesName(id, name string) bool {
 	return id == name || strings.Contains(id, ":") && slices.Contains(shortname.Endings(id), name)
 }
 
 func sameDuties(got []xacml.Duty, want []wantedDuty, now time.Time) bool {
 	sameAssignment := func(got xacml.Assignment, want wantedAssignment) bool {
 		value, err := parseValue(got.Value.DataType(), want.text)
-		return isCalled(got.ID, want.id) && err == nil && valueKey(value, now) == valueKey(got.Value, now)
+		return matchesName(got.ID, want.id) && err == nil && valueKey(value, now) == valueKey(got.Value, now)
 	}
-	return pairOff(got, want, func(got xacml.Duty, want wantedDuty) bool {
-		return isCalled(got.ID, want.id) && (want.assignments == nil || pairOff(got.Assignments, want.assignments, sameAssignment))
+	return hasPerfectMatching(got, want, func(got xacml.Duty, want wantedDuty) bool {
+		return matchesName(got.ID, want.id) && (want.assignments == nil || hasPerfectMatching(got.Assignments, want.assignments, sameAssignment))
 	})
 }
 
-// pairOff reports whether each wanted thing can be given one of its own that fits, with none left over.
-func pairOff[G, W any](got []G, want []W, fits func(G, W) bool) bool {
+// hasPerfectMatching reports whether got and want can be paired one to one so that each pair fits. A short
+// name may fit several identifiers, so this is bipartite matching, by augmenting paths.
+func hasPerfectMatching[G, W any](got []G, want []W, fits func(G, W) bool) bool {
 	if len(got) != len(want) {
 		return false
 	}
-	// owner[g] is 1 more than the index of the wanted thing that has got[g].
+	// owner[g] is 1 more than the index of the wanted item that is paired with got[g].
 	owner, tried := make([]int, len(got)), make([]int, len(got))
-	var place func(w, round int) bool
-	place = func(w, round int) bool {
+	var augment func(w, round int) bool
+	augment = func(w, round int) bool {
 		for offset := range got {
 			if g := (w + offset) % len(got); tried[g] != round && fits(got[g], want[w]) {
-				if tried[g] = round; owner[g] == 0 || place(owner[g]-1, round) {
+				if tried[g] = round; owner[g] == 0 || augment(owner[g]-1, round) {
 					owner[g] = w + 1
 					return true
 				}
@@ -172,7 +173,7 @@ func pairOff[G, W any](got []G, want []W, fits func(G, W) bool) bool {
 		return false
 	}
 	for w := range want {
-		if !place(w, w+1) {
+		if !augment(w, w+1) {
 			return false
 		}
 	}

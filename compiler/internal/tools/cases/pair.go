@@ -1,5 +1,11 @@
 package cases
 
+// A pair is a request and the response that it should get, as conformance suites have them:
+//
+//	IIA001.request.xml    IIA001.response.xml
+//
+// A pair of JSON Lines files has a case on each line.
+
 import (
 	"bytes"
 	"fmt"
@@ -41,7 +47,7 @@ func (l *loader) pair(path string) bool {
 		path, other = other, path
 	}
 	// Pairs may share a file through links, so the name counts and not what it leads to.
-	if !l.first(path + "\x00") {
+	if !l.firstVisit(path + "\x00") {
 		return true
 	}
 	f := &file{path: path, program: l.Program}
@@ -71,14 +77,14 @@ func inCaseOf(model, word string) string {
 	return strings.ToUpper(word[:1]) + word[1:]
 }
 
-// piece is a request or a response, and where it starts.
-type piece struct {
+// message is a request or a response, and where it starts.
+type message struct {
 	pos  diag.Pos
 	data []byte
 }
 
-func wholeFile(path string, data []byte) piece {
-	return piece{diag.Pos{File: &diag.File{Path: path}, Line: 1, Column: 1}, data}
+func wholeFile(path string, data []byte) message {
+	return message{diag.Start(&diag.File{Path: path}).Pos, data}
 }
 
 func (l *loader) linePairs(name, requestPath, responsePath string) (cases []*testCase) {
@@ -98,7 +104,7 @@ func (l *loader) linePairs(name, requestPath, responsePath string) (cases []*tes
 }
 
 // lines returns the lines that are not blank, or nil after an error.
-func (l *loader) lines(path string) (lines []piece) {
+func (l *loader) lines(path string) (lines []message) {
 	source := l.text(path, MaxPairBytes)
 	if source == nil {
 		return nil
@@ -106,7 +112,7 @@ func (l *loader) lines(path string) (lines []piece) {
 	pos := diag.Pos{File: source, Column: 1}
 	for line := range bytes.Lines(source.Text) {
 		if pos.Line++; len(bytes.TrimSpace(line)) > 0 {
-			lines = append(lines, piece{pos, line})
+			lines = append(lines, message{pos, line})
 		}
 		if len(lines) > MaxLines {
 			l.list.Errorf(pos, codeInvalid, "the file has more than the limit of %d lines; split it", MaxLines)
@@ -119,7 +125,7 @@ func (l *loader) lines(path string) (lines []piece) {
 	return lines
 }
 
-func (l *loader) pairCase(name string, request, response piece) *testCase {
+func (l *loader) pairCase(name string, request, response message) *testCase {
 	results, err := wire.ParseResponse(response.data)
 	if err != nil {
 		l.list.Errorf(response.pos, codeInvalid, "the response cannot be read: %v", err)

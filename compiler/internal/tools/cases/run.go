@@ -12,7 +12,9 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
 	"github.com/xacmlc/xacmlc/compiler/internal/tools/explain"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/spell"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/permstore"
@@ -73,14 +75,14 @@ type runner struct {
 	now      time.Time
 	engines  map[*driver.Program]*engine
 	// data holds the names in the triples that all cases share.
-	data vocabulary
+	data spell.Dictionary
 }
 
 type engine struct {
 	pdp        xacml.PDP
 	screen     func(*xacml.Request) *xacml.Request
 	readsStore bool
-	literals   vocabulary
+	literals   spell.Dictionary
 	// explainer is nil if the interpreter lacks something that generated code has.
 	explainer *explain.Explainer
 }
@@ -94,12 +96,7 @@ func (e *engine) Evaluate(ctx context.Context, request *xacml.Request) xacml.Res
 
 // Run runs the cases in order. It is an error if they cannot be run.
 func (s *Suite) Run(ctx context.Context, setup Setup, each func(Outcome)) error {
-	var config xacml.Config
-	for _, option := range setup.Options {
-		if option != nil {
-			option(&config)
-		}
-	}
+	config := language.Apply(setup.Options)
 	r := &runner{Setup: setup, store: config.Store, clock: config.Now, location: cmp.Or(config.Location, time.UTC), engines: map[*driver.Program]*engine{}}
 	if r.store == nil {
 		r.store = permstore.New()
@@ -112,7 +109,7 @@ func (s *Suite) Run(ctx context.Context, setup Setup, each func(Outcome)) error 
 	if err != nil {
 		return err
 	}
-	r.data.addTriples(data)
+	addTriples(&r.data, data)
 	ran := false
 	for _, f := range s.files {
 		if r.Generated != nil && f.program != s.program {
@@ -122,7 +119,7 @@ func (s *Suite) Run(ctx context.Context, setup Setup, each func(Outcome)) error 
 			continue
 		}
 		ran = true
-		if err := with(ctx, r.store, f.triples, func() error { return r.file(ctx, f, each) }); err != nil {
+		if err := withTriples(ctx, r.store, f.triples, func() error { return r.file(ctx, f, each) }); err != nil {
 			return fmt.Errorf("%s: %w", f.path, err)
 		}
 	}
@@ -144,7 +141,7 @@ func (r *runner) file(ctx context.Context, f *file, each func(Outcome)) error {
 				`or "store" in YAML, where {} is an empty one`, diag.Quote(c.name))
 		}
 		var outcome Outcome
-		if err := with(ctx, r.store, c.triples, func() error { outcome = r.run(ctx, e, c, speller); return ctx.Err() }); err != nil {
+		if err := withTriples(ctx, r.store, c.triples, func() error { outcome = r.run(ctx, e, c, speller); return ctx.Err() }); err != nil {
 			return fmt.Errorf("case %s: %w", diag.Quote(c.name), err)
 		}
 		each(outcome)
@@ -160,7 +157,7 @@ func (r *runner) engine(program *driver.Program) (e *engine, err error) {
 		return f.Purity == ir.ReadsStore
 	})}
 	r.engines[program] = e
-	e.literals.addLiterals(program.Plain())
+	addLiterals(&e.literals, program.Plain())
 	if e.explainer, _ = explain.New(program, r.Options...); e.explainer != nil {
 		e.explainer.Screen = r.Screen
 	}
@@ -185,7 +182,7 @@ func (r *runner) run(ctx context.Context, e *engine, c *testCase, speller *spell
 	if c.request != nil {
 		outcome.Faults = c.want.check(wire.Evaluate(ctx, e, c.request), r.now)
 		if outcome.Faults == nil {
-			outcome.Warnings = speller.check(c, func(request *xacml.Request) xacml.Decision { return r.decideAside(ctx, e, request) })
+			outcome.Warnings = speller.check(c, func(request *xacml.Request) xacml.Decision { return r.decideWithoutCoverage(ctx, e, request) })
 		}
 	} else {
 		response, _, _ := wire.Respond(ctx, nil, e, c.document, wire.Options{})
@@ -198,8 +195,8 @@ func (r *runner) run(ctx context.Context, e *engine, c *testCase, speller *spell
 	return outcome
 }
 
-// decideAside decides a request that is no case, and so must not count towards coverage.
-func (r *runner) decideAside(ctx context.Context, e *engine, request *xacml.Request) xacml.Decision {
+// decideWithoutCoverage decides a request that is no case, and so must not count towards coverage.
+func (r *runner) decideWithoutCoverage(ctx context.Context, e *engine, request *xacml.Request) xacml.Decision {
 	if r.Coverage != nil && e.explainer != nil {
 		return e.explainer.Trace(ctx, request).Result.Decision
 	}

@@ -1,5 +1,11 @@
 package cases
 
+// A file or a case gives the triples that the permission store holds while it runs:
+//
+//	store:
+//	  grants: [doc:1 read editors]
+//	  member-of: [[ann, editors]]
+
 import (
 	"context"
 	"strings"
@@ -12,7 +18,7 @@ import (
 )
 
 // relations lists the keys of a store other than "facts". One with a predicate has two names a row.
-var relations = []struct{ key, graph, predicate, shape string }{
+var relations = []struct{ key, graph, predicate, columns string }{
 	{"grants", permstore.GrantsGraph, "", "resource, permission, subject"},
 	{"revokes", permstore.RevokesGraph, "", "resource, permission, subject"},
 	{"implies", permstore.PPGraph, permstore.Implies, "permission, implied permission"},
@@ -30,7 +36,7 @@ func (t *table) store(n *yaml.Node) (triples []permstore.Triple) {
 	}
 	fields := t.fields(n, "store", keys...)
 	for _, r := range relations {
-		for _, row := range t.rows(fields[r.key], r.shape) {
+		for _, row := range t.rows(fields[r.key], r.columns) {
 			for i := range row {
 				row[i] = shorthand.Name(row[i])
 			}
@@ -53,7 +59,7 @@ func (t *table) store(n *yaml.Node) (triples []permstore.Triple) {
 }
 
 // rows reads a list whose items are lists of names, or names with spaces between them.
-func (t *table) rows(n *yaml.Node, shape string) (rows [][]string) {
+func (t *table) rows(n *yaml.Node, columns string) (rows [][]string) {
 	if n == nil {
 		return nil
 	}
@@ -76,17 +82,17 @@ func (t *table) rows(n *yaml.Node, shape string) (rows [][]string) {
 				row = strings.Fields(row[0])
 			}
 		}
-		if len(row) == strings.Count(shape, ",")+1 {
+		if len(row) == strings.Count(columns, ",")+1 {
 			rows = append(rows, row)
 		} else {
-			t.errorf(item, "each row here is [%s], or those as bare words with spaces between", shape)
+			t.errorf(item, "each row here is [%s], or those as bare words with spaces between", columns)
 		}
 	}
 	return rows
 }
 
-// with runs f while the store also holds the triples, and then leaves the store as it was.
-func with(ctx context.Context, store *permstore.Store, triples []permstore.Triple, f func() error) error {
+// withTriples runs f while the store also holds the triples, and then leaves the store as it was.
+func withTriples(ctx context.Context, store *permstore.Store, triples []permstore.Triple, f func() error) error {
 	if len(triples) == 0 {
 		return f()
 	}

@@ -1,5 +1,11 @@
 package cases
 
+// A table is a YAML file of cases, with the fixtures and the triples that they share:
+//
+//	subjects: {ann: {role: editor}}
+//	cases:
+//	  - {name: editors edit, subject: ann, action: edit, decision: Permit}
+
 import (
 	"cmp"
 	"time"
@@ -16,15 +22,15 @@ type table struct {
 	names    *shortname.Names
 	location *time.Location
 	// shared holds the named sets of attributes of each category that has them.
-	shared map[string]*shared
-	// places holds where each word was last written.
-	places map[word]diag.Pos
+	shared map[string]*fixtures
+	// positions holds where each word was last written.
+	positions map[word]diag.Pos
 }
 
 func (l *loader) table(source *diag.File) {
 	t := table{
 		document: document{source: source, list: &l.list}, location: cmp.Or(l.Location, time.UTC),
-		shared: map[string]*shared{}, places: map[word]diag.Pos{},
+		shared: map[string]*fixtures{}, positions: map[word]diag.Pos{},
 	}
 	top := t.parse()
 	if top == nil {
@@ -44,7 +50,7 @@ func (l *loader) table(source *diag.File) {
 		}
 	}
 	t.names = l.namesOf(scope)
-	for _, p := range parties {
+	for _, p := range sections {
 		if n := fields[p.key+"s"]; n != nil {
 			t.define(p, n)
 		}
@@ -70,7 +76,7 @@ func (l *loader) table(source *diag.File) {
 func (t *table) cases(nodes []*yaml.Node, defaults testCase) (cases []*testCase) {
 	named := map[string]*yaml.Node{}
 	for _, n := range nodes {
-		if t.givenUp() {
+		if t.exhausted() {
 			break
 		}
 		fields := t.fields(n, "a case", "name", "subject", "resource", "action", "environment", "categories", "store", "now",
@@ -83,7 +89,7 @@ func (t *table) cases(nodes []*yaml.Node, defaults testCase) (cases []*testCase)
 		if name := fields["name"]; name == nil {
 			t.errorf(n, "the case has no name")
 		} else if c.name, _ = t.text(name, "name"); named[c.name] != nil {
-			t.twice(name, named[c.name], "two cases are named %s", c.name)
+			t.reportDuplicate(name, named[c.name], "two cases are named %s", c.name)
 		} else {
 			named[c.name] = name
 		}

@@ -3,7 +3,6 @@ package cases
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"regexp"
@@ -22,8 +21,8 @@ type document struct {
 	source *diag.File
 	list   *diag.List
 	// sizes holds the size of each anchored node with its aliases written out.
-	sizes map[*yaml.Node]extent
-	spent int
+	sizes     map[*yaml.Node]extent
+	nodeCount int
 }
 
 type extent struct{ nodes, depth int }
@@ -36,17 +35,14 @@ func (d *document) errorf(n *yaml.Node, format string, args ...any) {
 	d.list.Errorf(d.pos(n), codeInvalid, format, args...)
 }
 
-func (d *document) warnf(pos diag.Pos, code, format string, args ...any) {
-	d.list.Add(diag.Diagnostic{Pos: pos, Severity: diag.Warning, Code: code, Message: fmt.Sprintf(format, args...)})
-}
-
-func (d *document) twice(n, first *yaml.Node, format string, name string) {
+func (d *document) reportDuplicate(n, first *yaml.Node, format string, name string) {
 	d.list.Add(diag.Diagnostic{
 		Pos: d.pos(n), Code: codeInvalid, Message: strings.Replace(format, "%s", diag.Quote(name), 1),
 		Related: []diag.Related{{Pos: d.pos(first), Message: "the first is here"}},
 	})
 }
 
+// syntaxError takes the line out of a message, since the YAML library has no error type that holds it.
 var syntaxError = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
 
 // parse returns the top node, or nil after an error.
@@ -64,14 +60,14 @@ func (d *document) parse() (top *yaml.Node) {
 		case errors.Is(err, io.EOF):
 			d.sizes = map[*yaml.Node]extent{}
 			size, ok := d.measure(top)
-			if d.spent = size.nodes; !ok || !d.checkScalars(top) {
+			if d.nodeCount = size.nodes; !ok || !d.checkScalars(top) {
 				return nil
 			}
 			return top
 		case err != nil && bytes.HasPrefix(d.source.Text, []byte("```")):
 			d.errorf(&yaml.Node{Line: 1, Column: 1}, "this is a Markdown code fence, not YAML; remove it and the one at the end")
 			return nil
-		case err != nil && d.blameStrays():
+		case err != nil && d.reportInvisibleChars():
 			return nil
 		case err != nil:
 			at, message := &yaml.Node{Line: 1, Column: 1}, err.Error()
@@ -107,11 +103,11 @@ func (d *document) measure(n *yaml.Node) (size extent, ok bool) {
 	// Long text costs in proportion each time that it is used.
 	size = extent{nodes: 1 + len(n.Value)/64, depth: 1}
 	for _, child := range n.Content {
-		below, ok := d.measure(child)
+		inner, ok := d.measure(child)
 		if !ok {
 			return size, false
 		}
-		switch size = (extent{size.nodes + below.nodes, max(size.depth, below.depth+1)}); {
+		switch size = (extent{size.nodes + inner.nodes, max(size.depth, inner.depth+1)}); {
 		case size.nodes > MaxNodes:
 			d.tooLarge(child)
 			return size, false
@@ -130,16 +126,16 @@ func (d *document) tooLarge(n *yaml.Node) {
 	d.errorf(n, "with aliases and shared names written out, the file has more than the limit of %d keys and values; split it", MaxNodes)
 }
 
-// spend counts the use of something shared.
-func (d *document) spend(n *yaml.Node, nodes int) {
-	if d.spent <= MaxNodes && d.spent+nodes > MaxNodes {
+// countNodes counts the nodes of a fixture each time that it is used.
+func (d *document) countNodes(n *yaml.Node, nodes int) {
+	if d.nodeCount <= MaxNodes && d.nodeCount+nodes > MaxNodes {
 		d.tooLarge(n)
 	}
-	d.spent = min(d.spent+nodes, MaxNodes+1)
+	d.nodeCount = min(d.nodeCount+nodes, MaxNodes+1)
 }
 
-// givenUp reports whether the file is too large, or has more errors than are kept.
-func (d *document) givenUp() bool { return d.spent > MaxNodes || d.list.Full(diag.Error) }
+// exhausted reports whether the file is too large, or has more errors than are kept.
+func (d *document) exhausted() bool { return d.nodeCount > MaxNodes || d.list.Full(diag.Error) }
 
 func resolve(n *yaml.Node) *yaml.Node {
 	if n.Kind == yaml.AliasNode {
@@ -180,7 +176,7 @@ type entry struct {
 	key, value *yaml.Node
 }
 
-// entries returns those of a mapping, followed by those that << merges in and it does not replace.
+// entries returns the entries of a mapping, followed by those that << merges in and it does not replace.
 func (d *document) entries(n *yaml.Node, what string) (entries []entry) {
 	if n = resolve(n); n.Kind != yaml.MappingNode {
 		d.errorf(n, "%s must be a mapping, such as {key: value}", what)
@@ -195,7 +191,7 @@ func (d *document) entries(n *yaml.Node, what string) (entries []entry) {
 				merged = append(merged, d.entries(item, "what << merges")...)
 			}
 		} else if name, ok := d.text(key, "a key"); ok && keys[name] != nil {
-			d.twice(key, keys[name], "the key %s is given twice", name)
+			d.reportDuplicate(key, keys[name], "the key %s is given twice", name)
 		} else if ok {
 			keys[name], entries = key, append(entries, entry{name, key, value})
 		}

@@ -43,23 +43,23 @@ func Unreadable(cause error) *Explanation {
 func (e *Explainer) Document(ctx context.Context, data []byte, view View, each func(Part)) {
 	var (
 		pdp = &tracingPDP{Explainer: e}
-		// held waits until it is known whether it is the only one.
-		held Part
+		// A part is passed on when the next arrives, since an only one gets no number.
+		pending Part
 	)
 	response, _, _ := wire.Respond(ctx, nil, pdp, data, wire.Options{Observe: func(request *xacml.Request, result xacml.Result) {
-		if held.Number > 0 {
-			each(held)
+		if pending.Number > 0 {
+			each(pending)
 		}
-		held = Part{Number: held.Number + 1, About: about(request), Explanation: Of(result)}
+		pending = Part{Number: pending.Number + 1, About: about(request), Explanation: Of(result)}
 		if pdp.last != nil {
-			held.Root, pdp.last = pdp.last.Explain(view).Root, nil
+			pending.Root, pdp.last = pdp.last.Explain(view).Root, nil
 		}
 	}})
-	if held.Number == 1 {
-		each(Part{Explanation: held.Explanation})
+	if pending.Number == 1 {
+		each(Part{Explanation: pending.Explanation})
 		return
 	}
-	each(held)
+	each(pending)
 	if results, err := wire.ParseResponse(response); err == nil && len(results) == 1 {
 		each(Part{Combined: true, Explanation: Of(results[0].Result)})
 	}

@@ -2,8 +2,6 @@ package explain
 
 import (
 	"github.com/xacmlc/xacmlc/internal/text/diag"
-	"github.com/xacmlc/xacmlc/internal/text/shortname"
-	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -127,9 +125,9 @@ type View struct {
 // Explain returns the explanation of the decision.
 func (t *Trace) Explain(view View) *Explanation {
 	explanation := Of(t.Result)
-	if t.nodes[t.root] != nil {
+	if t.nodes[t.explainer.root] != nil {
 		b := newBuilder(t, view)
-		explanation.Root = b.node(t.root, true)
+		explanation.Root = b.node(t.explainer.root, true)
 	}
 	return explanation
 }
@@ -167,7 +165,3 @@ var (
 	foldedLimits = limits{width: 120, values: 4, operands: 12, rows: 5}
 	allLimits    = limits{width: 2000, values: 1000, operands: 1 << 30, rows: 10_000}
 )
-
-func (l limits) printer(names *shortname.Names) ir.Printer {
-	return ir.Printer{Names: names, Width: l.width}
-}

@@ -1,5 +1,10 @@
 package explain
 
+// The steps of a policy are its target and the children that bear on its decision. Unless all is
+// asked for, the others are folded into one note for each result:
+//
+//	3 rules (read, list, search): NotApplicable
+
 import (
 	"fmt"
 	"slices"
@@ -24,32 +29,36 @@ const (
 type builder struct {
 	*Trace
 	limits
-	all   bool
-	infix ir.Printer
+	all     bool
+	printer ir.Printer
 	// near holds the near misses, and the policies above them.
 	near map[ir.Node]bool
-	// slips holds the slips by which each Deny missed.
-	slips map[ir.Node][]slip
+	// typos holds the typos by which each Deny missed.
+	typos map[ir.Node][]typo
 	// policies and variables hold those that have been explained.
 	policies  map[*ir.Policy]bool
 	variables map[*ir.Variable]bool
-	// saidBriefly holds the values that the conditions of near misses have given.
-	saidBriefly map[subject]bool
-	// nearMisses and given, by category and identifier, serve hints. They are made on first use.
-	nearMisses map[xacml.AttributeName]string
-	given      map[[2]string]*xacml.Attribute
+	// gives caches canGive.
+	gives map[policyEffect]bool
+	// printedBriefly holds the values that were printed under near misses, which show each only once.
+	printedBriefly map[printedName]bool
+	// hints holds what the request has in place of each missing attribute, and given the request's
+	// attributes by category and identifier. Both are made on first use.
+	hints map[xacml.AttributeName]string
+	given map[[2]string]*xacml.Attribute
 }
 
 func newBuilder(t *Trace, view View) *builder {
 	b := &builder{
-		Trace: t, limits: allLimits, all: view.All,
+		Trace: t, limits: allLimits, all: view.All, gives: map[policyEffect]bool{},
 		near: map[ir.Node]bool{}, policies: map[*ir.Policy]bool{}, variables: map[*ir.Variable]bool{},
 	}
 	if !view.All {
-		b.limits, b.near, b.saidBriefly = foldedLimits, t.nearMisses(view), map[subject]bool{}
+		b.limits, b.printedBriefly = foldedLimits, map[printedName]bool{}
+		b.findNearMisses(view)
 	}
-	b.findSlips()
-	b.infix = b.printer(t.names)
+	b.findTypos()
+	b.printer = ir.Printer{Names: t.explainer.names, Width: b.width}
 	return b
 }
 
@@ -81,23 +90,23 @@ func (b *builder) node(node ir.Node, chosen bool) *Step {
 	step.add(b.target(node.Head().Target, v.target)...)
 	switch {
 	case !chosen:
-		step.add(b.slipNotes(node, step)...)
+		step.add(b.typoNotes(node, step)...)
 		return step
 	case isPolicy:
 		b.policies[policy] = true
-		step.add(b.slipNotes(node, step)...)
+		step.add(b.typoNotes(node, step)...)
 		b.children(step, policy, v)
 	default:
 		if condition := node.(*ir.Rule).Condition; condition != nil && v.target.holds {
-			s := newStatement()
-			if !b.all && !v.outcome.Applies() && b.slips[node] == nil {
-				s.brief, s.said = true, b.saidBriefly
+			s := newExprContext()
+			if !b.all && !v.outcome.Applies() && b.typos[node] == nil {
+				s.brief, s.printed = true, b.printedBriefly
 			}
 			test := b.test(condition, s)
 			test.Kind = KindCondition
 			step.add(test)
 		}
-		step.add(b.slipNotes(node, step)...)
+		step.add(b.typoNotes(node, step)...)
 	}
 	step.add(b.duties(node.Head())...)
 	return step
@@ -109,7 +118,7 @@ func (b *builder) result(node ir.Node, chosen bool) string {
 		return v.outcome.String()
 	case v.target.holds:
 		return notChosen
-	case v.target.missed():
+	case v.target.isFalse():
 		return xacml.NotApplicable.String()
 	}
 	return xacml.Indeterminate.String()
@@ -122,7 +131,7 @@ func (t *Trace) chosen(policy *ir.Policy) func(ir.Node) bool {
 	}
 	applying := 0
 	for _, child := range t.nodes[policy].children {
-		if !t.nodes[child].target.missed() {
+		if !t.nodes[child].target.isFalse() {
 			applying++
 		}
 	}
@@ -130,7 +139,7 @@ func (t *Trace) chosen(policy *ir.Policy) func(ir.Node) bool {
 }
 
 func (b *builder) children(step *Step, policy *ir.Policy, v *visit) {
-	if v.target.missed() {
+	if v.target.isFalse() {
 		return
 	}
 	var (
@@ -142,16 +151,16 @@ func (b *builder) children(step *Step, policy *ir.Policy, v *visit) {
 	)
 	for _, child := range v.children {
 		result, outcome := b.result(child, chosen(child)), b.nodes[child].outcome
-		room := 1
+		quota := 1
 		switch {
 		case result == xacml.NotApplicable.String():
-			room = 0
+			quota = 0
 		case result == notChosen, strings.HasPrefix(result, xacml.Indeterminate.String()):
-			room = maxFailuresShown
+			quota = maxFailuresShown
 		}
 		cause := !explained && (outcome.Status() == v.outcome.Status() || b.nodes[child].target.failure == v.outcome.Status())
 		agreed = agreed || chosen(child) && outcome.Decision() == v.outcome.Decision()
-		if explained = explained || cause; b.all || b.near[child] || cause || shown[result] < room {
+		if explained = explained || cause; b.all || b.near[child] || cause || shown[result] < quota {
 			shown[result]++
 			step.add(folded.flush(policy)...)
 			step.add(b.node(child, chosen(child)))
@@ -246,24 +255,24 @@ func (f *folder) flush(parent *ir.Policy) (notes []*Step) {
 func (b *builder) target(target ir.Target, value truth) []*Step {
 	var matches []*ir.Match
 	for _, anyOf := range target.AnyOfs {
-		matches = append(matches, b.deciding(anyOf, value)...)
+		matches = append(matches, b.decidingMatches(anyOf, value)...)
 	}
 	var steps []*Step
-	s := newStatement()
+	s := newExprContext()
 	for _, match := range matches[:min(len(matches), b.operands)] {
 		t := b.matches[match]
-		step := (&Step{Kind: KindMatch, Text: b.infix.Match(match), Result: t.String()}).at(match.Pos)
+		step := (&Step{Kind: KindMatch, Text: b.printer.Match(match), Result: t.String()}).at(match.Pos)
 		if source, _ := b.observed(match.Source); source.failure.OK() {
 			step.Error = t.failure.Message()
 		}
-		step.add(b.facts(match.Source, s)...)
+		step.add(b.exprSteps(match.Source, s)...)
 		steps = append(steps, step)
 	}
 	return append(steps, more(len(matches)-len(steps), "matches")...)
 }
 
-// deciding returns the matches of an AnyOf that bear on the value of its target.
-func (b *builder) deciding(anyOf ir.AnyOf, target truth) (matches []*ir.Match) {
+// decidingMatches returns the matches of an AnyOf that bear on the value of its target.
+func (b *builder) decidingMatches(anyOf ir.AnyOf, target truth) (matches []*ir.Match) {
 	if !b.all {
 		for _, allOf := range anyOf {
 			if !slices.ContainsFunc(allOf, func(match *ir.Match) bool { return !b.matches[match].holds }) {
@@ -276,7 +285,7 @@ func (b *builder) deciding(anyOf ir.AnyOf, target truth) (matches []*ir.Match) {
 	}
 	for _, allOf := range anyOf {
 		for _, match := range allOf {
-			if t, seen := b.matches[match]; seen && (b.all || !t.holds && t.missed() == target.missed()) {
+			if t, seen := b.matches[match]; seen && (b.all || !t.holds && t.isFalse() == target.isFalse()) {
 				matches = append(matches, match)
 			}
 		}
@@ -308,10 +317,10 @@ func (b *builder) dutyFailed(node *ir.Header) bool {
 func (b *builder) duties(node *ir.Header) (steps []*Step) {
 	for _, duty := range node.Duties {
 		step := (&Step{Kind: Kind(duty.Noun()), ID: duty.ID}).at(duty.Pos)
-		s := newStatement()
+		s := newExprContext()
 		for _, assignment := range duty.Assignments {
 			if o, seen := b.exprs[assignment.Value]; seen && (b.all || !o.failure.OK()) {
-				step.add(b.facts(assignment.Value, s)...)
+				step.add(b.exprSteps(assignment.Value, s)...)
 				if !o.failure.OK() {
 					step.Result = xacml.Indeterminate.String()
 				}

@@ -16,7 +16,7 @@ const maxIndent = 60
 
 // Text returns the explanation as a tree for a terminal. Each line ends in a newline.
 func (e *Explanation) Text(colour bool) string {
-	p := printer{colour: colour}
+	p := textWriter{colour: colour}
 	p.summary(e)
 	if e.Root != nil {
 		p.out.WriteByte('\n')
@@ -25,7 +25,7 @@ func (e *Explanation) Text(colour bool) string {
 	return p.out.String()
 }
 
-type printer struct {
+type textWriter struct {
 	out    strings.Builder
 	colour bool
 }
@@ -39,7 +39,7 @@ const (
 )
 
 // put is the only way by which the user's text reaches the output.
-func (p *printer) put(style string, texts ...string) {
+func (p *textWriter) put(style string, texts ...string) {
 	text := diag.Escape(strings.Join(texts, ""))
 	if p.colour && style != plain {
 		text = "\x1b[" + style + "m" + text + "\x1b[0m"
@@ -59,7 +59,7 @@ func styleOf(result string) string {
 	return plain
 }
 
-func (p *printer) summary(e *Explanation) {
+func (p *textWriter) summary(e *Explanation) {
 	p.put(styleOf(e.Decision), e.Decision)
 	switch {
 	case e.Rule != "":
@@ -76,7 +76,7 @@ func (p *printer) summary(e *Explanation) {
 	p.duties("advice", e.Advice)
 }
 
-func (p *printer) duties(noun string, duties []Duty) {
+func (p *textWriter) duties(noun string, duties []Duty) {
 	for _, duty := range duties {
 		p.put(plain, "  ", noun, " ", shortname.Word(duty.ID))
 		separator := ": "
@@ -88,7 +88,7 @@ func (p *printer) duties(noun string, duties []Duty) {
 	}
 }
 
-func (p *printer) step(s *Step, branch, indent string, depth int) {
+func (p *textWriter) step(s *Step, branch, indent string, depth int) {
 	p.put(faint, branch)
 	// A policy that only passes on the result of its one rule shares the rule's line.
 	if s.Kind == KindPolicy && len(s.Steps) == 1 && s.Steps[0].Kind == KindRule && s.Steps[0].Result == s.Result {
@@ -108,7 +108,7 @@ func (p *printer) step(s *Step, branch, indent string, depth int) {
 	}
 }
 
-func (p *printer) line(s *Step) {
+func (p *textWriter) line(s *Step) {
 	if s.Kind == KindNote {
 		p.put(faint, s.Text)
 	} else {

@@ -1,4 +1,7 @@
-// Package htmldoc writes a program as one HTML page that needs no script and loads nothing.
+// Package htmldoc writes a program as one HTML page that needs no script and loads nothing. It
+// turns the tree into plain structs for page.html, with each warning at the rule or policy that it is about.
+//
+//	err := (&htmldoc.Page{Program: program, Warnings: lint.Check(program)}).Write(w)
 package htmldoc
 
 import (
@@ -110,16 +113,16 @@ type warning struct {
 // Write writes the page.
 func (p *Page) Write(w io.Writer) error {
 	b := builder{
-		view:  view{Page: p, Style: template.CSS(style), ShownFailures: p.Failures[:min(len(p.Failures), maxFailures)]},
-		infix: ir.Printer{Names: analysis.NamesOf(p.Program)}, done: map[*ir.Policy]*node{},
-		attributes: map[xacml.AttributeName]*attribute{}, placed: map[diag.Pos][]*warning{},
+		view:    view{Page: p, Style: template.CSS(style), ShownFailures: p.Failures[:min(len(p.Failures), maxFailures)]},
+		printer: ir.Printer{Names: analysis.NamesOf(p.Program)}, done: map[*ir.Policy]*node{},
+		attributes: map[xacml.AttributeName]*attribute{}, unplaced: map[diag.Pos][]*warning{},
 	}
 	for _, d := range p.Warnings {
 		w := &warning{Code: d.Code, Message: d.Message, Place: place(d.Pos)}
 		for _, related := range d.Related {
 			w.Related = append(w.Related, definition{place(related.Pos), related.Message})
 		}
-		b.Warnings, b.placed[d.Pos] = append(b.Warnings, w), append(b.placed[d.Pos], w)
+		b.Warnings, b.unplaced[d.Pos] = append(b.Warnings, w), append(b.unplaced[d.Pos], w)
 	}
 	b.Root = b.node(p.Program.Root)
 	for _, n := range b.done {
@@ -148,12 +151,12 @@ func place(pos diag.Pos) string {
 
 type builder struct {
 	view
-	infix      ir.Printer
+	printer    ir.Printer
 	anchors    int
 	done       map[*ir.Policy]*node
 	attributes map[xacml.AttributeName]*attribute
-	// placed holds the warnings that no rule or policy has taken yet.
-	placed map[diag.Pos][]*warning
+	// unplaced holds the warnings that no rule or policy has taken yet.
+	unplaced map[diag.Pos][]*warning
 }
 
 func (b *builder) node(from ir.Node) *node {
@@ -169,7 +172,7 @@ func (b *builder) node(from ir.Node) *node {
 	}
 	b.takeWarnings(n, head.Pos)
 	if !head.Target.Empty() {
-		n.Target = b.infix.Lines(head.Target.AsExpr(), columns)
+		n.Target = b.printer.Lines(head.Target.AsExpr(), columns)
 		head.Target.Matches(func(match *ir.Match) { b.scan(n, match.Value); b.scan(n, match.Source) })
 	}
 	if isPolicy {
@@ -203,8 +206,8 @@ func (b *builder) policy(n *node, policy *ir.Policy) {
 		n.Variables = append(n.Variables, definition{"$" + shortname.Word(variable.ID), b.expr(n, variable.Value)})
 	}
 	for _, child := range policy.Children {
-		below := b.node(child)
-		n.Children, n.Gaps = append(n.Children, below), n.Gaps+below.Gaps
+		inner := b.node(child)
+		n.Children, n.Gaps = append(n.Children, inner), n.Gaps+inner.Gaps
 	}
 }
 
@@ -244,7 +247,7 @@ func (b *builder) rule(n *node, rule *ir.Rule) {
 
 func (b *builder) expr(n *node, e ir.Expr) string {
 	b.scan(n, e)
-	return b.infix.Lines(e, columns)
+	return b.printer.Lines(e, columns)
 }
 
 // scan gives a node the warnings about an expression, and notes the attributes that it reads.
@@ -260,7 +263,7 @@ func (b *builder) scan(n *node, e ir.Expr) {
 	name := designator.Name
 	a := b.attributes[name]
 	if a == nil {
-		a = &attribute{AttributeName: name, Name: b.infix.Names.Attribute(name), Type: shortname.Type(name.DataType)}
+		a = &attribute{AttributeName: name, Name: b.printer.Names.Attribute(name), Type: shortname.Type(name.DataType)}
 		b.attributes[name], b.Attributes = a, append(b.Attributes, a)
 	}
 	switch a.Required = a.Required || designator.MustBePresent; {
@@ -274,8 +277,8 @@ func (b *builder) scan(n *node, e ir.Expr) {
 }
 
 func (b *builder) takeWarnings(n *node, pos diag.Pos) {
-	for _, w := range b.placed[pos] {
+	for _, w := range b.unplaced[pos] {
 		w.At, n.Warnings = link{n.Anchor, n.ID}, append(n.Warnings, w)
 	}
-	delete(b.placed, pos)
+	delete(b.unplaced, pos)
 }

@@ -2,25 +2,18 @@ package lint
 
 import (
 	"hash/maphash"
-	"regexp"
-	"strings"
-	"unicode"
 
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/internal/text/spell"
 	"github.com/xacmlc/xacmlc/ir"
 )
 
-const (
-	// maxSpelt bounds the attributes, and maxSpeltBytes the identifiers, that are searched for a
-	// slip of one letter.
-	maxSpelt, maxSpeltBytes = 20_000, 200
-	// minSlipWord is the shortest word in which one letter more or less, or two swapped, is taken
-	// for a slip. For a wrong letter it is minWrongLetterWord.
-	minSlipWord, minWrongLetterWord = 4, 7
-)
+// maxCompared bounds the attributes, and maxComparedBytes the identifiers, that are searched for a typo.
+const maxCompared, maxComparedBytes = 20_000, 200
 
-// attributes is given the first designator of each attribute, data type and issuer.
+// attributes warns of one attribute with two data types, and of two with nearly one name. It is
+// given the first designator of each attribute, data type and issuer.
 func (l *linter) attributes(designators []*ir.Designator) {
 	var distinct []*ir.Designator
 	first, typed := map[[2]string]*ir.Designator{}, map[[3]string]bool{}
@@ -40,31 +33,32 @@ func (l *linter) attributes(designators []*ir.Designator) {
 
 type spelling struct {
 	*ir.Designator
-	plain string
+	canonical string
 }
 
-// spellings files each identifier under itself and under each text that lacks one of its letters.
-// Two that differ by one slip then share a key.
+// spellings finds identifiers that are nearly the same without comparing every pair, by symmetric
+// deletion: each is indexed under itself and under each text that lacks one of its letters. Two
+// that differ by one typo then share a key, as "role" and "rloe" share "roe".
 func (l *linter) spellings(designators []*ir.Designator) {
-	seed, filed := maphash.MakeSeed(), map[uint64]*spelling{}
+	seed, byKey := maphash.MakeSeed(), map[uint64]*spelling{}
 	for i, d := range designators {
-		this := &spelling{d, plainSpelling(d.Name.ID)}
-		category := plainSpelling(d.Name.Category)
+		this := &spelling{d, spell.Canonical(d.Name.ID)}
+		category := spell.Canonical(d.Name.Category)
 		var other *spelling
 		try := func(before, after string) {
 			key := maphash.Comparable(seed, [2]string{category, before + after})
-			switch known := filed[key]; {
+			switch known := byKey[key]; {
 			case known == nil:
-				filed[key] = this
-			case other == nil && known != this && (known.plain == this.plain || isSlip(known.Name.ID, this.Name.ID)):
+				byKey[key] = this
+			case other == nil && known != this && (known.canonical == this.canonical || spell.IsTypo(known.Name.ID, this.Name.ID)):
 				other = known
 			}
 		}
-		key := maphash.Comparable(seed, [3]string{category, this.plain})
-		if other = filed[key]; other == nil {
-			filed[key] = this
+		key := maphash.Comparable(seed, [3]string{category, this.canonical})
+		if other = byKey[key]; other == nil {
+			byKey[key] = this
 		}
-		if id := d.Name.ID; i < maxSpelt && len(id) <= maxSpeltBytes {
+		if id := d.Name.ID; i < maxCompared && len(id) <= maxComparedBytes {
 			try(id, "")
 			for cut := range len(id) {
 				try(id[:cut], id[cut+1:])
@@ -81,51 +75,3 @@ func (l *linter) spellings(designators []*ir.Designator) {
 		}
 	}
 }
-
-var standardVersion = regexp.MustCompile(`^urn:oasis:names:tc:xacml:\d\.\d:`)
-
-// plainSpelling drops letter case, the marks between words, and the version of a standard identifier.
-func plainSpelling(id string) string {
-	runes := []rune(strings.ToLower(standardVersion.ReplaceAllString(id, "xacml:")))
-	var plain strings.Builder
-	for i, r := range runes {
-		betweenDigits := i > 0 && i+1 < len(runes) && unicode.IsDigit(runes[i-1]) && unicode.IsDigit(runes[i+1])
-		if betweenDigits || !strings.ContainsRune("-_ ", r) {
-			plain.WriteRune(r)
-		}
-	}
-	return plain.String()
-}
-
-// isSlip reports whether two identifiers differ by one letter, or by two swapped ones, in a word
-// long enough for that to be an accident. Numbered and lettered names are not slips.
-func isSlip(a, b string) bool {
-	if len(a) < len(b) {
-		a, b = b, a
-	}
-	start := 0
-	for start < len(b) && a[start] == b[start] {
-		start++
-	}
-	if start == len(a) || !isLower(a[start]) {
-		return false
-	}
-	word := 0
-	for i := start; i < len(a) && isLower(a[i]); i++ {
-		word++
-	}
-	for i := start - 1; i >= 0 && isLower(a[i]); i-- {
-		word++
-	}
-	switch {
-	case len(a) == len(b)+1:
-		return a[start+1:] == b[start:] && word >= minSlipWord
-	case len(a) != len(b) || !isLower(b[start]):
-		return false
-	case a[start+1:] == b[start+1:]:
-		return word >= minWrongLetterWord
-	}
-	return a[start] == b[start+1] && a[start+1] == b[start] && a[start+2:] == b[start+2:] && word >= minSlipWord
-}
-
-func isLower(c byte) bool { return 'a' <= c && c <= 'z' }

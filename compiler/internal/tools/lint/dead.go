@@ -1,5 +1,11 @@
 package lint
 
+// A child is dead if a sibling covers it: whenever it applies, so does the sibling, which wins under
+// their algorithm. Targets and conditions become formulas, and covering is implication:
+//
+//	rule a: Deny   when subject.age < 21
+//	rule b: Permit when subject.age < 18    implies a's formula, so deny-overrides never takes it
+
 import (
 	"fmt"
 	"slices"
@@ -9,12 +15,12 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// The search for what covers a child gets baseWork steps, and workPerAtom for each of its tests.
-// Past that, nothing is claimed.
-const baseWork, workPerAtom = 1000, 200
+// The search for what covers a child gets baseBudget steps, and budgetPerAtom for each of its tests.
+// Past that, nothing is reported.
+const baseBudget, budgetPerAtom = 1000, 200
 
-// claim says that a child's Permit or Deny never makes that of its parent.
-type claim struct {
+// deadChild says that a child's Permit or Deny never becomes its parent's decision.
+type deadChild struct {
 	parent *ir.Policy
 	// by is the sibling that decides in its place. It is nil if the algorithm's default does.
 	dead, by *child
@@ -25,23 +31,23 @@ type claim struct {
 
 // child is a rule or policy among its siblings.
 type child struct {
-	node  ir.Node
-	place int
-	// target and whole are the formulas of its target, and of that with its condition.
-	target, whole formula
+	node     ir.Node
+	position int
+	// target says when its target matches, and formula when its condition holds too.
+	target, formula formula
 	summary
 }
 
-func (c *child) unconditional() bool { return c.whole.size == 0 }
+func (c *child) unconditional() bool { return c.formula.size == 0 }
 
 // summary is what is known of a rule or policy whatever the request.
 type summary struct {
-	// answers is set if it is never NotApplicable once its target and condition pass or fail.
-	answers bool
+	// total is set if it is never NotApplicable once its target and condition pass or fail.
+	total bool
 	// always is the effect that it has whenever its target and condition are true, or NotApplicable.
 	always xacml.Decision
-	// gives holds the effects that it can have.
-	gives [xacml.Deny + 1]bool
+	// mayGive holds the effects that it can have.
+	mayGive [xacml.Deny + 1]bool
 	// impure is set if it may have obligations or advice, or call the host or the store.
 	impure bool
 }
@@ -49,18 +55,18 @@ type summary struct {
 type deadSearch struct {
 	*translator
 	summaries map[*ir.Policy]summary
-	claims    []claim
+	found     []deadChild
 }
 
-// deadChildren returns the claims about a folded tree.
-func deadChildren(root *ir.Policy) []claim {
+// deadChildren returns the dead children of a folded tree.
+func deadChildren(root *ir.Policy) []deadChild {
 	a := deadSearch{translator: newTranslator(), summaries: map[*ir.Policy]summary{}}
 	a.summarise(root)
 	branching := branchConditions(root)
-	for i, c := range a.claims {
-		a.claims[i].removable = c.removable && !branching[c.parent]
+	for i, c := range a.found {
+		a.found[i].removable = c.removable && !branching[c.parent]
 	}
-	return a.claims
+	return a.found
 }
 
 // branchConditions returns the policies within the first child of an on-permit-apply-second. A
@@ -87,7 +93,7 @@ func branchConditions(root *ir.Policy) map[*ir.Policy]bool {
 func (a *deadSearch) summarise(node ir.Node) (s summary) {
 	switch node := node.(type) {
 	case *ir.Rule:
-		s.answers, s.always, s.gives[node.Effect] = true, node.Effect, true
+		s.total, s.always, s.mayGive[node.Effect] = true, node.Effect, true
 	case *ir.Policy:
 		if s, known := a.summaries[node]; known {
 			return s
@@ -107,12 +113,12 @@ func (a *deadSearch) summarise(node ir.Node) (s summary) {
 	return s
 }
 
-func (a *deadSearch) child(parent *ir.Policy, place int) *child {
-	node := parent.Children[place]
-	c := &child{node: node, place: place, summary: a.summarise(node), target: a.target(node.Head().Target)}
-	c.whole = formula{slices.Clip(c.target.atoms), slices.Clip(c.target.choices), c.target.size}
+func (a *deadSearch) child(parent *ir.Policy, position int) *child {
+	node := parent.Children[position]
+	c := &child{node: node, position: position, summary: a.summarise(node), target: a.target(node.Head().Target)}
+	c.formula = formula{slices.Clip(c.target.atoms), slices.Clip(c.target.disjunctions), c.target.size}
 	for _, test := range conjuncts(conditionOf(node)) {
-		c.whole.add(a.conjunct(test))
+		c.formula.add(a.conjunct(test))
 	}
 	return c
 }
@@ -128,29 +134,29 @@ func conditionOf(node ir.Node) ir.Expr {
 func combined(p *ir.Policy, children []*child) summary {
 	s := summary{always: xacml.NotApplicable}
 	if analysis.Positional(p) {
-		s.gives[xacml.Permit], s.gives[xacml.Deny], s.impure = true, true, true
+		s.mayGive[xacml.Permit], s.mayGive[xacml.Deny], s.impure = true, true, true
 		return s
 	}
 	overriding, _ := analysis.Overriding(p)
 	for i, c := range children {
-		s.gives[xacml.Permit] = s.gives[xacml.Permit] || c.gives[xacml.Permit]
-		s.gives[xacml.Deny] = s.gives[xacml.Deny] || c.gives[xacml.Deny] || p.Algorithm == ir.LegacyPolicyDenyOverrides
+		s.mayGive[xacml.Permit] = s.mayGive[xacml.Permit] || c.mayGive[xacml.Permit]
+		s.mayGive[xacml.Deny] = s.mayGive[xacml.Deny] || c.mayGive[xacml.Deny] || p.Algorithm == ir.LegacyPolicyDenyOverrides
 		s.impure = s.impure || c.impure
 		if !c.unconditional() {
 			continue
 		}
-		s.answers = s.answers || c.answers
+		s.total = s.total || c.total
 		if c.always != xacml.NotApplicable && (c.always == overriding || len(children) == 1 || i == 0 && p.Algorithm == ir.FirstApplicable) {
 			s.always = c.always
 		}
 	}
 	if effect := analysis.Default(p); effect != xacml.NotApplicable {
-		s.answers, s.gives[effect] = true, true
+		s.total, s.mayGive[effect] = true, true
 	}
 	return s
 }
 
-// siblings makes the claims about the children of one policy.
+// siblings finds the dead children of one policy.
 func (a *deadSearch) siblings(p *ir.Policy, children []*child) {
 	// Roots that apply together have a warning of their own. Under an exhaustive algorithm a child
 	// that is covered still adds its obligations.
@@ -159,7 +165,7 @@ func (a *deadSearch) siblings(p *ir.Policy, children []*child) {
 	}
 	overriding, overrides := analysis.Overriding(p)
 	decisive := func(c *child) bool {
-		return p.Algorithm == ir.OnlyOneApplicable || overrides && c.always == overriding || !overrides && c.answers
+		return p.Algorithm == ir.OnlyOneApplicable || overrides && c.always == overriding || !overrides && c.total
 	}
 	// A child can lose to an earlier one, and under some algorithms to any.
 	earlier, all := newIndex(), newIndex()
@@ -170,20 +176,20 @@ func (a *deadSearch) siblings(p *ir.Policy, children []*child) {
 	}
 	var end *child
 	for _, c := range children {
-		rivals := earlier
-		if p.Algorithm == ir.OnlyOneApplicable || overrides && !c.gives[overriding] && p.Algorithm != ir.LegacyPolicyDenyOverrides {
-			rivals = all
+		candidates := earlier
+		if p.Algorithm == ir.OnlyOneApplicable || overrides && !c.mayGive[overriding] && p.Algorithm != ir.LegacyPolicyDenyOverrides {
+			candidates = all
 		}
-		work := &prover{baseWork + workPerAtom*c.whole.size}
+		proof := &prover{baseBudget + budgetPerAtom*c.formula.size}
 		by := end
 		if by == nil {
-			by = rivals.find(&c.whole, work, func(rival *child) bool { return rival != c && work.implies(&c.whole, &rival.whole) })
+			by = candidates.find(&c.formula, proof, func(other *child) bool { return other != c && proof.implies(&c.formula, &other.formula) })
 		}
 		switch {
 		case by != nil:
-			a.claims = append(a.claims, claim{p, c, by, a.removable(p, c, by)})
+			a.found = append(a.found, deadChild{p, c, by, a.removable(p, c, by)})
 		case repeatsDefault(p, c):
-			a.claims = append(a.claims, claim{p, c, nil, p.Algorithm == ir.DenyUnlessPermit || !p.IsSet})
+			a.found = append(a.found, deadChild{p, c, nil, p.Algorithm == ir.DenyUnlessPermit || !p.IsSet})
 		}
 		if decisive(c) && p.Algorithm != ir.OnlyOneApplicable {
 			if earlier.add(c); end == nil && c.unconditional() {
@@ -197,7 +203,7 @@ func (a *deadSearch) siblings(p *ir.Policy, children []*child) {
 // that always applies merely spells the default out.
 func repeatsDefault(p *ir.Policy, c *child) bool {
 	overriding, _ := analysis.Overriding(p)
-	return analysis.Default(p) != xacml.NotApplicable && !c.gives[overriding] && !c.impure && !c.unconditional()
+	return analysis.Default(p) != xacml.NotApplicable && !c.mayGive[overriding] && !c.impure && !c.unconditional()
 }
 
 // removable reports whether a child that is covered by another cannot matter by failing.
@@ -205,7 +211,7 @@ func (a *deadSearch) removable(p *ir.Policy, dead, by *child) bool {
 	switch {
 	case p.Algorithm == ir.OnlyOneApplicable:
 		return false
-	case by.unconditional() && by.place < dead.place:
+	case by.unconditional() && by.position < dead.position:
 		return true
 	case p.Algorithm == ir.FirstApplicable:
 		return a.failsOnlyWith(dead, by)
@@ -215,19 +221,20 @@ func (a *deadSearch) removable(p *ir.Policy, dead, by *child) bool {
 	case by.unconditional(), p.Algorithm == ir.DenyUnlessPermit:
 		return true
 	}
-	// Both fail towards the same effect, and the other's failure is a fault, the graver kind.
-	return !p.IsSet && dead.gives[by.always] && a.failsOnlyWith(dead, by) && conditionOf(by.node) == nil && !canFail(by.node.Head().Target)
+	// Both rules have one effect, so they fail as the same Indeterminate, and by can fail only
+	// by a finder's fault, which is at least as grave as any failure of dead.
+	return !p.IsSet && dead.mayGive[by.always] && a.failsOnlyWith(dead, by) && conditionOf(by.node) == nil && !canFail(by.node.Head().Target)
 }
 
 // failsOnlyWith reports whether by is true or fails whenever dead fails.
 func (a *deadSearch) failsOnlyWith(dead, by *child) bool {
-	work := &prover{2 * (baseWork + workPerAtom*dead.whole.size)}
+	proof := &prover{2 * (baseBudget + budgetPerAtom*dead.formula.size)}
 	target, byTarget := dead.node.Head().Target, by.node.Head().Target
 	// In 1.x and 2.0 a section that fails makes the target fail, whatever the others say.
-	sectioned := func(t ir.Target) bool { return t.Legacy && len(t.AnyOfs) > 1 }
+	hasLegacySections := func(t ir.Target) bool { return t.Legacy && len(t.AnyOfs) > 1 }
 	tests, byTests := conjuncts(conditionOf(dead.node)), conjuncts(conditionOf(by.node))
-	if len(byTests) == 0 && !sectioned(target) {
-		return work.implies(&dead.target, &by.target)
+	if len(byTests) == 0 && !hasLegacySections(target) {
+		return proof.implies(&dead.target, &by.target)
 	}
 	same := func(x, y ir.Expr) bool { return a.digests.Of(x) == a.digests.Of(y) }
 	return len(byTests) <= len(tests) && slices.EqualFunc(byTests, tests[:len(byTests)], same) &&
@@ -251,19 +258,19 @@ func canFail(target ir.Target) (fails bool) {
 	return fails
 }
 
-func (l *linter) dead(c claim) {
+func (l *linter) reportDead(c deadChild) {
 	shadowed, unreachable, name := codeShadowedRule, codeUnreachableRule, describe(c.dead.node)
 	if c.parent.IsSet {
 		shadowed, unreachable, name = codeShadowedPolicy, codeUnreachablePolicy, name+" in "+describe(c.parent)
 	}
-	code, related, algorithm := unreachable, placeOf(c.parent), c.parent.AlgorithmName()
+	code, related, algorithm := unreachable, relatedTo(c.parent), c.parent.AlgorithmName()
 	var why string
 	switch {
 	case c.by == nil:
 		why = fmt.Sprintf("has no effect: it has no obligation or advice, and %s gives %s without it", algorithm, analysis.Default(c.parent))
 	case c.parent.Algorithm == ir.OnlyOneApplicable:
 		why = fmt.Sprintf("never decides: whenever its target matches, so does that of %s, and %s then fails", describe(c.by.node), algorithm)
-	case c.by.unconditional() && c.by.place < c.dead.place:
+	case c.by.unconditional() && c.by.position < c.dead.position:
 		why = fmt.Sprintf("is unreachable: %s always ends %s before it", describe(c.by.node), algorithm)
 	case c.by.unconditional():
 		why = fmt.Sprintf("never decides: %s always applies, and wins under %s", describe(c.by.node), algorithm)
@@ -272,7 +279,7 @@ func (l *linter) dead(c claim) {
 		why = fmt.Sprintf("is shadowed: whenever it applies, so does %s, which wins under %s", describe(c.by.node), algorithm)
 	}
 	if c.by != nil {
-		related = placeOf(c.by.node)
+		related = relatedTo(c.by.node)
 	}
 	if !c.removable && c.parent.Algorithm != ir.OnlyOneApplicable {
 		why += "; it can matter only by failing"

@@ -1,5 +1,12 @@
 package lint
 
+// A formula says when a target or condition is true, as an and of atoms and of disjunctions:
+//
+//	action == "read" && (role == "clerk" || role == "admin" && age >= 18)
+//
+// The prover shows that one formula implies another by finding, for each atom of the second, one of
+// the first that implies it. It is sound, but not complete.
+
 import (
 	"math"
 	"slices"
@@ -54,11 +61,11 @@ func (a atom) implies(other atom) bool {
 	return other.kind == inRange && (a.kind == equalInteger || a.kind == inRange) && other.low <= a.low && a.high <= other.high
 }
 
-// formula is true when all of its atoms are, and all the atoms of some alternative of each choice.
+// formula is true when all of its atoms are, and all the atoms of some alternative of each disjunction.
 type formula struct {
-	atoms   []atom
-	choices [][][]atom
-	size    int
+	atoms        []atom
+	disjunctions [][][]atom
+	size         int
 }
 
 func (f *formula) add(alternatives [][]atom) {
@@ -68,49 +75,49 @@ func (f *formula) add(alternatives [][]atom) {
 	if len(alternatives) == 1 {
 		f.atoms = append(f.atoms, alternatives[0]...)
 	} else {
-		f.choices = append(f.choices, alternatives)
+		f.disjunctions = append(f.disjunctions, alternatives)
 	}
 }
 
-// prover decides implications until its work runs out, and from then on denies them.
-type prover struct{ work int }
+// prover decides implications until its budget runs out, and from then on denies them.
+type prover struct{ budget int }
 
 func (p *prover) implies(f, other *formula) bool {
-	if p.work--; !p.gives(f.atoms, nil, other.atoms) && !p.eachByChoice(f, other.atoms) {
+	if p.budget--; !p.entails(f.atoms, nil, other.atoms) && !p.eachByCases(f, other.atoms) {
 		return false
 	}
-	for _, choice := range other.choices {
-		if !p.givesOneOf(f.atoms, nil, choice) && !p.byChoice(f, choice) {
+	for _, disjunction := range other.disjunctions {
+		if !p.entailsOneOf(f.atoms, nil, disjunction) && !p.byCases(f, disjunction) {
 			return false
 		}
 	}
 	return true
 }
 
-func (p *prover) eachByChoice(f *formula, wanted []atom) bool {
+func (p *prover) eachByCases(f *formula, wanted []atom) bool {
 	for i := range wanted {
-		if one := wanted[i : i+1]; !p.gives(f.atoms, nil, one) && !p.byChoice(f, [][]atom{one}) {
+		if one := wanted[i : i+1]; !p.entails(f.atoms, nil, one) && !p.byCases(f, [][]atom{one}) {
 			return false
 		}
 	}
 	return true
 }
 
-// byChoice reports whether f has a choice of which every alternative gives one of the wanted.
-func (p *prover) byChoice(f *formula, wanted [][]atom) bool {
-	return slices.ContainsFunc(f.choices, func(choice [][]atom) bool {
-		return !slices.ContainsFunc(choice, func(alternative []atom) bool { return !p.givesOneOf(f.atoms, alternative, wanted) })
+// byCases reports whether f has a disjunction of which every alternative entails one of the wanted.
+func (p *prover) byCases(f *formula, wanted [][]atom) bool {
+	return slices.ContainsFunc(f.disjunctions, func(disjunction [][]atom) bool {
+		return !slices.ContainsFunc(disjunction, func(alternative []atom) bool { return !p.entailsOneOf(f.atoms, alternative, wanted) })
 	})
 }
 
-func (p *prover) givesOneOf(known, assumed []atom, wanted [][]atom) bool {
-	return p.work > 0 && slices.ContainsFunc(wanted, func(alternative []atom) bool { return p.gives(known, assumed, alternative) })
+func (p *prover) entailsOneOf(known, assumed []atom, wanted [][]atom) bool {
+	return p.budget > 0 && slices.ContainsFunc(wanted, func(alternative []atom) bool { return p.entails(known, assumed, alternative) })
 }
 
-func (p *prover) gives(known, assumed, wanted []atom) bool {
+func (p *prover) entails(known, assumed, wanted []atom) bool {
 	for _, goal := range wanted {
-		gives := func(a atom) bool { return a.implies(goal) }
-		if p.work -= 1 + len(known) + len(assumed); p.work <= 0 || !slices.ContainsFunc(known, gives) && !slices.ContainsFunc(assumed, gives) {
+		entails := func(a atom) bool { return a.implies(goal) }
+		if p.budget -= 1 + len(known) + len(assumed); p.budget <= 0 || !slices.ContainsFunc(known, entails) && !slices.ContainsFunc(assumed, entails) {
 			return false
 		}
 	}
@@ -161,7 +168,7 @@ func (t *translator) unrepeatable() atom {
 	return atom{id: t.unique, source: t.unique}
 }
 
-func (t *translator) on(source ir.Expr, test string, value xacml.Value) atom {
+func (t *translator) newAtom(source ir.Expr, test string, value xacml.Value) atom {
 	var a atom
 	if designator, ok := source.(*ir.Designator); ok {
 		a.source, a.required = number(t.sources, sourceKey{name: designator.Name}), designator.MustBePresent
@@ -172,25 +179,25 @@ func (t *translator) on(source ir.Expr, test string, value xacml.Value) atom {
 	return a
 }
 
-// relation returns the atom for "value, relation, some value of source".
-func (t *translator) relation(relation ir.Op, value xacml.Value, source ir.Expr) atom {
-	a := t.on(source, strconv.Itoa(int(relation)), value)
+// comparison returns the atom for op(value, v), for some value v of source.
+func (t *translator) comparison(op ir.Op, value xacml.Value, source ir.Expr) atom {
+	a := t.newAtom(source, strconv.Itoa(int(op)), value)
 	isText := value.Kind() == xacml.KindString || value.Kind() == xacml.KindAnyURI
 	switch n := value.Integer(); {
-	case isText && relation == ir.OpEqual:
+	case isText && op == ir.OpEqual:
 		a.kind, a.text = equalText, value.Text()
-	case relation == ir.OpStartsWith:
+	case op == ir.OpStartsWith:
 		a.kind, a.text = hasPrefix, value.Text()
 	case value.Kind() != xacml.KindInteger:
-	case relation == ir.OpEqual:
+	case op == ir.OpEqual:
 		a.kind, a.low, a.high = equalInteger, n, n
-	case relation == ir.OpLess && n < math.MaxInt64:
+	case op == ir.OpLess && n < math.MaxInt64:
 		a.kind, a.low, a.high = inRange, n+1, math.MaxInt64
-	case relation == ir.OpLessOrEqual:
+	case op == ir.OpLessOrEqual:
 		a.kind, a.low, a.high = inRange, n, math.MaxInt64
-	case relation == ir.OpGreater && n > math.MinInt64:
+	case op == ir.OpGreater && n > math.MinInt64:
 		a.kind, a.low, a.high = inRange, math.MinInt64, n-1
-	case relation == ir.OpGreaterOrEqual:
+	case op == ir.OpGreaterOrEqual:
 		a.kind, a.low, a.high = inRange, math.MinInt64, n
 	}
 	return a
@@ -215,9 +222,9 @@ func (t *translator) match(match *ir.Match) atom {
 	case match.Func.Purity == ir.CallsHost:
 		return t.unrepeatable()
 	case analysis.Compares(match.Func.Op):
-		return t.relation(match.Func.Op, value, match.Source)
+		return t.comparison(match.Func.Op, value, match.Source)
 	}
-	return t.on(match.Source, match.Func.ID, value)
+	return t.newAtom(match.Source, match.Func.ID, value)
 }
 
 // conjuncts returns the tests that a folded condition makes in turn, all of which must be true.
@@ -231,22 +238,22 @@ func (t *translator) conjunct(e ir.Expr) [][]atom {
 	if t.effects.Expr(e).Has(ir.CallsHost) {
 		return [][]atom{{t.unrepeatable()}}
 	}
-	whole := [][]atom{{t.on(e, "", xacml.Value{})}}
+	asOneAtom := [][]atom{{t.newAtom(e, "", xacml.Value{})}}
 	c, ok := analysis.ComparisonOf(e, analysis.Definition)
 	values, _ := analysis.ConstantValues(c.Constant)
 	if !ok || len(values) == 0 {
-		return whole
+		return asOneAtom
 	}
 	// A long list that many rules name would otherwise cost its length for each of them.
 	const longBag, maxExpansions = 64, 16
 	if len(values) > longBag {
 		if t.expanded[c.Constant]++; t.expanded[c.Constant] > maxExpansions {
-			return whole
+			return asOneAtom
 		}
 	}
 	alternatives := make([][]atom, len(values))
 	for i, value := range values {
-		alternatives[i] = []atom{t.relation(c.Op, value, c.Subject)}
+		alternatives[i] = []atom{t.comparison(c.Op, value, c.Subject)}
 	}
 	return alternatives
 }

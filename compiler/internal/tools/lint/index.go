@@ -2,11 +2,11 @@ package lint
 
 import "slices"
 
-// maxPaths bounds the places at which one child is filed.
+// maxPaths bounds the paths under which one child is indexed.
 const maxPaths = 64
 
 // index finds the children that may cover another without comparing every pair. It is a trie over
-// sorted sets of atoms: a child is filed under the exact atoms of each way in which it can be true.
+// sorted sets of atoms: a child is indexed under the exact atoms of each way in which it can be true.
 type index struct {
 	edges    map[edge]int
 	children [][]*child
@@ -27,15 +27,15 @@ func exactIDs(ids []int, atoms []atom) []int {
 
 func (x *index) add(c *child) {
 	const maxPathAtoms = 8
-	paths := [][]int{exactIDs(nil, c.whole.atoms[:min(len(c.whole.atoms), maxPathAtoms)])}
-	for _, choice := range c.whole.choices {
-		// Leaving atoms out only files the child where more look-ups pass.
-		if len(paths)*len(choice) > max(maxPaths, len(choice)) || len(paths[0]) >= maxPathAtoms {
+	paths := [][]int{exactIDs(nil, c.formula.atoms[:min(len(c.formula.atoms), maxPathAtoms)])}
+	for _, disjunction := range c.formula.disjunctions {
+		// It is safe to leave atoms out: the child is then a candidate more often.
+		if len(paths)*len(disjunction) > max(maxPaths, len(disjunction)) || len(paths[0]) >= maxPathAtoms {
 			continue
 		}
 		var longer [][]int
 		for _, path := range paths {
-			for _, alternative := range choice {
+			for _, alternative := range disjunction {
 				longer = append(longer, exactIDs(slices.Clone(path), alternative))
 			}
 		}
@@ -54,34 +54,35 @@ func (x *index) add(c *child) {
 	}
 }
 
-// find returns a child that accept takes, among those that are true in one of the ways that f can be.
+// find returns a child that accept takes, among those whose exact atoms all occur in f, with the
+// first alternative of each of its disjunctions.
 func (x *index) find(f *formula, p *prover, accept func(*child) bool) *child {
 	ids := exactIDs(nil, f.atoms)
-	for _, choice := range f.choices {
-		ids = exactIDs(ids, choice[0])
+	for _, disjunction := range f.disjunctions {
+		ids = exactIDs(ids, disjunction[0])
 	}
 	slices.Sort(ids)
-	return x.below(0, slices.Compact(ids), p, accept)
+	return x.search(0, slices.Compact(ids), p, accept)
 }
 
-// below tries the longest paths first, since those have the fewest children that do not fit.
-func (x *index) below(at int, ids []int, p *prover, accept func(*child) bool) *child {
-	for i := 0; i < len(ids) && p.work > 0; i++ {
-		p.work--
+// search tries the longest paths first, since those have the fewest children that do not fit.
+func (x *index) search(at int, ids []int, p *prover, accept func(*child) bool) *child {
+	for i := 0; i < len(ids) && p.budget > 0; i++ {
+		p.budget--
 		if next := x.edges[edge{at, ids[i]}]; next != 0 {
-			if found := x.below(next, ids[i+1:], p, accept); found != nil {
+			if found := x.search(next, ids[i+1:], p, accept); found != nil {
 				return found
 			}
 		}
 	}
-	// From both ends inwards, so that the first rules and the nearest are tried before work runs out.
-	filed := x.children[at]
-	for i := 0; i < len(filed) && p.work > 0; i++ {
-		c := filed[i/2]
+	// From both ends inwards, so that the first rules and the nearest are tried before the budget runs out.
+	entries := x.children[at]
+	for i := 0; i < len(entries) && p.budget > 0; i++ {
+		c := entries[i/2]
 		if i%2 == 1 {
-			c = filed[len(filed)-1-i/2]
+			c = entries[len(entries)-1-i/2]
 		}
-		if p.work--; accept(c) {
+		if p.budget--; accept(c) {
 			return c
 		}
 	}

@@ -1,10 +1,14 @@
 // Package lint finds what is valid XACML but probably not what the author meant.
 // docs/warnings.md describes each warning.
+//
+//	rule "all"   Permit
+//	rule "guest" Deny when subject.role == "guest"    unreachable under first-applicable
+//
+// Warnings about what can happen read the tree after constant folding, and
+// those about how it is written read the plain tree.
 package lint
 
 import (
-	"fmt"
-
 	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
@@ -67,8 +71,8 @@ func Check(program *ir.Program, ignored ...string) []diag.Diagnostic {
 		l.ignored[code] = true
 	}
 	folded := fold(program)
-	for _, claim := range deadChildren(folded) {
-		l.dead(claim)
+	for _, dead := range deadChildren(folded) {
+		l.reportDead(dead)
 	}
 	l.swallowedDenies(folded)
 	l.constantConditions(program.Root, folded)
@@ -100,7 +104,7 @@ func (l *linter) warn(pos diag.Pos, code string, related diag.Related, format st
 	if l.ignored[code] || l.list.Full(diag.Warning) {
 		return
 	}
-	d := diag.Diagnostic{Pos: pos, Severity: diag.Warning, Code: code, Message: fmt.Sprintf(format, args...)}
+	d := diag.Warningf(pos, code, format, args...)
 	if related.Pos.File != nil {
 		d.Related = []diag.Related{related}
 	}
@@ -118,7 +122,7 @@ func describe(node ir.Node) string {
 	}
 }
 
-func placeOf(node ir.Node) diag.Related {
+func relatedTo(node ir.Node) diag.Related {
 	return diag.Related{Pos: node.Head().Pos, Message: describe(node) + " is here"}
 }
 
@@ -129,6 +133,18 @@ func rules(root *ir.Policy) (rules []*ir.Rule) {
 		}
 	}})
 	return rules
+}
+
+// eachCall visits every call, and every match as a call with its literal alone.
+func eachCall(root *ir.Policy, visit func(f *ir.Function, args []ir.Expr, pos diag.Pos)) {
+	ir.Walk(root, ir.Visitor{
+		Match: func(match *ir.Match) { visit(match.Func, []ir.Expr{match.Value}, match.Pos) },
+		Expr: func(e ir.Expr) {
+			if call, ok := e.(*ir.Apply); ok {
+				visit(call.Called(), call.Args, call.Pos)
+			}
+		},
+	})
 }
 
 func (l *linter) constantConditions(plain, folded *ir.Policy) {
@@ -150,14 +166,14 @@ func (l *linter) constantConditions(plain, folded *ir.Policy) {
 		default:
 			continue
 		}
-		l.warn(written[i].Condition.Position(), codeConstantCondition, placeOf(rule), "the condition of %s is %s", describe(rule), verdict)
+		l.warn(written[i].Condition.Position(), codeConstantCondition, relatedTo(rule), "the condition of %s is %s", describe(rule), verdict)
 	}
 }
 
 // endsIn reports whether e is an and or an or whose last argument is the constant.
-func endsIn(e ir.Expr, form ir.Op, constant bool) bool {
+func endsIn(e ir.Expr, op ir.Op, constant bool) bool {
 	call, ok := e.(*ir.Apply)
-	return ok && call.Func.Op == form && len(call.Args) > 0 && analysis.IsBoolean(call.Args[len(call.Args)-1], constant)
+	return ok && call.Func.Op == op && len(call.Args) > 0 && analysis.IsBoolean(call.Args[len(call.Args)-1], constant)
 }
 
 func (l *linter) unusedVariables(root *ir.Policy) {
@@ -178,7 +194,7 @@ func (l *linter) unusedVariables(root *ir.Policy) {
 	for _, policy := range policies {
 		for _, variable := range policy.Variables {
 			if !used[variable] {
-				l.warn(variable.Pos, codeUnusedVariable, placeOf(policy), "variable %s is never used", diag.Quote(variable.ID))
+				l.warn(variable.Pos, codeUnusedVariable, relatedTo(policy), "variable %s is never used", diag.Quote(variable.ID))
 			}
 		}
 	}

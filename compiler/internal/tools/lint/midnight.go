@@ -37,7 +37,7 @@ func (l *linter) midnights(root *ir.Policy) {
 				}
 			}
 		case *ir.Apply:
-			if operation := e.Func.Op; operation == ir.OpFromString || operation == ir.OpBag || operation == ir.OpOneAndOnly {
+			if op := e.Func.Op; op == ir.OpFromString || op == ir.OpBag || op == ir.OpOneAndOnly {
 				for _, arg := range e.Args {
 					search(arg, use, effect)
 				}
@@ -45,7 +45,7 @@ func (l *linter) midnights(root *ir.Policy) {
 		default:
 		}
 	}
-	check := func(f *ir.Function, args []ir.Expr, pos diag.Pos) {
+	eachCall(root, func(f *ir.Function, args []ir.Expr, pos diag.Pos) {
 		if len(f.Params) == 0 || f.Params[0].Kind() != xacml.KindTime {
 			return
 		}
@@ -58,13 +58,5 @@ func (l *linter) midnights(root *ir.Policy) {
 		case f.Op == ir.OpTimeInRange:
 			search(args[len(args)-1], use, "so the range holds that instant, and from 00:00:00 nothing else")
 		}
-	}
-	ir.Walk(root, ir.Visitor{
-		Match: func(match *ir.Match) { check(match.Func, []ir.Expr{match.Value}, match.Pos) },
-		Expr: func(e ir.Expr) {
-			if call, ok := e.(*ir.Apply); ok {
-				check(call.Called(), call.Args, call.Pos)
-			}
-		},
 	})
 }

@@ -1,5 +1,7 @@
 package lint
 
+// Diagnostics of every stage are written here as JSON, and as SARIF for code scanning services.
+
 import (
 	"cmp"
 	"encoding/json"

@@ -16,17 +16,17 @@ func (l *linter) roots(set *ir.Policy) {
 		t, all = newTranslator(), newIndex()
 		roots  []*child
 	)
-	for place, node := range set.Children {
-		root := &child{node: node, place: place, whole: t.target(node.Head().Target)}
-		root.whole.ignoreFailure()
+	for position, node := range set.Children {
+		root := &child{node: node, position: position, formula: t.target(node.Head().Target)}
+		root.formula.ignoreFailure()
 		roots = append(roots, root)
 		all.add(root)
 	}
 	for _, root := range roots {
-		work := &prover{baseWork + workPerAtom*root.whole.size}
-		other := all.find(&root.whole, work, func(other *child) bool {
+		proof := &prover{baseBudget + budgetPerAtom*root.formula.size}
+		other := all.find(&root.formula, proof, func(other *child) bool {
 			// Of two equal targets, only the later is reported.
-			return other != root && work.implies(&root.whole, &other.whole) && (other.place < root.place || !work.implies(&other.whole, &root.whole))
+			return other != root && proof.implies(&root.formula, &other.formula) && (other.position < root.position || !proof.implies(&other.formula, &root.formula))
 		})
 		if other == nil {
 			continue
@@ -35,7 +35,7 @@ func (l *linter) roots(set *ir.Policy) {
 		if root.unconditional() {
 			when, outcome = "to every request", "every decision is"
 		}
-		l.warn(root.node.Head().Pos, codeOverlappingRoots, placeOf(other.node),
+		l.warn(root.node.Head().Pos, codeOverlappingRoots, relatedTo(other.node),
 			"%s and %s are both roots and both apply %s, so under only-one-applicable %s Indeterminate; "+
 				"choose one with --root, or combine them, as with --combine deny-overrides", describe(root.node), describe(other.node), when, outcome)
 	}
@@ -49,8 +49,8 @@ func (f *formula) ignoreFailure() {
 		}
 	}
 	optional(f.atoms)
-	for _, choice := range f.choices {
-		for _, alternative := range choice {
+	for _, disjunction := range f.disjunctions {
+		for _, alternative := range disjunction {
 			optional(alternative)
 		}
 	}

@@ -161,11 +161,11 @@ func decider(t *testing.T, policy *ir.Policy, finder xacml.AttributeFinder) func
 }
 
 // hold tries a claim by taking the child out.
-func hold(t *testing.T, seed uint64, c claim, finder xacml.AttributeFinder, request func() *xacml.Request) {
+func hold(t *testing.T, seed uint64, c deadChild, finder xacml.AttributeFinder, request func() *xacml.Request) {
 	parent := *c.parent
 	parent.Target = ir.Target{}
 	without, only := parent, ir.Policy{IsSet: parent.IsSet, Algorithm: ir.FirstApplicable, Children: []ir.Node{c.dead.node}}
-	without.Children = slices.Delete(slices.Clone(parent.Children), c.dead.place, c.dead.place+1)
+	without.Children = slices.Delete(slices.Clone(parent.Children), c.dead.position, c.dead.position+1)
 	before, after, itself := decider(t, &parent, finder), decider(t, &without, finder), decider(t, &only, finder)
 	for i := range uint64(30) {
 		r := request()

@@ -1,36 +1,41 @@
 package lint
 
+// permit-unless-deny takes a child that fails for one that does not deny. A request can then get
+// past a Deny by leaving an attribute out:
+//
+//	Deny when integer-one-and-only(subject.age) < 18    no age: the rule fails, and the policy permits
+
 import (
 	"slices"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/ir"
-	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// maxRisks bounds the ways to fail that are kept for one expression.
-const maxRisks = 8
+// maxCauses bounds the ways to fail that are kept for one expression.
+const maxCauses = 8
 
-// risk is a way in which a request can make an expression Indeterminate. Faults of the host and
+// failureCause is a way in which a request can make an expression Indeterminate. Faults of the host and
 // the store are not among them, since permit-unless-deny does not swallow those.
-type risk struct {
+type failureCause struct {
 	at  ir.Expr
 	why string
-	// attribute is set if there is no risk while it has exactly one value.
+	// attribute is set if there is no failure while it has exactly one value.
 	attribute xacml.AttributeName
 }
 
-// swallowing walks the policies whose failures a permit-unless-deny above them would swallow.
-type swallowing struct {
+// swallowSearch walks the policies whose failures a permit-unless-deny above them would swallow.
+type swallowSearch struct {
 	*linter
-	variables map[*ir.Variable][]risk
+	variables map[*ir.Variable][]failureCause
 	denies    map[*ir.Policy]bool
 }
 
 func (l *linter) swallowedDenies(root *ir.Policy) {
-	s := swallowing{linter: l, variables: map[*ir.Variable][]risk{}, denies: map[*ir.Policy]bool{}}
+	s := swallowSearch{linter: l, variables: map[*ir.Variable][]failureCause{}, denies: map[*ir.Policy]bool{}}
 	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
 		if policy, ok := node.(*ir.Policy); ok && policy.Algorithm == ir.PermitUnlessDeny {
 			for _, child := range policy.Children {
@@ -41,7 +46,7 @@ func (l *linter) swallowedDenies(root *ir.Policy) {
 }
 
 // visit reports whether the node can deny.
-func (s *swallowing) visit(node ir.Node, swallower *ir.Policy) (denies bool) {
+func (s *swallowSearch) visit(node ir.Node, swallower *ir.Policy) (denies bool) {
 	switch node := node.(type) {
 	case *ir.Rule:
 		denies = node.Effect == xacml.Deny
@@ -49,11 +54,11 @@ func (s *swallowing) visit(node ir.Node, swallower *ir.Policy) (denies bool) {
 		if denies, seen := s.denies[node]; seen {
 			return denies
 		}
-		// These make something of their children's failures themselves.
-		settles := analysis.Default(node) != xacml.NotApplicable || node.Algorithm == ir.LegacyPolicyDenyOverrides || node.Algorithm == ir.HostAlgorithm
-		denies = settles && (node.IsSet || node.Algorithm != ir.PermitUnlessDeny)
+		// These algorithms turn a failure of a child into a decision, so it goes no higher.
+		handlesFailure := analysis.Default(node) != xacml.NotApplicable || node.Algorithm == ir.LegacyPolicyDenyOverrides || node.Algorithm == ir.HostAlgorithm
+		denies = handlesFailure && (node.IsSet || node.Algorithm != ir.PermitUnlessDeny)
 		for _, child := range node.Children {
-			if rule, isRule := child.(*ir.Rule); !settles {
+			if rule, isRule := child.(*ir.Rule); !handlesFailure {
 				denies = s.visit(child, swallower) || denies
 			} else if isRule {
 				denies = denies || rule.Effect == xacml.Deny
@@ -64,42 +69,42 @@ func (s *swallowing) visit(node ir.Node, swallower *ir.Policy) (denies bool) {
 	if !denies {
 		return false
 	}
-	if risks := s.node(node); len(risks) > 0 {
+	if causes := s.node(node); len(causes) > 0 {
 		const width = 100
-		cause := diag.Related{Pos: risks[0].at.Position(), Message: "this can fail"}
+		cause := diag.Related{Pos: causes[0].at.Position(), Message: "this can fail"}
 		s.warn(node.Head().Pos, codeSwallowedDeny, cause, "%s fails if %s %s, and permit-unless-deny in %s then drops its Deny and permits",
-			describe(node), ir.Printer{Names: s.names, Width: width}.Expr(risks[0].at), risks[0].why, describe(swallower))
+			describe(node), ir.Printer{Names: s.names, Width: width}.Expr(causes[0].at), causes[0].why, describe(swallower))
 	}
 	return true
 }
 
-func (s *swallowing) node(node ir.Node) (risks []risk) {
-	node.Head().Target.Matches(func(match *ir.Match) { risks = s.add(risks, match.Source) })
+func (s *swallowSearch) node(node ir.Node) (causes []failureCause) {
+	node.Head().Target.Matches(func(match *ir.Match) { causes = s.add(causes, match.Source) })
 	if condition := conditionOf(node); condition != nil {
-		risks = s.add(risks, condition)
+		causes = s.add(causes, condition)
 	}
 	duties, _ := analysis.DutiesOn(node.Head(), xacml.Deny)
 	for _, duty := range duties {
 		for _, assignment := range duty.Assignments {
-			risks = s.add(risks, assignment.Value)
+			causes = s.add(causes, assignment.Value)
 		}
 	}
-	return risks
+	return causes
 }
 
-// add appends the risks of an expression.
-func (s *swallowing) add(risks []risk, e ir.Expr) []risk {
-	if len(risks) >= maxRisks {
-		return risks[:maxRisks]
+// add appends the ways in which an expression can fail.
+func (s *swallowSearch) add(causes []failureCause, e ir.Expr) []failureCause {
+	if len(causes) >= maxCauses {
+		return causes[:maxCauses]
 	}
 	switch e := e.(type) {
 	case *ir.Designator:
-		if e.MustBePresent && !fromClock(e) {
-			risks = append(risks, risk{&ir.Designator{At: e.At, Name: e.Name}, "is missing", e.Name})
+		if e.MustBePresent && !language.FromClock(e.Name) {
+			causes = append(causes, failureCause{&ir.Designator{At: e.At, Name: e.Name}, "is missing", e.Name})
 		}
 	case *ir.Selector:
 		if e.MustBePresent {
-			risks = append(risks, risk{at: e, why: "finds nothing"})
+			causes = append(causes, failureCause{at: e, why: "finds nothing"})
 		}
 	case *ir.Ref:
 		known, seen := s.variables[e.Variable]
@@ -107,59 +112,56 @@ func (s *swallowing) add(risks []risk, e ir.Expr) []risk {
 			known = s.add(nil, e.Variable.Value)
 			s.variables[e.Variable] = known
 		}
-		risks = append(risks, known...)
+		causes = append(causes, known...)
 	case *ir.Quantified:
-		risks = s.add(s.add(risks, e.Domain), e.Body)
+		causes = s.add(s.add(causes, e.Domain), e.Body)
 	case *ir.Apply:
 		var single []xacml.AttributeName
 		for _, arg := range e.Args {
 			for _, r := range s.add(nil, arg) {
-				if len(risks) < maxRisks && !slices.Contains(single, r.attribute) {
-					risks = append(risks, r)
+				if len(causes) < maxCauses && !slices.Contains(single, r.attribute) {
+					causes = append(causes, r)
 				}
 			}
-			if name, ok := sizeGuard(arg, e.Func.Op); ok && len(single) < maxRisks {
+			if name, ok := sizeGuard(arg, e.Func.Op); ok && len(single) < maxCauses {
 				single = append(single, name)
 			}
 		}
-		risks = append(risks, ownRisk(e)...)
+		causes = append(causes, ownCause(e)...)
 	default:
 	}
-	return risks
+	return causes
 }
 
-func fromClock(d *ir.Designator) bool {
-	return (&impl.Attribute{Category: d.Name.Category, ID: d.Name.ID, DataType: d.Name.DataType, Issuer: d.Name.Issuer}).FromClock()
-}
-
-func ownRisk(call *ir.Apply) []risk {
-	operation := call.Called().Op
+func ownCause(call *ir.Apply) []failureCause {
+	op := call.Called().Op
 	if len(call.Args) == 0 {
 		return nil
 	}
 	first, last := analysis.Definition(call.Args[0]), call.Args[len(call.Args)-1]
 	switch designator, _ := first.(*ir.Designator); {
-	case operation == ir.OpOneAndOnly && designator == nil:
-		return []risk{{at: first, why: "has no value or several"}}
-	case operation == ir.OpOneAndOnly && !fromClock(designator):
-		return []risk{{&ir.Designator{At: call.At, Name: designator.Name}, "has no value or several", designator.Name}}
+	case op == ir.OpOneAndOnly && designator == nil:
+		return []failureCause{{at: first, why: "has no value or several"}}
+	case op == ir.OpOneAndOnly && !language.FromClock(designator.Name):
+		return []failureCause{{&ir.Designator{At: call.At, Name: designator.Name}, "has no value or several", designator.Name}}
 	case !call.Called().Fallible:
-	case operation == ir.OpFromString, operation == ir.OpToInteger, operation == ir.OpSubstring:
-		return []risk{{at: call, why: "gets a value that it cannot take"}}
-	case (operation == ir.OpDivide || operation == ir.OpMod) && !analysis.IsConstant(last):
-		return []risk{{at: last, why: "is zero"}}
-	case operation == ir.OpRegexpMatch && !analysis.IsConstant(first):
-		return []risk{{at: first, why: "is not a valid pattern"}}
+	case op == ir.OpFromString, op == ir.OpToInteger, op == ir.OpSubstring:
+		return []failureCause{{at: call, why: "gets a value that it cannot take"}}
+	case (op == ir.OpDivide || op == ir.OpMod) && !analysis.IsConstant(last):
+		return []failureCause{{at: last, why: "is zero"}}
+	case op == ir.OpRegexpMatch && !analysis.IsConstant(first):
+		return []failureCause{{at: first, why: "is not a valid pattern"}}
 	}
 	return nil
 }
 
-// sizeGuard returns the attribute that has exactly one value if an and or an or goes on past the test.
-func sizeGuard(test ir.Expr, form ir.Op) (name xacml.AttributeName, ok bool) {
+// sizeGuard recognises the test bag-size(a) == 1 in an and, or its negation in an or, and returns a.
+// The operands after the test are evaluated only if a has exactly one value.
+func sizeGuard(test ir.Expr, op ir.Op) (name xacml.AttributeName, ok bool) {
 	call, _ := analysis.Definition(test).(*ir.Apply)
-	if form == ir.OpOr && call != nil && call.Func.Op == ir.OpNot {
+	if op == ir.OpOr && call != nil && call.Func.Op == ir.OpNot {
 		call, _ = analysis.Definition(call.Args[0]).(*ir.Apply)
-	} else if form != ir.OpAnd {
+	} else if op != ir.OpAnd {
 		return name, false
 	}
 	if call == nil || call.Func.Op != ir.OpEqual {

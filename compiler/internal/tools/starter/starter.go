@@ -1,4 +1,7 @@
-// Package starter holds the files that xacmlc init puts into a module.
+// Package starter holds the files that xacmlc init puts into a module: a folder of
+// policies with their tests, and a package that go generate fills.
+//
+//	err := starter.Write("access")    // access/policies and access/authz
 package starter
 
 import (

@@ -1,5 +1,9 @@
 // Package explain says why a decision came out as it did. It records a decision of the interpreter
 // on the plain tree, and then chooses the steps that mattered.
+//
+//	trace := explainer.Trace(ctx, request)    // the value of everything that was evaluated
+//	tree := trace.Explain(explain.View{})     // the steps that mattered, and the near misses
+//	fmt.Print(tree.Text(false))
 package explain
 
 import (
@@ -49,13 +53,11 @@ func WithoutCache() xacml.Option { return xacml.WithBagCache(xacml.NewBagCache(-
 type Trace struct {
 	Result xacml.Result
 
-	root           *ir.Policy
-	names          *shortname.Names
-	readAttributes *impl.NearMisses
-	request        xacml.Request
-	nodes          map[ir.Node]*visit
-	matches        map[*ir.Match]truth
-	exprs          map[ir.Expr]observation
+	explainer *Explainer
+	request   xacml.Request
+	nodes     map[ir.Node]*visit
+	matches   map[*ir.Match]truth
+	exprs     map[ir.Expr]observation
 	// bags holds the values of each attribute once, however many designators read it.
 	bags   map[xacml.AttributeName][]xacml.Value
 	proofs map[*ir.Apply]proofs
@@ -65,21 +67,21 @@ type Trace struct {
 
 // visit is what happened at a rule or policy.
 type visit struct {
-	target truth
-	// entered is false for a child that only-one-applicable looked at and did not choose.
-	entered bool
+	target  truth
 	outcome impl.Outcome
 	// children lists those that were looked at, in that order.
 	children []ir.Node
 }
 
+// truth is the value of a test: true, false or Indeterminate.
 type truth struct {
 	holds   bool
 	failure xacml.Status
 }
 
-func (t truth) missed() bool { return !t.holds && t.failure.OK() }
+func (t truth) isFalse() bool { return !t.holds && t.failure.OK() }
 
+// observation is the value of an expression, or its failure.
 type observation struct {
 	values  []xacml.Value
 	failure xacml.Status
@@ -97,8 +99,8 @@ type proofs struct {
 // Trace decides a request and records how.
 func (e *Explainer) Trace(ctx context.Context, request *xacml.Request) *Trace {
 	t := &Trace{
-		root: e.root, names: e.names, readAttributes: e.readAttributes,
-		nodes: map[ir.Node]*visit{}, matches: map[*ir.Match]truth{}, exprs: map[ir.Expr]observation{},
+		explainer: e,
+		nodes:     map[ir.Node]*visit{}, matches: map[*ir.Match]truth{}, exprs: map[ir.Expr]observation{},
 		bags: map[xacml.AttributeName][]xacml.Value{}, proofs: map[*ir.Apply]proofs{}, iterators: map[*ir.Iterator]xacml.Value{},
 	}
 	if e.Screen != nil {
@@ -118,7 +120,7 @@ func (e *Explainer) Trace(ctx context.Context, request *xacml.Request) *Trace {
 // recorder is the interp.Tracer that fills a Trace.
 type recorder struct {
 	*Trace
-	open []ir.Node
+	stack []ir.Node
 }
 
 func (r *recorder) visit(node ir.Node) *visit {
@@ -130,24 +132,21 @@ func (r *recorder) visit(node ir.Node) *visit {
 	return v
 }
 
-func (r *recorder) Enter(node ir.Node) {
-	r.visit(node).entered = true
-	r.open = append(r.open, node)
-}
+func (r *recorder) Enter(node ir.Node) { r.stack = append(r.stack, node) }
 
 func (r *recorder) Leave(node ir.Node, outcome impl.Outcome) {
 	r.visit(node).outcome = outcome
-	r.open = r.open[:len(r.open)-1]
+	r.stack = r.stack[:len(r.stack)-1]
 }
 
 func (r *recorder) Target(node ir.Node, matched bool, failure xacml.Status) {
 	r.visit(node).target = truth{matched && failure.OK(), failure}
-	parent := len(r.open) - 1
-	if r.open[parent] == node {
+	parent := len(r.stack) - 1
+	if r.stack[parent] == node {
 		parent--
 	}
 	if parent >= 0 {
-		v := r.nodes[r.open[parent]]
+		v := r.nodes[r.stack[parent]]
 		v.children = append(v.children, node)
 	}
 }

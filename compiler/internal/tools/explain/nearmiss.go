@@ -1,5 +1,12 @@
 package explain
 
+// "Why was I denied?" is answered by the Permit that nearly applied. Of the rules and policies that
+// did not apply and could have given the other decision, a folded explanation shows those with the
+// fewest failed tests:
+//
+//	role == "editor" && action == "edit"    one test failed: shown
+//	role == "admin" && action == "purge"    two failed: shown only if none came closer
+
 import (
 	"cmp"
 	"slices"
@@ -24,28 +31,27 @@ type miss struct {
 	node ir.Node
 	// expected is set if the reader named it.
 	expected bool
-	// failed and passed count its tests, and elsewhere those that failed on something else than
-	// the subject: people ask first who could have done what they tried.
-	failed, passed, elsewhere int
-	// above is the number of tests that the policies above it passed.
-	above int
+	// failed and passed count its tests, and failedOffSubject those that failed on another category than
+	// the subject. Those rank lower: people ask first who could have done what they tried.
+	failed, passed, failedOffSubject int
+	// passedAbove is the number of tests that the policies above it passed.
+	passedAbove int
 }
 
-// search finds the misses that could have changed a decision.
-type search struct {
-	*Trace
+// missSearch finds the misses that could have changed a decision.
+type missSearch struct {
+	*builder
 	view    View
 	parents map[ir.Node]*ir.Policy
-	gives   map[*ir.Policy]bool
 	misses  []miss
 }
 
-// nearMisses returns the rules and policies that a reader would ask about, and those above them.
-func (t *Trace) nearMisses(view View) map[ir.Node]bool {
+// findNearMisses adds to b.near the rules and policies that a reader would ask about, and those above them.
+func (b *builder) findNearMisses(view View) {
 	asked := view.Wanted == xacml.Permit || view.Wanted == xacml.Deny
-	switch decision := t.Result.Decision; {
+	switch decision := b.Result.Decision; {
 	case decision == xacml.Indeterminate:
-		return map[ir.Node]bool{}
+		return
 	case asked:
 	case decision == xacml.Permit:
 		view.Wanted = xacml.Deny
@@ -54,9 +60,9 @@ func (t *Trace) nearMisses(view View) map[ir.Node]bool {
 	default:
 		view.Wanted = xacml.NotApplicable
 	}
-	s := search{Trace: t, view: view, parents: map[ir.Node]*ir.Policy{}, gives: map[*ir.Policy]bool{}}
-	s.visit(t.root, nil, 0, false)
-	if !t.decidedByDefault() || !asked && t.Result.Decision == xacml.Permit {
+	s := missSearch{builder: b, view: view, parents: map[ir.Node]*ir.Policy{}}
+	s.visit(b.explainer.root, nil, 0, false)
+	if !b.decidedByDefault() || !asked && b.Result.Decision == xacml.Permit {
 		// With a reason for the decision at hand, only what came close is of interest.
 		s.misses = slices.DeleteFunc(s.misses, func(m miss) bool { return !m.expected && (m.failed > 1 || m.passed == 0) })
 	}
@@ -67,23 +73,21 @@ func (t *Trace) nearMisses(view View) map[ir.Node]bool {
 			}
 			return 1
 		}
-		return cmp.Or(a.failed-b.failed, a.elsewhere-b.elsewhere, (b.passed+b.above)-(a.passed+a.above))
+		return cmp.Or(a.failed-b.failed, a.failedOffSubject-b.failedOffSubject, (b.passed+b.passedAbove)-(a.passed+a.passedAbove))
 	})
-	near := map[ir.Node]bool{}
 	for i, m := range s.misses {
 		if i == maxNearMisses || m.failed > 1 && (i >= maxFarMisses || s.misses[0].failed == 1) {
 			break
 		}
-		for node := m.node; node != ir.Node(t.root); node = s.parents[node] {
-			near[node] = true
+		for node := m.node; node != ir.Node(b.explainer.root); node = s.parents[node] {
+			b.near[node] = true
 		}
 	}
-	return near
 }
 
 // decidedByDefault reports whether the decision rests on nothing but that other rules did not apply.
 func (t *Trace) decidedByDefault() bool {
-	for node := ir.Node(t.root); ; {
+	for node := ir.Node(t.explainer.root); ; {
 		if rule, ok := node.(*ir.Rule); ok {
 			return rule.Target.Empty() && rule.Condition == nil
 		}
@@ -96,12 +100,12 @@ func (t *Trace) decidedByDefault() bool {
 	}
 }
 
-func (s *search) visit(node ir.Node, parent *ir.Policy, above int, expected bool) {
+func (s *missSearch) visit(node ir.Node, parent *ir.Policy, passedAbove int, expected bool) {
 	if _, seen := s.parents[node]; seen {
 		return
 	}
 	s.parents[node] = parent
-	v, m := s.nodes[node], miss{node: node, above: above}
+	v, m := s.nodes[node], miss{node: node, passedAbove: passedAbove}
 	s.score(&m, node.Head().Target)
 	policy, isPolicy := node.(*ir.Policy)
 	if isPolicy {
@@ -111,12 +115,12 @@ func (s *search) visit(node ir.Node, parent *ir.Policy, above int, expected bool
 		m.expected = s.isExpectedRule(node) || expected && s.view.Rule == ""
 	}
 	switch {
-	case isPolicy && !v.target.missed():
-		for _, child := range s.open(policy, v) {
-			s.visit(child, policy, above+m.passed, expected)
+	case isPolicy && !v.target.isFalse():
+		for _, child := range s.relevantChildren(policy, v) {
+			s.visit(child, policy, passedAbove+m.passed, expected)
 		}
-	case v.outcome.Applies() || !m.expected && !s.canGive(node):
-	case v.target.missed():
+	case v.outcome.Applies() || !m.expected && !s.canGive(node, s.view.Wanted):
+	case v.target.isFalse():
 		s.misses = append(s.misses, m)
 	default:
 		m.failed++
@@ -125,13 +129,13 @@ func (s *search) visit(node ir.Node, parent *ir.Policy, above int, expected bool
 	}
 }
 
-func (s *search) isExpectedRule(node ir.Node) bool {
+func (s *missSearch) isExpectedRule(node ir.Node) bool {
 	_, isRule := node.(*ir.Rule)
 	return isRule && s.view.Rule != "" && node.Head().ID == s.view.Rule
 }
 
-// open returns the children whose applying could have changed the policy's decision.
-func (s *search) open(policy *ir.Policy, v *visit) []ir.Node {
+// relevantChildren returns the children whose applying could have changed the policy's decision.
+func (s *missSearch) relevantChildren(policy *ir.Policy, v *visit) []ir.Node {
 	effect, overrides := analysis.Overriding(policy)
 	if last := len(v.children) - 1; overrides && last >= 0 && effect != s.view.Wanted && s.nodes[v.children[last]].outcome.Decision() == effect {
 		return v.children[last:]
@@ -139,26 +143,31 @@ func (s *search) open(policy *ir.Policy, v *visit) []ir.Node {
 	return v.children
 }
 
-// canGive reports whether the wanted effect is among those of a rule or policy.
-func (s *search) canGive(node ir.Node) bool {
-	wanted := s.view.Wanted
+type policyEffect struct {
+	policy *ir.Policy
+	effect xacml.Decision
+}
+
+// canGive reports whether a rule or policy can have an effect. NotApplicable stands for either.
+func (b *builder) canGive(node ir.Node, effect xacml.Decision) bool {
 	policy, isPolicy := node.(*ir.Policy)
 	switch {
-	case wanted == xacml.NotApplicable:
+	case effect == xacml.NotApplicable:
 		return true
 	case !isPolicy:
-		return node.(*ir.Rule).Effect == wanted
+		return node.(*ir.Rule).Effect == effect
 	}
-	gives, known := s.gives[policy]
+	gives, known := b.gives[policyEffect{policy, effect}]
 	if !known {
-		gives = policy.Algorithm == ir.HostAlgorithm || analysis.Default(policy) == wanted || slices.ContainsFunc(policy.Children, s.canGive)
-		s.gives[policy] = gives
+		gives = policy.Algorithm == ir.HostAlgorithm || analysis.Default(policy) == effect ||
+			slices.ContainsFunc(policy.Children, func(child ir.Node) bool { return b.canGive(child, effect) })
+		b.gives[policyEffect{policy, effect}] = gives
 	}
 	return gives
 }
 
 // score counts the tests of the alternatives that came closest.
-func (s *search) score(m *miss, target ir.Target) {
+func (s *missSearch) score(m *miss, target ir.Target) {
 	for _, anyOf := range target.AnyOfs {
 		var best miss
 		for i, allOf := range anyOf {
@@ -167,14 +176,14 @@ func (s *search) score(m *miss, target ir.Target) {
 				if s.wouldMatch(match) {
 					one.passed++
 				} else if one.failed++; !isAboutSubject(match) {
-					one.elsewhere++
+					one.failedOffSubject++
 				}
 			}
 			if i == 0 || one.failed < best.failed {
 				best = one
 			}
 		}
-		m.failed, m.passed, m.elsewhere = m.failed+best.failed, m.passed+best.passed, m.elsewhere+best.elsewhere
+		m.failed, m.passed, m.failedOffSubject = m.failed+best.failed, m.passed+best.passed, m.failedOffSubject+best.failedOffSubject
 	}
 }
 
@@ -183,17 +192,17 @@ func isAboutSubject(match *ir.Match) bool {
 	return ok && designator.Name.Category == xacml.CategorySubject
 }
 
-// wouldMatch guesses at a match that the decision had no need of. It asks no finder and calls no
-// host, and serves only to rank misses.
-func (s *search) wouldMatch(match *ir.Match) bool {
-	if t, seen := s.matches[match]; seen {
-		return t.holds
+// wouldMatch returns a match's value, or a guess at it if the decision did not evaluate it.
+// A guess asks no finder and calls no host, and serves only to choose what to show.
+func (t *Trace) wouldMatch(match *ir.Match) bool {
+	if value, seen := t.matches[match]; seen {
+		return value.holds
 	}
 	designator, ok := match.Source.(*ir.Designator)
 	if !ok || match.Func.Purity != ir.Pure {
 		return false
 	}
-	values := s.valuesOf(designator.Name)
+	values := t.valuesOf(designator.Name)
 	return slices.ContainsFunc(values[:min(len(values), maxGuessedValues)], func(value xacml.Value) bool {
 		result, failure := interp.Constant(&ir.Apply{Func: match.Func, Args: []ir.Expr{match.Value, &ir.Literal{Value: value}}})
 		return failure.OK() && impl.Sole(result).Boolean()
@@ -209,7 +218,7 @@ func (t *Trace) valuesOf(name xacml.AttributeName) []xacml.Value {
 	return impl.AppendValues(nil, &t.request, &attribute, xacml.KindOf(name.DataType))
 }
 
-func (s *search) passedConjuncts(condition ir.Expr) (passed int) {
+func (s *missSearch) passedConjuncts(condition ir.Expr) (passed int) {
 	if call, ok := condition.(*ir.Apply); ok && call.Func.Op == ir.OpAnd {
 		for _, arg := range call.Args {
 			if s.exprs[arg].truth().holds {

@@ -26,8 +26,8 @@ import (
 // codeInvisible is the code of the warning about such a character in quotes.
 const codeInvisible = "invisible-character"
 
-// stray is an invisible character other than a space or a line end.
-type stray struct {
+// invisibleChar is an invisible character other than a space or a line end.
+type invisibleChar struct {
 	char   rune
 	offset int
 	pos    diag.Pos
@@ -39,7 +39,7 @@ var characterNames = map[rune]string{
 	'\u0085': "Unicode line break", '\u2028': "Unicode line break", '\u2029': "Unicode line break",
 }
 
-func (s stray) String() string {
+func (s invisibleChar) String() string {
 	name := characterNames[s.char]
 	switch {
 	case name != "":
@@ -54,7 +54,7 @@ func (s stray) String() string {
 }
 
 // remedy says what to write instead.
-func (s stray) remedy() string {
+func (s invisibleChar) remedy() string {
 	switch {
 	case s.char == '\t':
 		return "use spaces"
@@ -64,19 +64,19 @@ func (s stray) remedy() string {
 	return "delete it"
 }
 
-// strays yields them in order. It leaves out the joiners, selectors and wide spaces that belong to
+// invisibleChars yields the invisible characters in order. It leaves out the joiners, selectors and wide spaces that belong to
 // the spelling of Persian, Japanese or an emoji.
-func (d *document) strays() iter.Seq[stray] {
-	return func(yield func(stray) bool) {
+func (d *document) invisibleChars() iter.Seq[invisibleChar] {
+	return func(yield func(invisibleChar) bool) {
 		text, cursor := d.source.Text, diag.Start(d.source)
 		var previous rune
 		for offset, char := range string(text) {
 			if char != ' ' && char != '\n' && char != '\r' && invisible.Is(char) {
 				next, _ := utf8.DecodeRune(text[offset+utf8.RuneLen(char):])
-				if isSpelling(previous, char, next) {
+				if isPartOfScript(previous, char, next) {
 					continue
 				}
-				if !yield(stray{char, offset, cursor.Advance(offset)}) {
+				if !yield(invisibleChar{char, offset, cursor.Advance(offset)}) {
 					return
 				}
 			}
@@ -85,7 +85,7 @@ func (d *document) strays() iter.Seq[stray] {
 	}
 }
 
-func isSpelling(previous, char, next rune) bool {
+func isPartOfScript(previous, char, next rune) bool {
 	foreign := func(r rune) bool { return r > unicode.MaxLatin1 && r != utf8.RuneError && !invisible.Is(r) }
 	switch {
 	case char == '\u3000' || char == '\u200c' || char == '\u200d':
@@ -99,7 +99,7 @@ func isSpelling(previous, char, next rune) bool {
 // checkCharacters refuses what has no place even in a comment: what the parser rejects without
 // saying where, and what it takes for a line end although an editor shows none.
 func (d *document) checkCharacters() (ok bool) {
-	for s := range d.strays() {
+	for s := range d.invisibleChars() {
 		if s.char != '\t' && unicode.IsControl(s.char) || strings.ContainsRune("\u2028\u2029\ufeff", s.char) {
 			d.list.Errorf(s.pos, codeInvalid, "a test file cannot hold this %s; %s", s, s.remedy())
 			return false
@@ -115,13 +115,13 @@ var (
 	indentation = regexp.MustCompile(`(?:^|[\r\n])[ \t-]+`)
 )
 
-// blameStrays reports the first stray of each line that may cause a syntax error. The parser itself
+// reportInvisibleChars reports the first invisible character of each line that may cause a syntax error. The parser itself
 // gives no column, and often the line on which the enclosing block starts.
-func (d *document) blameStrays() (blamed bool) {
-	proses, indentations := prose.FindAllIndex(d.source.Text, -1), indentation.FindAllIndex(d.source.Text, -1)
+func (d *document) reportInvisibleChars() (blamed bool) {
+	proseSpans, indentSpans := prose.FindAllIndex(d.source.Text, -1), indentation.FindAllIndex(d.source.Text, -1)
 	var line int32
-	for s := range d.strays() {
-		if s.pos.Line != line && (s.within(indentations) || s.char != '\t' && !s.within(proses)) {
+	for s := range d.invisibleChars() {
+		if s.pos.Line != line && (s.within(indentSpans) || s.char != '\t' && !s.within(proseSpans)) {
 			blamed, line = true, s.pos.Line
 			d.list.Errorf(s.pos, codeInvalid, "YAML does not take this %s for a space or for indentation; %s", s, s.remedy())
 		}
@@ -129,16 +129,16 @@ func (d *document) blameStrays() (blamed bool) {
 	return blamed
 }
 
-// within reports whether the stray is in one of the sorted spans of the file.
-func (s stray) within(spans [][]int) bool {
+// within reports whether the character is in one of the sorted spans of the file.
+func (s invisibleChar) within(spans [][]int) bool {
 	i, _ := slices.BinarySearchFunc(spans, s.offset, func(span []int, offset int) int { return span[1] - 1 - offset })
 	return i < len(spans) && spans[i][0] <= s.offset
 }
 
-// checkScalars reports the first stray in each key and value. One in bare text is an error. In
+// checkScalars reports the first invisible character in each key and value. One in bare text is an error. In
 // quotes it may be meant, and gets a warning.
 func (d *document) checkScalars(top *yaml.Node) (ok bool) {
-	all := slices.Collect(d.strays())
+	all := slices.Collect(d.invisibleChars())
 	ok = true
 	var visit func(n *yaml.Node, path []string)
 	visit = func(n *yaml.Node, path []string) {
@@ -157,9 +157,9 @@ func (d *document) checkScalars(top *yaml.Node) (ok bool) {
 		case !found || s.char == '\t' && slices.Contains(path, "store"):
 		case n.Style&^yaml.TaggedStyle == 0 && s.char != '\t':
 			ok = false
-			d.list.Errorf(s.pos, codeInvalid, "this %s becomes part of the text %s; %s", s, diag.Quote(n.Value), s.advice())
+			d.list.Errorf(s.pos, codeInvalid, "this %s becomes part of the text %s; %s", s, diag.Quote(n.Value), s.remedyOrEscape())
 		default:
-			d.warnf(s.pos, codeInvisible, "this %s is part of the text %s; %s", s, diag.Quote(n.Value), s.advice())
+			d.list.Warnf(s.pos, codeInvisible, "this %s is part of the text %s; %s", s, diag.Quote(n.Value), s.remedyOrEscape())
 		}
 	}
 	if len(all) > 0 {
@@ -168,16 +168,16 @@ func (d *document) checkScalars(top *yaml.Node) (ok bool) {
 	return ok
 }
 
-func (s stray) advice() string {
+func (s invisibleChar) remedyOrEscape() string {
 	return fmt.Sprintf("%s, or write %+q in double quotes if you mean it", s.remedy(), string(s.char))
 }
 
-// firstIn returns the first stray of a scalar, unless the scalar has that character by an escape.
-func (d *document) firstIn(n *yaml.Node, all []stray) (_ stray, found bool) {
+// firstIn returns the first invisible character of a scalar, unless the scalar has that character by an escape.
+func (d *document) firstIn(n *yaml.Node, all []invisibleChar) (_ invisibleChar, found bool) {
 	if !strings.ContainsFunc(n.Value, func(r rune) bool { return r != ' ' && invisible.Is(r) }) {
-		return stray{}, false
+		return invisibleChar{}, false
 	}
-	i, _ := slices.BinarySearchFunc(all, n, func(s stray, n *yaml.Node) int {
+	i, _ := slices.BinarySearchFunc(all, n, func(s invisibleChar, n *yaml.Node) int {
 		return cmp.Or(int(s.pos.Line)-n.Line, int(s.pos.Column)-n.Column)
 	})
 	for _, s := range all[i:min(i+len(n.Value), len(all))] {
@@ -188,14 +188,14 @@ func (d *document) firstIn(n *yaml.Node, all []stray) (_ stray, found bool) {
 			return s, true
 		}
 	}
-	return stray{}, false
+	return invisibleChar{}, false
 }
 
 var closedQuote = regexp.MustCompile(`^[^"]*"(?:[^"\\]|\\.)*"`)
 
-// inQuotes reports whether a stray lies on the first line of a double-quoted scalar, before its end.
-func (d *document) inQuotes(n *yaml.Node, s stray) bool {
-	// No escape is longer than ten characters, so a stray beyond that reach needs no search.
+// inQuotes reports whether a character lies on the first line of a double-quoted scalar, before its end.
+func (d *document) inQuotes(n *yaml.Node, s invisibleChar) bool {
+	// No escape is longer than ten characters, so a character further away needs no search.
 	if int(s.pos.Line) != n.Line || int(s.pos.Column)-n.Column > 10*len(n.Value) {
 		return false
 	}

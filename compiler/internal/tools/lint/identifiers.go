@@ -12,7 +12,7 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// identifiers reports each slip once for a file.
+// identifiers reports each misspelt or unsupported identifier once for a file.
 func (l *linter) identifiers(root *ir.Policy) {
 	type key struct {
 		file         *diag.File
@@ -70,10 +70,10 @@ func (l *linter) identifier(pos diag.Pos, code, noun, id string, nearest func(st
 	}
 }
 
-// unsupported warns of an identifier of a profile that is lacking. A policy may use any identifier
+// unsupported warns of an identifier of an unsupported profile. A policy may use any identifier
 // for an attribute or an obligation, and the host may know this one, so it is no error.
 func (l *linter) unsupported(pos diag.Pos, noun, id string) bool {
-	name := profile.Lacking(id)
+	name := profile.Unsupported(id)
 	if name != "" {
 		l.warn(pos, codeUnsupportedProfile, diag.Related{}, "%s %s belongs to %s, which is not supported; it has no meaning unless your program gives it one",
 			noun, diag.Quote(id), name)
