@@ -12,6 +12,7 @@ import (
 	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
+	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -88,6 +89,14 @@ func (f *policyFlags) prepare(ctx context.Context, stderr io.Writer, store *perm
 	}
 	_, err := f.setup.LoadImplied(ctx, store)
 	return err
+}
+
+// children returns nil if there is no resource finder.
+func (f *policyFlags) children() wire.ChildFinder {
+	if len(f.plan.ResourceFinders) == 0 {
+		return nil
+	}
+	return f.plan.Children
 }
 
 // settingsFilter is an engine that, like a configured PDP, drops a request's own values for the settings.

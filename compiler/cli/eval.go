@@ -42,10 +42,6 @@ that cannot be read gets an Indeterminate that says why.`,
 			if err != nil {
 				return err
 			}
-			var scopes wire.Options
-			if len(policies.plan.ResourceFinders) > 0 {
-				scopes.Children = policies.plan.Children
-			}
 			engine, out := settingsFilter{interpreter, policies.plan}, bufio.NewWriter(cmd.OutOrStdout())
 			for request, err := range inputs.requests(cmd) {
 				if err != nil {
@@ -57,7 +53,7 @@ that cannot be read gets an Indeterminate that says why.`,
 					// Whatever a line holds, its answer is one line of JSON.
 					response = wire.Refuse(nil, wire.JSON, xacml.NewStatus(xacml.StatusSyntaxError, errNotJSON))
 				} else {
-					response, _, _ = wire.Respond(cmd.Context(), nil, engine, request, scopes)
+					response, _, _ = wire.Respond(cmd.Context(), nil, engine, request, wire.Options{Children: policies.children()})
 				}
 				if _, err := out.Write(append(response, '\n')); err != nil {
 					return err

@@ -47,7 +47,7 @@ It reads requests as eval does, and explains each decision of a multiple request
 			if err != nil {
 				return err
 			}
-			explainer.Screen = policies.plan.Screen
+			explainer.Screen, explainer.Children = policies.plan.Screen, policies.children()
 			out := explanationWriter{out: bufio.NewWriter(cmd.OutOrStdout()), asJSON: asJSON, colour: colourful(cmd.OutOrStdout())}
 			for request, err := range inputs.requests(cmd) {
 				if err != nil {

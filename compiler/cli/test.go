@@ -49,7 +49,7 @@ func (f *caseFlags) run(cmd *cobra.Command, policyPaths []string, program *drive
 	if setup.Options, err = f.inputs.engineOptions(cmd, &f.policies, program); err != nil {
 		return err
 	}
-	setup.Screen, setup.HasData = f.policies.plan.Screen, f.inputs.data != ""
+	setup.Screen, setup.Children, setup.HasData = f.policies.plan.Screen, f.policies.children(), f.inputs.data != ""
 	return suite.Run(cmd.Context(), setup, func(outcome cases.Outcome) {
 		diagnostics = append(diagnostics, outcome.Warnings...)
 		each(outcome)

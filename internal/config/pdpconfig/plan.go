@@ -124,7 +124,7 @@ func (p *Plan) addPolicies(ctx context.Context, e *xmltree.Element, list *diag.L
 			p.read(ctx, location, module, list)
 		}
 	case p.setup.elsewhere(e):
-		list.Errorf(e.Pos, code, "only your own program can run the policy finder %s; name the policies themselves", diag.Quote(class))
+		list.Errorf(e.Pos, code, "only your own program can run the policy finder %s; name the policies themselves, or build your own xacmlc with compiler/cli.Main", diag.Quote(class))
 	default:
 		p.setup.unknownClass(e, list, keys(policyModules), keys(host))
 	}

@@ -31,6 +31,8 @@ type Setup struct {
 	HasData bool
 	// Screen, if set, returns the request to decide in place of the given one.
 	Screen func(*xacml.Request) *xacml.Request
+	// Children, if set, expands the resource scopes Children and Descendants.
+	Children wire.ChildFinder
 	// Generated, if set, makes the engine in place of the interpreter. Files that name another
 	// root than the suite's are then skipped.
 	Generated func(...xacml.Option) (xacml.PDP, error)
@@ -159,7 +161,7 @@ func (r *runner) engine(program *driver.Program) (e *engine, err error) {
 	r.engines[program] = e
 	addLiterals(&e.literals, program.Plain())
 	if e.explainer, _ = explain.New(program, r.Options...); e.explainer != nil {
-		e.explainer.Screen = r.Screen
+		e.explainer.Screen, e.explainer.Children = r.Screen, r.Children
 	}
 	switch {
 	case r.Generated != nil:
@@ -185,7 +187,7 @@ func (r *runner) run(ctx context.Context, e *engine, c *testCase, speller *spell
 			outcome.Warnings = speller.check(c, func(request *xacml.Request) xacml.Decision { return r.decideWithoutCoverage(ctx, e, request) })
 		}
 	} else {
-		response, _, _ := wire.Respond(ctx, nil, e, c.document, wire.Options{})
+		response, _, _ := wire.Respond(ctx, nil, e, c.document, wire.Options{Children: r.Children})
 		outcome.Faults = checkResponse(response, c.results, r.now)
 	}
 	if outcome.Faults != nil && e.explainer != nil {

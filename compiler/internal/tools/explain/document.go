@@ -46,7 +46,7 @@ func (e *Explainer) Document(ctx context.Context, data []byte, view View, each f
 		// A part is passed on when the next arrives, since an only one gets no number.
 		pending Part
 	)
-	response, _, _ := wire.Respond(ctx, nil, pdp, data, wire.Options{Observe: func(request *xacml.Request, result xacml.Result) {
+	response, _, _ := wire.Respond(ctx, nil, pdp, data, wire.Options{Children: e.Children, Observe: func(request *xacml.Request, result xacml.Result) {
 		if pending.Number > 0 {
 			each(pending)
 		}

@@ -15,6 +15,7 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
 	"github.com/xacmlc/xacmlc/internal/text/shortname"
+	"github.com/xacmlc/xacmlc/internal/text/wire"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/permstore/itql"
 	"github.com/xacmlc/xacmlc/runtime/impl"
@@ -25,6 +26,8 @@ import (
 type Explainer struct {
 	// Screen, if set, returns the request to decide in place of the given one.
 	Screen func(*xacml.Request) *xacml.Request
+	// Children, if set, expands the resource scopes Children and Descendants.
+	Children wire.ChildFinder
 
 	engine         *interp.Engine
 	root           *ir.Policy
