@@ -76,8 +76,9 @@ func (r *reader) call(name string, args ...ir.Expr) *ir.Apply {
 	return call
 }
 
-func (r *reader) forAny(id string, domain ir.Expr, body func() ir.Expr) ir.Expr {
-	q := &ir.Quantified{At: r.next(), Quantifier: ir.ForAny, Iterator: &ir.Iterator{ID: id}, Domain: domain}
+// forAny binds the variable "r".
+func (r *reader) forAny(domain ir.Expr, body func() ir.Expr) ir.Expr {
+	q := &ir.Quantified{At: r.next(), Quantifier: ir.ForAny, Iterator: &ir.Iterator{ID: "r"}, Domain: domain}
 	r.CheckIterator(q)
 	r.SetBody(q, body)
 	return q
@@ -102,7 +103,7 @@ func (r *reader) finish() string {
 func TestTypesAreFilledIn(t *testing.T) {
 	r := newReader(language.Extensions{}, true)
 	use := r.ref("roles")
-	condition := r.forAny("r", use, func() ir.Expr { return r.call("string-equal", r.ref("r"), r.text("clerk")) })
+	condition := r.forAny(use, func() ir.Expr { return r.call("string-equal", r.ref("r"), r.text("clerk")) })
 	r.permitIf(condition)
 	r.define("roles", r.roles())
 	count := r.call("xpath-node-count", r.text("//a:b"))
@@ -127,7 +128,7 @@ func TestErrorsAreInTheReadersWords(t *testing.T) {
 			r.CheckMatch(&ir.Match{Pos: r.next().Pos, Func: r.function("and"), Value: r.text("a"), Source: r.roles()})
 		},
 		`p:1:1: the first expression of forany must be a bag, not string`: func(r *reader) {
-			r.permitIf(r.forAny("r", r.text("a"), func() ir.Expr { return r.call("and") }))
+			r.permitIf(r.forAny(r.text("a"), func() ir.Expr { return r.call("and") }))
 		},
 		`p:3:1: this policy defines no variable "lokced"; did you mean "locked"?`: func(r *reader) {
 			r.define("locked", r.call("and"))
@@ -138,8 +139,8 @@ func TestErrorsAreInTheReadersWords(t *testing.T) {
 			r.define("b", r.ref("a"))
 		},
 		`p:4:1: variable "r" is already that of an enclosing quantified expression`: func(r *reader) {
-			r.permitIf(r.forAny("r", r.roles(), func() ir.Expr {
-				return r.forAny("r", r.roles(), func() ir.Expr { return r.call("and") })
+			r.permitIf(r.forAny(r.roles(), func() ir.Expr {
+				return r.forAny(r.roles(), func() ir.Expr { return r.call("and") })
 			}))
 		},
 	} {

@@ -1,4 +1,3 @@
-//nolint:misspell // The typos are the inputs.
 package spell_test
 
 import (
