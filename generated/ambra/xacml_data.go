@@ -23,7 +23,10 @@ var dutiesPermitAdmin = impl.Duties{On: xacml.Permit, List: []impl.Duty{
 	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-admin"}}}},
 }}
 
-var itqlPermitAdmin = impl.ITQL{Text: "\n            select $role from <local:///topazproject#filter:graph=users>\n            where <?> <topaz:role> $role;\n          "}
+var itqlPermitAdmin = impl.ITQL{Text: `
+            select $role from <local:///topazproject#filter:graph=users>
+            where <?> <topaz:role> $role;
+          `}
 
 var ruleSubjectIsAdmin = impl.Source{Policy: "permit-admin", Rule: "subject-is-admin"}
 
@@ -33,7 +36,10 @@ var dutiesPermitBootstrap = impl.Duties{On: xacml.Permit, List: []impl.Duty{
 	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-bootstrap"}}}},
 }}
 
-var itqlPermitBootstrap = impl.ITQL{Text: "\n              select $user from <local:///topazproject#filter:graph=users>\n              where $user <topaz:role> 'admin';\n            "}
+var itqlPermitBootstrap = impl.ITQL{Text: `
+              select $user from <local:///topazproject#filter:graph=users>
+              where $user <topaz:role> 'admin';
+            `}
 
 var ruleNobodyIsAdmin = impl.Source{Policy: "permit-bootstrap", Rule: "nobody-is-admin"}
 
@@ -43,7 +49,12 @@ var dutiesDenyInactive = impl.Duties{On: xacml.Deny, List: []impl.Duty{
 	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "deny-inactive"}}}},
 }}
 
-var itqlDenyInactive = impl.ITQL{Text: "\n              select $state from <local:///topazproject#filter:graph=ri>\n              where $r <topaz:articleState> $state\n                and ($r <mulgara:is> <?>\n                  or trans($r <topaz:propagate-permissions-to> <?> in <local:///topazproject#filter:graph=pp>));\n            "}
+var itqlDenyInactive = impl.ITQL{Text: `
+              select $state from <local:///topazproject#filter:graph=ri>
+              where $r <topaz:articleState> $state
+                and ($r <mulgara:is> <?>
+                  or trans($r <topaz:propagate-permissions-to> <?> in <local:///topazproject#filter:graph=pp>));
+            `}
 
 var ruleResourceUnpublished = impl.Source{Policy: "deny-inactive", Rule: "resource-unpublished"}
 
@@ -77,7 +88,12 @@ var dutiesPermitCreator = impl.Duties{On: xacml.Permit, List: []impl.Duty{
 	{ID: "log", Assignments: []impl.Assignment{{ID: "policy", Value: impl.Constant{Text: "permit-creator"}}}},
 }}
 
-var itqlPermitCreator = impl.ITQL{Text: "\n              select $r from <local:///topazproject#filter:graph=ri>\n              where ($r <dc:creator> '?' or $r <topaz:anonymousCreator> '?')\n                and ($r <mulgara:is> <?>\n                  or trans($r <topaz:propagate-permissions-to> <?> in <local:///topazproject#filter:graph=pp>));\n            "}
+var itqlPermitCreator = impl.ITQL{Text: `
+              select $r from <local:///topazproject#filter:graph=ri>
+              where ($r <dc:creator> '?' or $r <topaz:anonymousCreator> '?')
+                and ($r <mulgara:is> <?>
+                  or trans($r <topaz:propagate-permissions-to> <?> in <local:///topazproject#filter:graph=pp>));
+            `}
 
 var ruleSubjectIsCreator = impl.Source{Policy: "permit-creator", Rule: "subject-is-creator"}
 

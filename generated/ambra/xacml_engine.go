@@ -5,6 +5,7 @@ package ambra
 
 import (
 	"context"
+
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )

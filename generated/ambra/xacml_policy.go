@@ -11,32 +11,32 @@ func (d *decision) standardSet(in *Input) impl.Outcome {
 	policy := c.Enter(&policyStandardSet)
 	var o impl.Outcome
 	switch {
-	case o.Take(d.denyDisabledUsers(in)):
 	// Policy "deny-disabled-users" (steps/deny-disabled-users.xml:2).
-	case o.Take(d.permitAdmin(in)):
+	case o.Take(d.denyDisabledUsers(in)):
 	// Policy "permit-admin" (steps/permit-admin.xml:2).
-	case o.Take(d.permitBootstrap(in)):
+	case o.Take(d.permitAdmin(in)):
 	// Policy "permit-bootstrap" (steps/permit-bootstrap.xml:2).
-	case o.Take(d.denyInactive(in)):
+	case o.Take(d.permitBootstrap(in)):
 	// Policy "deny-inactive" (steps/deny-inactive.xml:2).
-	case o.Take(d.permitIrrevokables(in)):
+	case o.Take(d.denyInactive(in)):
 	// Policy "permit-irrevokables" (steps/permit-irrevokables.xml:2).
-	case o.Take(d.denyRevokes(in)):
+	case o.Take(d.permitIrrevokables(in)):
 	// Policy "deny-revokes" (steps/deny-revokes.xml:2).
-	case o.Take(d.permittedAnonymousOps(in)):
+	case o.Take(d.denyRevokes(in)):
 	// Policy "permitted-anonymous-ops" (steps/permitted-anonymous-ops.xml:2).
-	case o.Take(d.permitCreator(in)):
+	case o.Take(d.permittedAnonymousOps(in)):
 	// Policy "permit-creator" (steps/permit-creator.xml:2).
-	case o.Take(d.permitSelf(in)):
+	case o.Take(d.permitCreator(in)):
 	// Policy "permit-self" (steps/permit-self.xml:2).
-	case o.Take(d.permitGrants(in)):
+	case o.Take(d.permitSelf(in)):
 	// Policy "permit-grants" (steps/permit-grants.xml:2).
-	case o.Take(d.denyAnonymousUsers(in)):
+	case o.Take(d.permitGrants(in)):
 	// Policy "deny-anonymous-users" (steps/deny-anonymous-users.xml:2).
-	case o.Take(d.permittedUserOps(in)):
+	case o.Take(d.denyAnonymousUsers(in)):
 	// Policy "permitted-user-ops" (steps/permitted-user-ops.xml:2).
-	case o.Take(d.denyAll(in)):
+	case o.Take(d.permittedUserOps(in)):
 	// Policy "deny-all" (steps/deny-all.xml:2).
+	case o.Take(d.denyAll(in)):
 	default:
 		return impl.NotApplicable()
 	}

@@ -99,7 +99,7 @@ func (p *Program) Generate(pkg string) ([]gen.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return gen.Generate(tree, pkg, p.symbols)
+	return gen.Generate(tree, pkg, gen.Options{Symbols: p.symbols})
 }
 
 // CheckPackageName reports whether a generated package can have this name.

@@ -202,12 +202,12 @@ func (g *generator) declareProbes() {
 		name: probeMethod, doc: "returns value i of an attribute for an index, if that is known without asking a finder.",
 		parameters: []string{"attribute", "i"}, result: impl("Probe"), otherwise: impl("Unsettled").Call(), out: &g.indexCode,
 		cases: len(probed),
-		each: func(s *scope, i int) []jen.Code {
+		each: func(s *scope, i int, label *jen.Statement) []jen.Code {
 			a := probed[i]
-			return []jen.Code{
+			return []jen.Code{label.Block(
 				jen.If(jen.Op("!").Add(a.given()).Dot("Empty").Call().Op("||").Op("!").Add(a.load()).Dot("Empty").Call()).Block(jen.Return(s.probe(a.given(), a.Type()))),
 				jen.If(s.c().Dot("Settled").Call(a.address())).Block(jen.Return(s.probe(a.read(), a.Type()))),
-			}
+			)}
 		},
 	})
 }

@@ -216,7 +216,7 @@ func (s *scope) higherOrder(e *ir.Apply) code {
 
 // callHost calls a function of the host. The values have the Go types of its parameters.
 func (s *scope) callHost(f *ir.Function, values []code) code {
-	_, isDirect := s.symbols.Functions[f.ID]
+	_, isDirect := s.options.Symbols.Functions[f.ID]
 	for i := range values {
 		param := f.Params[min(i, len(f.Params)-1)]
 		if !isDirect {
@@ -241,7 +241,7 @@ func (g *generator) hostMethod(f *ir.Function) string {
 	if method, ok := g.methods[f]; ok {
 		return method
 	}
-	direct, id := g.symbols.Functions[f.ID], jen.Lit(f.ID)
+	direct, id := g.options.Symbols.Functions[f.ID], jen.Lit(f.ID)
 	method := g.members.unique("call" + camel(direct.Func.Name))
 	g.methods[f] = method
 	s := g.within("", nil)

@@ -21,9 +21,9 @@ func (s *scope) custom(p *ir.Policy) jen.Code {
 		name: unexported(s.name, "policy") + "Child", doc: "decides child i of " + describe(p) + ".",
 		parameters: []string{"i"}, result: impl("Outcome"), otherwise: notApplicable(), out: &s.code,
 		cases: len(p.Children),
-		each: func(s *scope, i int) []jen.Code {
+		each: func(s *scope, i int, label *jen.Statement) []jen.Code {
 			st := s.step(p.Children[i], p)
-			return []jen.Code{s.introduce(p.Children[i]).Add(st.when(jen.Return(st.outcome)))}
+			return s.childCase(p.Children[i], label.Block(st.when(jen.Return(st.outcome))))
 		},
 	})
 	return s.c().Dot("Combine").Call(jen.Op("&").Id(name), jen.Func().Params(jen.Id("i").Int()).Add(impl("Outcome")).

@@ -50,10 +50,10 @@ func (s *scope) untypedLiteral(l *ir.Literal, hint string) code {
 	case !hasGoLiterals(dataType):
 		return unwrap(s.literalValue(l, hint).Statement, l.Type())
 	case !s.shape.varies(l):
-		return primary(untyped(l.Value))
+		return primary(s.untypedOrRaw(l.Value))
 	}
 	return primary(s.static(l, datum{"", hint, s.valueType(dataType), func(l leaf) jen.Code {
-		return untyped(l.(*ir.Literal).Value)
+		return s.untypedOrRaw(l.(*ir.Literal).Value)
 	}}))
 }
 
@@ -71,7 +71,7 @@ func (s *scope) literalValue(l *ir.Literal, hint string) code {
 // prepared returns a pointer to a literal that compiles itself, such as a regular expression.
 func (s *scope) prepared(l *ir.Literal, goType function.Symbol) *jen.Statement {
 	return s.address(l, datum{unexported(goType.Name, ""), s.name, s.symbol(goType), func(l leaf) jen.Code {
-		return s.symbol(goType).Add(fields{}.text("Text", l.(*ir.Literal).Value.String()).values())
+		return s.symbol(goType).Add(fields{}.with("Text", s.untypedOrRaw(xacml.StringValue(l.(*ir.Literal).Value.String()))).values())
 	}})
 }
 

@@ -11,8 +11,8 @@ type dispatcher struct {
 	parameters []string
 	result     jen.Code
 	cases      int
-	// each returns the statements of a case. If they do not return, the method returns otherwise.
-	each      func(s *scope, i int) []jen.Code
+	// each returns case i, given its label. If the case does not return, the method returns otherwise.
+	each      func(s *scope, i int, label *jen.Statement) []jen.Code
 	otherwise jen.Code
 	out       *[]jen.Code
 }
@@ -37,7 +37,7 @@ func (g *generator) dispatchRange(d dispatcher, from, to int) string {
 	for start := from; start < to; start += step {
 		label := jen.Case(jen.Lit(start / step))
 		if s.weight = 0; step == 1 {
-			cases = append(cases, label.Block(d.each(s, start)...))
+			cases = append(cases, d.each(s, start, label)...)
 		} else {
 			part := g.dispatchRange(d, start, min(start+step, to))
 			cases = append(cases, label.Block(jen.Return(jen.Id("d").Dot(part).Call(arguments...))))

@@ -60,7 +60,7 @@ func (g *generator) declareNew() jen.Code {
 }
 
 func (g *generator) needs() jen.Code {
-	needs := g.usage.Needs(g.symbols.Functions)
+	needs := g.usage.Needs(g.options.Symbols.Functions)
 	var uses, functions []jen.Code
 	for _, id := range needs.Uses {
 		uses = append(uses, jen.Lit(id))
@@ -77,8 +77,8 @@ func (g *generator) needs() jen.Code {
 			flag("Variadic", f.Variadic).with("Result", xacmlQual("Param").Add(param(f.Result)))...))
 	}
 	return impl("Needs").Add(lines(fields{}.list("Uses", jen.String(), uses).list("Functions", xacmlQual("Function"), functions).
-		list("DataTypes", xacmlQual("DataType"), g.extensions(g.usage.DataTypes, g.symbols.DataTypes, "Normalize")).
-		list("Algorithms", xacmlQual("Algorithm"), g.extensions(g.usage.Algorithms, g.symbols.Algorithms, "Combine")).
+		list("DataTypes", xacmlQual("DataType"), g.extensions(g.usage.DataTypes, g.options.Symbols.DataTypes, "Normalize")).
+		list("Algorithms", xacmlQual("Algorithm"), g.extensions(g.usage.Algorithms, g.options.Symbols.Algorithms, "Combine")).
 		with("Attributes", jen.Id(attributeList))...))
 }
 

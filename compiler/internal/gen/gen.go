@@ -5,7 +5,7 @@
 package gen
 
 import (
-	"bytes"
+	"cmp"
 	"fmt"
 	"go/token"
 
@@ -24,9 +24,6 @@ const (
 	implPath  = "github.com/xacmlc/xacmlc/runtime/impl"
 	xacmlPath = "github.com/xacmlc/xacmlc/runtime/xacml"
 	xpathPath = "github.com/xacmlc/xacmlc/runtime/xpath"
-
-	// declarationsPerFile keeps files small enough for editors and for gofmt.
-	declarationsPerFile = 2000
 )
 
 // File is one generated file.
@@ -35,12 +32,27 @@ type File struct {
 	Content []byte
 }
 
+// Options adjusts the generator. Only tests set the thresholds, to reach every form of code with
+// small policies; zero means the default.
+type Options struct {
+	// Symbols names the host's Go functions, which generated code calls directly.
+	Symbols function.Symbols
+	// MaxSmallProgram is the number of rules and policies above which a program would take long
+	// to build with a statement for each. The rules of its small policies are then rows too.
+	MaxSmallProgram int
+	// MinJumpTable is the number of children whose targets start with one attribute from which a
+	// jump table beats testing each.
+	MinJumpTable int
+}
+
 // Generate returns the files of package pkg for an optimised program.
-func Generate(optimised *plan.Plan, pkg string, symbols function.Symbols) ([]File, error) {
+func Generate(optimised *plan.Plan, pkg string, options Options) ([]File, error) {
 	if !token.IsIdentifier(pkg) || pkg == "_" {
 		return nil, fmt.Errorf("%q is not a valid package name", pkg)
 	}
-	g := newGenerator(optimised, pkg, symbols)
+	options.MaxSmallProgram = cmp.Or(options.MaxSmallProgram, 2000)
+	options.MinJumpTable = cmp.Or(options.MinJumpTable, 8)
+	g := newGenerator(optimised, pkg, options)
 	root := g.rootMethod()
 	g.declareListed()
 	g.emitTables()
@@ -56,7 +68,7 @@ func Generate(optimised *plan.Plan, pkg string, symbols function.Symbols) ([]Fil
 // generator holds what has been emitted for one program.
 type generator struct {
 	plan    *plan.Plan
-	symbols function.Symbols
+	options Options
 	usage   analysis.Usage
 	pkg     string
 
@@ -76,6 +88,8 @@ type generator struct {
 	constants  map[string]string
 	digests    encode.Digests
 	memos      int
+	// queries holds the texts that are ITQL, SQL or OQL.
+	queries map[string]bool
 	// describers names the function that describes each index.
 	describers []jen.Code
 
@@ -83,14 +97,15 @@ type generator struct {
 	err   error
 }
 
-func newGenerator(optimised *plan.Plan, pkg string, symbols function.Symbols) *generator {
+func newGenerator(optimised *plan.Plan, pkg string, options Options) *generator {
 	g := &generator{
-		plan: optimised, symbols: symbols, usage: analysis.UsageOf(optimised.Program), pkg: pkg,
+		plan: optimised, options: options, usage: analysis.UsageOf(optimised.Program), pkg: pkg,
 		globals: newNamer(reservedGlobals...), members: newNamer(reservedMembers...),
 		imports: map[string]string{}, methods: map[any]string{}, constants: map[string]string{}, digests: encode.Digests{},
 	}
 	g.attributes = newAttributes(g)
-	g.layout = newLayout(optimised, g.digests)
+	g.layout = newLayout(optimised, g.digests, options.MaxSmallProgram)
+	g.queries = g.findQueries()
 	return g
 }
 
@@ -107,39 +122,4 @@ func (g *generator) symbol(s function.Symbol) *jen.Statement {
 		g.imports[s.Package] = g.globals.unique(importName(s.Package))
 	}
 	return jen.Qual(s.Package, s.Name)
-}
-
-func (g *generator) renderChunks(stem string, declarations []jen.Code) {
-	for part := 1; len(declarations) > 0; part++ {
-		count := min(len(declarations), declarationsPerFile)
-		g.render(partName(stem, part), declarations[:count], nil)
-		declarations = declarations[count:]
-	}
-}
-
-func partName(stem string, part int) string {
-	if part == 1 {
-		return stem + ".go"
-	}
-	return fmt.Sprintf("%s_%d.go", stem, part)
-}
-
-func (g *generator) render(name string, declarations []jen.Code, doc []string) {
-	file := jen.NewFile(g.pkg)
-	file.HeaderComment(Header)
-	for _, line := range doc {
-		file.PackageComment(line)
-	}
-	file.ImportNames(ourPackages)
-	for path, alias := range g.imports {
-		file.ImportAlias(path, alias)
-	}
-	for _, declaration := range declarations {
-		file.Add(declaration).Line()
-	}
-	var out bytes.Buffer
-	if err := file.Render(&out); err != nil && g.err == nil {
-		g.err = fmt.Errorf("writing %s: %.2000s", name, err.Error()) // the error quotes the whole file
-	}
-	g.files = append(g.files, File{Name: name, Content: out.Bytes()})
 }

@@ -107,14 +107,14 @@ func (s *scope) dispatchChildren(p *ir.Policy, kinds []kind, part portion) strin
 		name: unexported(s.name, "policy") + "Dispatch" + part.suffix(), doc: part.doc() + " one child of " + describe(p) + ".",
 		parameters: []string{"kind", "row"}, result: goType, otherwise: otherwise, out: &s.code,
 		cases: len(kinds),
-		each: func(s *scope, i int) []jen.Code {
+		each: func(s *scope, i int, label *jen.Statement) []jen.Code {
 			m := kinds[i][0]
 			if m.table != nil {
 				row := jen.Op("&").Id(m.table.name).Index(jen.Id("row"))
-				return []jen.Code{jen.Return(jen.Id("d").Dot(s.shapeMethod(m.table.shape, part)).Call(jen.Id("in"), row))}
+				return []jen.Code{label.Block(jen.Return(jen.Id("d").Dot(s.shapeMethod(m.table.shape, part)).Call(jen.Id("in"), row)))}
 			}
 			statement, _ := part.statement(s, m)
-			return []jen.Code{s.introduce(m.node).Add(statement)}
+			return s.childCase(m.node, label.Block(statement))
 		},
 	})
 }

@@ -15,7 +15,7 @@ const (
 	// maxInline is the number of children that one method evaluates by itself. An impl.Picker has a
 	// bit for each.
 	maxInline = 32
-	// fewChildren takes its place in a program of more than manyNodes nodes.
+	// fewChildren takes its place in a program of more than Options.MaxSmallProgram nodes.
 	fewChildren = 8
 	// maxRowNodes bounds the rules and policies that one row describes.
 	maxRowNodes = 48
@@ -24,10 +24,6 @@ const (
 	// maxRows bounds one array, and so one file.
 	maxRows = 8192
 )
-
-// manyNodes is the size from which a program would take long to build with a statement for each
-// node. The rules of its small policies are then rows too. Tests lower it.
-var manyNodes = 2000
 
 // layout decides which children become rows of which tables.
 type layout struct {
@@ -59,7 +55,7 @@ type member struct {
 	row   int
 }
 
-func newLayout(optimised *plan.Plan, digests encode.Digests) *layout {
+func newLayout(optimised *plan.Plan, digests encode.Digests, maxSmallProgram int) *layout {
 	root := optimised.Root
 	l := &layout{
 		large: map[*ir.Policy][]*member{}, listed: map[*ir.Policy][]*member{}, remembered: map[*ir.Policy]bool{},
@@ -72,7 +68,7 @@ func newLayout(optimised *plan.Plan, digests encode.Digests) *layout {
 		if p, ok := node.(*ir.Policy); ok {
 			policies = append(policies, p)
 		}
-		if nodes++; nodes > manyNodes {
+		if nodes++; nodes > maxSmallProgram {
 			l.inline = fewChildren
 		}
 	}})
@@ -84,7 +80,7 @@ func newLayout(optimised *plan.Plan, digests encode.Digests) *layout {
 		case p.IsSet || p.Custom != nil:
 		case l.isLarge(p):
 			l.large[p] = l.enrol(p, l.guards[p])
-		case nodes > manyNodes && len(p.Children) > 0:
+		case nodes > maxSmallProgram && len(p.Children) > 0:
 			l.listed[p] = l.enrol(p, nil)
 		}
 	}

@@ -8,10 +8,6 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
-// worthPicking is the number of children that start with one attribute from which a jump to those
-// that have the request's value beats testing each. Tests lower it.
-var worthPicking = 8
-
 // leadingMatch returns the match that a node evaluates first, if it is NotApplicable without it.
 func leadingMatch(node ir.Node) (*ir.Match, reading) {
 	target := node.Head().Target
@@ -28,7 +24,7 @@ func leadingMatch(node ir.Node) (*ir.Match, reading) {
 // picking returns the mask of the attribute that the first child starts with, if it rules out many
 // children. Reading that attribute before any child is then no more than the plain tree does.
 func (s *scope) picking(p *ir.Policy) (*mask, reading) {
-	if s.shape != nil || len(p.Children) < worthPicking {
+	if s.shape != nil || len(p.Children) < s.options.MinJumpTable {
 		return nil, reading{}
 	}
 	first, key := leadingMatch(p.Children[0])
@@ -38,7 +34,7 @@ func (s *scope) picking(p *ir.Policy) (*mask, reading) {
 			alike++
 		}
 	}
-	if alike < worthPicking || s.attributes.comparisons[key].matches < worthMasking || len(s.attributes.comparisons[key].literals) > maxLiterals {
+	if alike < s.options.MinJumpTable || s.attributes.comparisons[key].matches < worthMasking || len(s.attributes.comparisons[key].literals) > maxLiterals {
 		return nil, reading{}
 	}
 	return s.mask(key, first.Source.(*ir.Designator)), key
@@ -54,19 +50,15 @@ func (s *scope) picked(p *ir.Policy, m *mask, key reading, leave leaver) []jen.C
 		take = func(outcome jen.Code) jen.Code { return jen.Id("done").Op("=").Id("combined").Dot("Add").Call(outcome) }
 		result = jen.Id("combined").Dot("Outcome").Call()
 	}
-	var cases []jen.Code
-	for i, child := range p.Children {
-		st := s.step(child, p)
-		cases = append(cases, jen.Case(jen.Lit(i)).Block(s.introduce(child).Add(st.when(take(st.outcome)))))
-	}
 	todo := jen.Id("todo")
+	jump := s.switchOnChild(p, p.Children, jen.Qual("math/bits", "TrailingZeros32").Call(todo), take)
 	return []jen.Code{
 		start,
 		jen.For(
 			jen.Add(todo).Op(":=").Id(s.pickTable(p, m, key)).Dot("Pick").Call(jen.Id("d").Dot(m.method).Call(jen.Id("in"))),
 			jen.Add(todo).Op("!=").Lit(0).Op("&&").Add(going),
 			jen.Add(todo).Op("&=").Add(todo).Op("-").Lit(1),
-		).Block(jen.Switch(jen.Qual("math/bits", "TrailingZeros32").Call(todo)).Block(cases...)),
+		).Block(jump),
 		leave(result),
 	}
 }

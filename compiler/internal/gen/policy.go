@@ -200,30 +200,44 @@ func (s *scope) introduce(child ir.Node) *jen.Statement {
 	return introduction
 }
 
+// childCase returns a clause of a switch, below the comment of the child that it evaluates. The
+// lines are separate items because gofmt aligns a comment with a case only if both start in one column.
+func (s *scope) childCase(child ir.Node, clause jen.Code) []jen.Code {
+	return append(s.remarks(child), clause)
+}
+
+// switchOnChild returns a switch with a case for each child's number.
+func (s *scope) switchOnChild(p *ir.Policy, children []ir.Node, number jen.Code, use func(outcome jen.Code) jen.Code) jen.Code {
+	var cases []jen.Code
+	for i, child := range children {
+		st := s.step(child, p)
+		cases = append(cases, s.childCase(child, jen.Case(jen.Lit(i)).Block(st.when(use(st.outcome))))...)
+	}
+	return jen.Switch(number).Block(cases...)
+}
+
 // firstApplicable returns a switch with a case for each child, and one way out for all that apply.
 func (s *scope) firstApplicable(p *ir.Policy, leave leaver) []jen.Code {
 	o := jen.Id("o")
 	var cases []jen.Code
-	otherwise := jen.Default().Block(jen.Return(notApplicable()))
+	otherwise := []jen.Code{jen.Default().Block(jen.Return(notApplicable()))}
 	for _, child := range p.Children {
 		st := s.step(child, p)
 		if len(p.Children) == 1 && st.certain {
 			return s.soleRule(child, st, leave)
 		}
-		take := append(s.remarks(child), jen.Add(o).Op("=").Add(st.outcome))
-		switch {
-		case !st.certain:
-			cases = append(cases, jen.Case(st.and(jen.Add(o).Dot("Take").Call(st.outcome))).Block(s.remarks(child)...))
-		case st.applies != nil:
-			cases = append(cases, jen.Case(st.applies).Block(take...))
-		default:
-			otherwise = jen.Default().Block(take...)
-		}
+		take := jen.Add(o).Op("=").Add(st.outcome)
 		if st.certain && st.applies == nil {
+			otherwise = s.childCase(child, jen.Default().Block(take))
 			break
 		}
+		if st.certain {
+			cases = append(cases, s.childCase(child, jen.Case(st.applies).Block(take))...)
+		} else {
+			cases = append(cases, s.childCase(child, jen.Case(st.and(jen.Add(o).Dot("Take").Call(st.outcome))))...)
+		}
 	}
-	return []jen.Code{jen.Var().Add(o, impl("Outcome")), jen.Switch().Block(append(cases, otherwise)...), leave(o)}
+	return []jen.Code{jen.Var().Add(o, impl("Outcome")), jen.Switch().Block(append(cases, otherwise...)...), leave(o)}
 }
 
 func (s *scope) soleRule(rule ir.Node, st step, leave leaver) []jen.Code {
@@ -243,20 +257,20 @@ func (s *scope) combined(p *ir.Policy, leave leaver) []jen.Code {
 	var cases []jen.Code
 	for _, child := range p.Children {
 		st := s.step(child, p)
-		cases = append(cases, jen.Case(st.and(jen.Id("combined").Dot("Add").Call(st.outcome))).Block(s.remarks(child)...))
+		cases = append(cases, s.childCase(child, jen.Case(st.and(jen.Id("combined").Dot("Add").Call(st.outcome))))...)
 	}
 	return []jen.Code{newCombiner(p), jen.Switch().Block(cases...), leave(jen.Id("combined").Dot("Outcome").Call())}
 }
 
 // conditional returns the outcome of on-permit-apply-second, which asks for children by number.
 func (s *scope) conditional(p *ir.Policy) jen.Code {
-	var cases []jen.Code
-	for i := 0; i < len(p.Children) && !analysis.Miscounted(p); i++ {
-		st := s.step(p.Children[i], p)
-		cases = append(cases, jen.Case(jen.Lit(i)).Block(s.introduce(p.Children[i]).Add(st.when(jen.Return(st.outcome)))))
+	children := p.Children
+	if analysis.Miscounted(p) {
+		children = nil
 	}
+	decide := s.switchOnChild(p, children, jen.Id("i"), func(outcome jen.Code) jen.Code { return jen.Return(outcome) })
 	return impl("Conditional").Call(jen.Lit(len(p.Children)),
-		jen.Func().Params(jen.Id("i").Int()).Add(impl("Outcome")).Block(jen.Switch(jen.Id("i")).Block(cases...), jen.Return(notApplicable())))
+		jen.Func().Params(jen.Id("i").Int()).Add(impl("Outcome")).Block(decide, jen.Return(notApplicable())))
 }
 
 func spoiled(s *scope, kind, row jen.Code) *jen.Statement {
@@ -270,7 +284,7 @@ func (s *scope) onlyOne(p *ir.Policy, leave leaver) []jen.Code {
 		st := s.step(child, p)
 		statements = append(statements, s.introduce(child).Add(
 			st.when(jen.If(spoiled(s, jen.Lit(i), jen.Lit(0))).Block(leave(jen.Id("choice").Dot("Outcome").Call())))))
-		cases = append(cases, jen.Case(jen.Lit(i)).Block(leave(impl("First").Call(st.outcome))))
+		cases = append(cases, s.childCase(child, jen.Case(jen.Lit(i)).Block(leave(impl("First").Call(st.outcome))))...)
 	}
 	return append(statements,
 		jen.If(jen.Id("choice").Dot("Made")).Block(jen.Switch(jen.Id("choice").Dot("Kind")).Block(cases...)),

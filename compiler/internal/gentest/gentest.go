@@ -11,7 +11,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/gen"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
 	"github.com/xacmlc/xacmlc/ir"
@@ -26,6 +25,8 @@ const Path = project + "/compiler/scratch"
 type Module struct {
 	t   testing.TB
 	Dir string
+	// Options is what Generate passes to the generator.
+	Options gen.Options
 }
 
 // Root returns the folder of this checkout.
@@ -62,7 +63,7 @@ func (m *Module) Generate(pkg string, plain *ir.Program) []gen.File {
 	m.t.Helper()
 	optimised, err := opt.Run(plain, "")
 	require.NoError(m.t, err)
-	files, err := gen.Generate(optimised, pkg, function.Symbols{})
+	files, err := gen.Generate(optimised, pkg, m.Options)
 	require.NoError(m.t, err)
 	for _, file := range files {
 		m.Write(filepath.Join(pkg, file.Name), string(file.Content))

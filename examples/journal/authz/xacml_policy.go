@@ -11,12 +11,12 @@ func (d *decision) journal(in *Input) impl.Outcome {
 	policy := c.Enter(&policyJournal)
 	var o impl.Outcome
 	switch {
-	case o.Take(d.permissions(in)):
 	// Policy "permissions" (permissions.xml:2).
-	case o.Take(d.submissions(in)):
+	case o.Take(d.permissions(in)):
 	// Policy "submissions" (submissions.xml:2).
-	case o.Take(d.denyAll(in)):
+	case o.Take(d.submissions(in)):
 	// Policy "deny-all" (deny-all.xml:2).
+	case o.Take(d.denyAll(in)):
 	default:
 		return impl.NotApplicable()
 	}
@@ -30,19 +30,19 @@ func (d *decision) permissions(in *Input) impl.Outcome {
 	policy := c.Enter(&policyPermissions)
 	var o impl.Outcome
 	switch {
+	// Rule "revoked" (permissions.xml:27).
 	case c.Holds(impl.IsRevoked(c,
 		"store",
 		d.requiredResourceID(in),
 		d.requiredActionID(in),
 		d.requiredSubjectID(in))):
-		// Rule "revoked" (permissions.xml:27).
 		o = c.Deny(&ruleRevoked)
+	// Rule "granted" (permissions.xml:37).
 	case c.Holds(impl.IsGranted(c,
 		"store",
 		d.requiredResourceID(in),
 		d.requiredActionID(in),
 		d.requiredSubjectID(in))):
-		// Rule "granted" (permissions.xml:37).
 		o = c.Permit(&ruleGranted)
 	default:
 		return impl.NotApplicable()

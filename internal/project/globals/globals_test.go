@@ -14,7 +14,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -115,9 +114,7 @@ func TestNoTestChangesAGlobal(t *testing.T) {
 	testfile.DependOn(t, "../../..")
 	// Like make test, this leaves out bench, whose other engines take minutes to compile.
 	for _, module := range []string{".", "examples/journal"} {
-		found := changes(t, filepath.Join("../../..", module), "./...")
-		// The generator's two thresholds are exempt.
-		assert.Empty(t, slices.DeleteFunc(found, regexp.MustCompile(` gen\.(manyNodes|worthPicking)$`).MatchString), "module %s", module)
+		assert.Empty(t, changes(t, filepath.Join("../../..", module), "./..."), "module %s", module)
 	}
 }
 
