@@ -47,7 +47,7 @@ func (e *Engine) Decide(ctx context.Context, in *Input) (result xacml.Result) {
 	}
 	var d decision
 	d.context.Begin(ctx, e.env, nil)
-	d.context.ExpectNames(d.givenSubjectID(in), d.givenResourceID(in))
+	d.context.ExpectNames(d.loadSubjectID(in), d.loadResourceID(in))
 	d.context.End(&result, d.standardSet(in))
 	return result
 }
@@ -61,7 +61,7 @@ func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) (result x
 	d.context.Begin(ctx, e.env, request)
 	d.fromRequest = true
 	var in Input
-	d.context.ExpectNames(d.givenSubjectID(&in), d.givenResourceID(&in))
+	d.context.ExpectNames(d.loadSubjectID(&in), d.loadResourceID(&in))
 	d.context.End(&result, d.standardSet(&in))
 	return result
 }

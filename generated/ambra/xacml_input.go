@@ -67,13 +67,13 @@ func (d *decision) subjectAccountState(in *Input) xacml.Bag[int64] {
 }
 
 func (d *decision) findSubjectAccountState(in *Input) xacml.Bag[int64] {
-	if d.givenSubjectAccountState(in).Empty() && d.context.Finds() {
+	if d.loadSubjectAccountState(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeSubjectAccountState), xacml.Value.Integer)
 	}
 	return in.SubjectAccountState
 }
 
-func (d *decision) givenSubjectAccountState(in *Input) xacml.Bag[int64] {
+func (d *decision) loadSubjectAccountState(in *Input) xacml.Bag[int64] {
 	if d.fromRequest && !d.loaded[0] {
 		d.loaded[0], in.SubjectAccountState = true, d.context.LoadIntegers(&attributeSubjectAccountState)
 	}
@@ -88,13 +88,13 @@ func (d *decision) subjectID(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) findSubjectID(in *Input) xacml.Bag[string] {
-	if d.givenSubjectID(in).Empty() && d.context.Finds() {
+	if d.loadSubjectID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeSubjectID), xacml.Value.Text)
 	}
 	return in.SubjectID
 }
 
-func (d *decision) givenSubjectID(in *Input) xacml.Bag[string] {
+func (d *decision) loadSubjectID(in *Input) xacml.Bag[string] {
 	if d.fromRequest && !d.loaded[1] {
 		d.loaded[1], in.SubjectID = true, d.context.LoadAnyURIs(&attributeSubjectID)
 	}
@@ -109,13 +109,13 @@ func (d *decision) resourceID(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) findResourceID(in *Input) xacml.Bag[string] {
-	if d.givenResourceID(in).Empty() && d.context.Finds() {
+	if d.loadResourceID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeResourceID), xacml.Value.Text)
 	}
 	return in.ResourceID
 }
 
-func (d *decision) givenResourceID(in *Input) xacml.Bag[string] {
+func (d *decision) loadResourceID(in *Input) xacml.Bag[string] {
 	if d.fromRequest && !d.loaded[2] {
 		d.loaded[2], in.ResourceID = true, d.context.LoadAnyURIs(&attributeResourceID)
 	}
@@ -130,13 +130,13 @@ func (d *decision) actionID(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) findActionID(in *Input) xacml.Bag[string] {
-	if d.givenActionID(in).Empty() && d.context.Finds() {
+	if d.loadActionID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeActionID), xacml.Value.Text)
 	}
 	return in.ActionID
 }
 
-func (d *decision) givenActionID(in *Input) xacml.Bag[string] {
+func (d *decision) loadActionID(in *Input) xacml.Bag[string] {
 	if d.fromRequest && !d.loaded[3] {
 		d.loaded[3], in.ActionID = true, d.context.LoadStrings(&attributeActionID)
 	}
@@ -149,10 +149,10 @@ func (d *decision) requiredSubjectAccountState(in *Input) int64 {
 	if d.requiredSubjectAccountStateKnown {
 		return d.requiredSubjectAccountStateMemo
 	}
-	return d.requiredSubjectAccountStateOnce(in)
+	return d.requiredSubjectAccountStateSlow(in)
 }
 
-func (d *decision) requiredSubjectAccountStateOnce(in *Input) int64 {
+func (d *decision) requiredSubjectAccountStateSlow(in *Input) int64 {
 	if v, ok := in.SubjectAccountState.Single(); ok {
 		d.requiredSubjectAccountStateMemo, d.requiredSubjectAccountStateKnown = v, true
 		return v
@@ -167,10 +167,10 @@ func (d *decision) requiredSubjectID(in *Input) string {
 	if d.requiredSubjectIDKnown {
 		return d.requiredSubjectIDMemo
 	}
-	return d.requiredSubjectIDOnce(in)
+	return d.requiredSubjectIDSlow(in)
 }
 
-func (d *decision) requiredSubjectIDOnce(in *Input) string {
+func (d *decision) requiredSubjectIDSlow(in *Input) string {
 	if v, ok := in.SubjectID.Single(); ok {
 		d.requiredSubjectIDMemo, d.requiredSubjectIDKnown = v, true
 		return v
@@ -185,10 +185,10 @@ func (d *decision) requiredResourceID(in *Input) string {
 	if d.requiredResourceIDKnown {
 		return d.requiredResourceIDMemo
 	}
-	return d.requiredResourceIDOnce(in)
+	return d.requiredResourceIDSlow(in)
 }
 
-func (d *decision) requiredResourceIDOnce(in *Input) string {
+func (d *decision) requiredResourceIDSlow(in *Input) string {
 	if v, ok := in.ResourceID.Single(); ok {
 		d.requiredResourceIDMemo, d.requiredResourceIDKnown = v, true
 		return v
@@ -203,10 +203,10 @@ func (d *decision) requiredActionID(in *Input) string {
 	if d.requiredActionIDKnown {
 		return d.requiredActionIDMemo
 	}
-	return d.requiredActionIDOnce(in)
+	return d.requiredActionIDSlow(in)
 }
 
-func (d *decision) requiredActionIDOnce(in *Input) string {
+func (d *decision) requiredActionIDSlow(in *Input) string {
 	if v, ok := in.ActionID.Single(); ok {
 		d.requiredActionIDMemo, d.requiredActionIDKnown = v, true
 		return v

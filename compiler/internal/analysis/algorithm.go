@@ -5,7 +5,7 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// Overriding returns the effect that, from any one child, is the policy's whatever the others say.
+// Overriding returns the effect that decides a policy once any child has it, such as Deny under deny-overrides.
 func Overriding(p *ir.Policy) (xacml.Decision, bool) {
 	switch p.Algorithm {
 	case ir.DenyOverrides, ir.PermitUnlessDeny, ir.LegacyRuleDenyOverrides, ir.LegacyPolicyDenyOverrides, ir.CombinedDenyOverrides:
@@ -27,7 +27,7 @@ func Default(p *ir.Policy) xacml.Decision {
 	return xacml.NotApplicable
 }
 
-// Positional reports whether the algorithm tells children apart by their places, so that even one
+// Positional reports whether the algorithm tells children apart by their positions, so that even one
 // that never applies can be neither removed nor skipped.
 func Positional(p *ir.Policy) bool {
 	return p.Algorithm == ir.HostAlgorithm || p.Algorithm == ir.OnPermitApplySecond

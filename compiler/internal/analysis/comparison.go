@@ -3,7 +3,7 @@ package analysis
 import "github.com/xacmlc/xacmlc/ir"
 
 // Comparison is a test of an expression against constants. It holds if "constant Op value" does for
-// some value of Constant and some value of Subject. It fails only if Subject does. All of these are one:
+// some value of Constant and some value of Subject. It fails only if Subject does. For example:
 //
 //	integer-greater-than(one(level), 3)     3 < one(level)
 //	string-is-in("admin", role)             "admin" == role

@@ -19,7 +19,7 @@ type Effects uint8
 // Has reports whether the expression calls a function of the given purity.
 func (e Effects) Has(purity ir.Purity) bool { return e&(1<<purity) != 0 }
 
-// EffectsOf finds the effects of expressions, and remembers those of each variable.
+// EffectsOf finds the effects of expressions, and memoises those of each variable.
 type EffectsOf map[*ir.Variable]Effects
 
 // Expr returns the effects of e.
@@ -49,7 +49,8 @@ func (known EffectsOf) Node(node ir.Node) (effects Effects) {
 // External reports whether the store or the host is called.
 func (e Effects) External() bool { return e.Has(ir.ReadsStore) || e.Has(ir.CallsHost) }
 
-// CacheSite returns what [impl.CachedBag] is told of the expression whose values it caches.
+// CacheSite returns the key by which [impl.CachedBag] tells cached expressions apart: the digest of
+// the expression, marked as self-contained unless one of its variables calls the store or the host.
 func CacheSite(bag ir.Expr, digests encode.Digests) string {
 	digest := digests.Of(bag)
 	if usesExternalVariable(bag, EffectsOf{}) {

@@ -11,7 +11,8 @@ type Loop struct {
 	All bool
 }
 
-// Loops returns the quantifiers of a higher-order call, outermost first.
+// Loops returns the quantifiers of a higher-order call, outermost first. For all-of-any(f, a, b)
+// they are "for all values of a" and then "for any value of b".
 func Loops(e *ir.Apply) []Loop {
 	switch e.Func.Op {
 	case ir.OpAllOfAny:

@@ -16,8 +16,8 @@ type Usage struct {
 	Functions  []*ir.Function
 	// Algorithms and DataTypes have the identifiers of the custom ones.
 	Algorithms, DataTypes []string
-	// Connections lists the database connections that query:sql names by a literal.
-	Connections []string
+	// connections lists the database connections that query:sql names by a literal.
+	connections []string
 	// ReadsContent is set if a selector or an XPath function reads the request's content.
 	ReadsContent bool
 }
@@ -57,8 +57,8 @@ func (u *Usage) noteConnection(call *ir.Apply) {
 	if call.Func.Op != ir.OpQuerySQL {
 		return
 	}
-	if name, ok := call.Args[0].(*ir.Literal); ok && !slices.Contains(u.Connections, name.Value.String()) {
-		u.Connections = append(u.Connections, name.Value.String())
+	if name, ok := call.Args[0].(*ir.Literal); ok && !slices.Contains(u.connections, name.Value.String()) {
+		u.connections = append(u.connections, name.Value.String())
 	}
 }
 
@@ -67,7 +67,7 @@ func (u *Usage) noteConnection(call *ir.Apply) {
 func (u Usage) Needs(direct map[string]function.Direct) impl.Needs {
 	needs := impl.Needs{Attributes: make([]*impl.Attribute, len(u.Attributes))}
 	for i, d := range u.Attributes {
-		needs.Attributes[i] = &impl.Attribute{Category: d.Name.Category, ID: d.Name.ID, DataType: d.Name.DataType, Issuer: d.Name.Issuer}
+		needs.Attributes[i] = Attribute(d.Name)
 	}
 	for _, f := range u.Functions {
 		switch {
@@ -81,7 +81,7 @@ func (u Usage) Needs(direct map[string]function.Direct) impl.Needs {
 			needs.Functions = append(needs.Functions, wanted)
 		}
 	}
-	for _, name := range u.Connections {
+	for _, name := range u.connections {
 		needs.Uses = append(needs.Uses, "sql:"+name)
 	}
 	for _, dataType := range u.DataTypes {
@@ -91,6 +91,11 @@ func (u Usage) Needs(direct map[string]function.Direct) impl.Needs {
 		needs.Algorithms = append(needs.Algorithms, xacml.Algorithm{ID: algorithm})
 	}
 	return needs
+}
+
+// Attribute returns the run-time form of an attribute's name.
+func Attribute(name xacml.AttributeName) *impl.Attribute {
+	return &impl.Attribute{Category: name.Category, ID: name.ID, DataType: name.DataType, Issuer: name.Issuer}
 }
 
 // NamesOf returns the short names of the attributes that a program reads.

@@ -9,7 +9,7 @@ import (
 // Digest is equal for two expressions when they are written alike, variables expanded.
 type Digest [16]byte
 
-// Digests computes digests, and remembers those of calls and variables so that a whole tree takes linear time.
+// Digests computes digests, and memoises those of calls and variables so that a whole tree takes linear time.
 type Digests map[ir.Expr]Digest
 
 // Of returns the digest of an expression.

@@ -3,7 +3,7 @@
 //
 // The fingerprint of a program is a hash of this encoding, and generated packages carry it, so the
 // encoding of an existing kind of node must never change. Other users replace parts of it through
-// hooks: a [Digest] expands variables, and the generator leaves literals out, to find like rules.
+// hooks: a [Digest] expands variables, and the generator leaves literals out, to find rules of one shape.
 //
 //	var e encode.Encoder
 //	e.Expr(condition)

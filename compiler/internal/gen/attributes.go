@@ -3,10 +3,20 @@ package gen
 import (
 	"github.com/dave/jennifer/jen"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/ir"
-	runtime "github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
+
+// Each attribute is a field of Input, read through a method that is small enough for Go to inline. If
+// the field is empty, the slow path loads it from the request, and then asks the finders:
+//
+//	func (d *decision) subjectRole(in *Input) xacml.Bag[string] {
+//		if in.SubjectRole.Empty() {
+//			return d.findSubjectRole(in)
+//		}
+//		return in.SubjectRole
+//	}
 
 // probeMethod is the method through which indexes read attributes.
 const probeMethod = "probe"
@@ -15,28 +25,28 @@ const probeMethod = "probe"
 type attributes struct {
 	all   []*attribute
 	named map[xacml.AttributeName]*attribute
-	// comparisons describes the matches that could be tests of each mask.
-	comparisons  map[reading]*comparison
-	masks        map[reading]*mask
-	masksInOrder []*mask
-	probed       []*attribute
-	soleReaders  []jen.Code
+	// stats decides which attributes get a mask.
+	stats             map[attributeRead]*matchStats
+	masks             map[attributeRead]*mask
+	masksInOrder      []*mask
+	probed            []*attribute
+	oneAndOnlyMethods []jen.Code
 }
 
 // attribute is a field of Input.
 type attribute struct {
 	*ir.Designator
-	// field names it in Input, variable its impl.Attribute, and method what a decision reads it by.
+	// field names it in Input, variable its impl.Attribute, and method its reader.
 	field, variable, method string
 	// loader names the method that returns the values which the caller gave.
 	loader string
-	// probe names its number for indexes, if one reads it.
+	// probe names the constant by which indexes ask for it, if any does.
 	probe  string
 	isRead bool
 }
 
 func newAttributes(g *generator) *attributes {
-	all := &attributes{named: map[xacml.AttributeName]*attribute{}, comparisons: map[reading]*comparison{}, masks: map[reading]*mask{}}
+	all := &attributes{named: map[xacml.AttributeName]*attribute{}, stats: map[attributeRead]*matchStats{}, masks: map[attributeRead]*mask{}}
 	names := make([]xacml.AttributeName, len(g.usage.Attributes))
 	for i, designator := range g.usage.Attributes {
 		names[i] = designator.Name
@@ -46,15 +56,15 @@ func newAttributes(g *generator) *attributes {
 			Designator: g.usage.Attributes[i], field: field,
 			variable: g.globals.unique("attribute" + field), method: g.members.unique(unexported(field, "attribute")),
 		}
-		a.loader = g.members.unique("given" + field)
+		a.loader = g.members.unique("load" + field)
 		all.all, all.named[a.Name] = append(all.all, a), a
 	}
 	ir.Walk(g.plan.Root, ir.Visitor{Match: func(m *ir.Match) {
 		if key, ok := maskable(m); ok {
-			if all.comparisons[key] == nil {
-				all.comparisons[key] = &comparison{literals: map[xacml.Value]bool{}}
+			if all.stats[key] == nil {
+				all.stats[key] = &matchStats{literals: map[xacml.Value]bool{}}
 			}
-			all.comparisons[key].add(m)
+			all.stats[key].add(m)
 		}
 	}})
 	return all
@@ -62,18 +72,21 @@ func newAttributes(g *generator) *attributes {
 
 func (a *attribute) read() *jen.Statement {
 	a.isRead = true
-	return jen.Id("d").Dot(a.method).Call(jen.Id("in"))
+	return callMethod(a.method)
 }
 
-func (a *attribute) given() *jen.Statement { return jen.Id("in").Dot(a.field) }
+func (a *attribute) inputField() *jen.Statement { return jen.Id("in").Dot(a.field) }
 
-func (a *attribute) load() *jen.Statement { return jen.Id("d").Dot(a.loader).Call(jen.Id("in")) }
+func (a *attribute) load() *jen.Statement { return callMethod(a.loader) }
+
+// ifSingle runs the statements if the attribute's field has exactly one value, which they see as v.
+func (a *attribute) ifSingle(statements ...jen.Code) jen.Code {
+	return jen.If(jen.List(jen.Id("v"), jen.Id("ok")).Op(":=").Add(a.inputField()).Dot("Single").Call(), jen.Id("ok")).Block(statements...)
+}
 
 func (a *attribute) address() *jen.Statement { return jen.Op("&").Id(a.variable) }
 
-func (a *attribute) fromClock() bool {
-	return (&runtime.Attribute{Category: a.Name.Category, ID: a.Name.ID, DataType: a.Name.DataType, Issuer: a.Name.Issuer}).FromClock()
-}
+func (a *attribute) fromClock() bool { return analysis.Attribute(a.Name).FromClock() }
 
 func (a *attribute) declare() jen.Code {
 	return jen.Var().Id(a.variable).Op("=").Add(impl("Attribute")).Add(
@@ -83,24 +96,22 @@ func (a *attribute) declare() jen.Code {
 // reader declares the methods that return an attribute's values: those given, or else the finders'.
 // The first is small enough for Go to inline.
 func (g *generator) reader(a *attribute) jen.Code {
-	declare := func(method string, body ...jen.Code) *jen.Statement {
-		return receiver().Id(method).Params(jen.Id("in").Op("*").Id("Input")).Add(g.goType(a.Type())).Block(body...)
-	}
-	context := jen.Id("d").Dot("find").Call(jen.Id("in"))
+	goType := g.goType(a.Type())
+	context := callMethod("find")
 	if a.Type().Kind() == xacml.KindCustom {
-		return declare(a.method, jen.Return(context.Dot("FindCustom").Call(a.address(), a.load())))
+		return inputMethod(a.method, goType, jen.Return(context.Dot("FindCustom").Call(a.address(), a.load())))
 	}
 	absent := a.load().Dot("Empty").Call()
 	if !a.fromClock() {
 		absent.Op("&&").Id("d").Dot("context").Dot("Finds").Call()
 	}
 	find := g.members.unique("find" + a.field)
-	return declare(a.method,
-		jen.If(a.given().Dot("Empty").Call()).Block(jen.Return(jen.Id("d").Dot(find).Call(jen.Id("in")))),
-		jen.Return(a.given()),
-	).Line().Line().Add(declare(find,
+	return inputMethod(a.method, goType,
+		jen.If(a.inputField().Dot("Empty").Call()).Block(jen.Return(callMethod(find))),
+		jen.Return(a.inputField()),
+	).Line().Line().Add(inputMethod(find, goType,
 		jen.If(absent).Block(jen.Return(unwrap(context.Dot("Find").Call(a.address()), a.Type()))),
-		jen.Return(a.given()),
+		jen.Return(a.inputField()),
 	))
 }
 
@@ -114,14 +125,14 @@ func (g *generator) loader(a *attribute, number int) jen.Code {
 	}[a.Name.DataType]; ok {
 		values = jen.Add(context).Dot(method).Call(a.address())
 	}
-	return receiver().Id(a.loader).Params(jen.Id("in").Op("*").Id("Input")).Add(g.goType(a.Type())).Block(
-		jen.If(jen.Id("d").Dot("fromRequest").Op("&&").Op("!").Add(loaded)).Block(jen.List(loaded, a.given()).Op("=").List(jen.True(), values)),
-		jen.Return(a.given()),
+	return inputMethod(a.loader, g.goType(a.Type()),
+		jen.If(jen.Id("d").Dot("fromRequest").Op("&&").Op("!").Add(loaded)).Block(jen.List(loaded, a.inputField()).Op("=").List(jen.True(), values)),
+		jen.Return(a.inputField()),
 	)
 }
 
-// soleValueOf returns the designator of a call that is the one-and-only of an attribute.
-func soleValueOf(call *ir.Apply) (*ir.Designator, bool) {
+// oneAndOnlyOf returns the designator of a call that is the one-and-only of an attribute.
+func oneAndOnlyOf(call *ir.Apply) (*ir.Designator, bool) {
 	if call.Func.Op != ir.OpOneAndOnly {
 		return nil, false
 	}
@@ -129,13 +140,13 @@ func soleValueOf(call *ir.Apply) (*ir.Designator, bool) {
 	return source, ok && source.Type().Kind() != xacml.KindCustom
 }
 
-// soleReader returns the method that is the one-and-only of an attribute.
-func (g *generator) soleReader(source *ir.Designator) string {
-	key := reading{source.Name, source.MustBePresent}
+// oneAndOnlyMethod returns the method that computes the one-and-only of an attribute.
+func (g *generator) oneAndOnlyMethod(source *ir.Designator) string {
+	key := attributeRead{source.Name, source.MustBePresent}
 	if method, ok := g.methods[key]; ok {
 		return method
 	}
-	a, s := g.attributes.named[source.Name], g.within("", nil)
+	a, s := g.attributes.named[source.Name], g.newScope("", nil)
 	method, doc := "one"+a.field, " returns the only value of Input."+a.field+", and fails if there is not exactly one."
 	if source.MustBePresent {
 		method, doc = "required"+a.field, doc+" The attribute must be present."
@@ -144,36 +155,29 @@ func (g *generator) soleReader(source *ir.Designator) string {
 	g.methods[key] = method
 	goType := g.valueType(source.Name.DataType)
 	value := impl("OneAndOnly").Call(s.c(), s.designator(source))
-	declare := func(method string, body ...jen.Code) *jen.Statement {
-		return receiver().Id(method).Params(s.parameters()...).Add(goType).Block(body...)
-	}
-	ifSingle := func(then ...jen.Code) jen.Code {
-		return jen.If(jen.List(jen.Id("v"), jen.Id("ok")).Op(":=").Add(a.given()).Dot("Single").Call(), jen.Id("ok")).
-			Block(append(then, jen.Return(jen.Id("v")))...)
-	}
-	if len(g.attributes.soleReaders) >= maxMemoFields {
-		g.attributes.soleReaders = append(g.attributes.soleReaders,
-			comment(method+doc).Add(declare(method, append([]jen.Code{ifSingle()}, s.body(jen.Return(value))...)...)))
+	if len(g.attributes.oneAndOnlyMethods) >= maxMemoFields {
+		g.attributes.oneAndOnlyMethods = append(g.attributes.oneAndOnlyMethods,
+			comment(method+doc).Add(inputMethod(method, goType, append([]jen.Code{a.ifSingle(jen.Return(jen.Id("v")))}, s.body(jen.Return(value))...)...)))
 		return method
 	}
-	// With the value kept, the method is small enough for Go to inline.
-	read, kept, known := g.members.unique(method+"Once"), g.members.unique(method+"Memo"), g.members.unique(method+"Known")
-	g.fields = append(g.fields, jen.Id(kept).Add(goType), jen.Id(known).Bool())
-	keep := jen.List(jen.Id("d").Dot(kept), jen.Id("d").Dot(known)).Op("=").List(jen.Id("v"), jen.True())
-	g.attributes.soleReaders = append(g.attributes.soleReaders, comment(method+doc).
-		Add(declare(method, jen.If(jen.Id("d").Dot(known)).Block(jen.Return(jen.Id("d").Dot(kept))), jen.Return(s.invoke(read)))).
-		Line().Line().Add(declare(read, append([]jen.Code{ifSingle(keep)}, s.body(jen.Return(value))...)...)))
+	// With the value memoised, the method is small enough for Go to inline.
+	read, memo, known := g.members.unique(method+"Slow"), g.members.unique(method+"Memo"), g.members.unique(method+"Known")
+	g.fields = append(g.fields, jen.Id(memo).Add(goType), jen.Id(known).Bool())
+	memoise := jen.List(jen.Id("d").Dot(memo), jen.Id("d").Dot(known)).Op("=").List(jen.Id("v"), jen.True())
+	g.attributes.oneAndOnlyMethods = append(g.attributes.oneAndOnlyMethods, comment(method+doc).
+		Add(inputMethod(method, goType, jen.If(jen.Id("d").Dot(known)).Block(jen.Return(jen.Id("d").Dot(memo))), jen.Return(s.invoke(read)))).
+		Line().Line().Add(inputMethod(read, goType, append([]jen.Code{a.ifSingle(memoise, jen.Return(jen.Id("v")))}, s.body(jen.Return(value))...)...)))
 	return method
 }
 
 func declareFind() jen.Code {
 	return comment("find returns the decision's context, with the request that finders are shown.").
-		Add(receiver()).Id("find").Params(jen.Id("in").Op("*").Id("Input")).Op("*").Add(impl("Context")).Block(
-		jen.Id("c").Op(":=").Op("&").Id("d").Dot("context"),
-		jen.If(jen.Id("c").Dot("Finds").Call().Op("&&").Id("c").Dot("Request").Call().Op("==").Nil()).Block(
-			jen.Id("c").Dot("SetRequest").Call(jen.Id("in").Dot("Request").Call())),
-		jen.Return(jen.Id("c")),
-	)
+		Add(inputMethod("find", jen.Op("*").Add(impl("Context")),
+			jen.Id("c").Op(":=").Op("&").Id("d").Dot("context"),
+			jen.If(jen.Id("c").Dot("Finds").Call().Op("&&").Id("c").Dot("Request").Call().Op("==").Nil()).Block(
+				jen.Id("c").Dot("SetRequest").Call(jen.Id("in").Dot("Request").Call())),
+			jen.Return(jen.Id("c")),
+		))
 }
 
 // probed returns the constant under which indexes ask for an attribute.
@@ -186,7 +190,7 @@ func (g *generator) probed(a *attribute) string {
 }
 
 func (g *generator) declareProbes() {
-	if len(g.describers) == 0 {
+	if len(g.indexBuilders) == 0 {
 		return
 	}
 	probed := g.attributes.probed
@@ -199,13 +203,13 @@ func (g *generator) declareProbes() {
 	}
 	delete(g.members.taken, probeMethod)
 	g.dispatch(dispatcher{
-		name: probeMethod, doc: "returns value i of an attribute for an index, if that is known without asking a finder.",
+		name: probeMethod, doc: "returns value i of an attribute for an index, unless only a finder could tell.",
 		parameters: []string{"attribute", "i"}, result: impl("Probe"), otherwise: impl("Unsettled").Call(), out: &g.indexCode,
 		cases: len(probed),
 		each: func(s *scope, i int, label *jen.Statement) []jen.Code {
 			a := probed[i]
 			return []jen.Code{label.Block(
-				jen.If(jen.Op("!").Add(a.given()).Dot("Empty").Call().Op("||").Op("!").Add(a.load()).Dot("Empty").Call()).Block(jen.Return(s.probe(a.given(), a.Type()))),
+				jen.If(jen.Op("!").Add(a.inputField()).Dot("Empty").Call().Op("||").Op("!").Add(a.load()).Dot("Empty").Call()).Block(jen.Return(s.probe(a.inputField(), a.Type()))),
 				jen.If(s.c().Dot("Settled").Call(a.address())).Block(jen.Return(s.probe(a.read(), a.Type()))),
 			)}
 		},

@@ -12,36 +12,42 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// argument is an argument of a call: a literal, which the call writes as it needs, or other code.
+// A call is written as the function table says (see function.Go): as a Go operator, or as a call of
+// package impl or of the host. A higher-order call is a loop over a function literal.
+//
+//	integer-greater-than(one(level), 3)    d.oneSubjectLevel(in) > 3
+//	any-of[integer-less-than](3, level)    impl.AnyOf(c, d.subjectLevel(in), func(v2 int64) bool { return 3 < v2 })
+
+// argument is an argument of a call: a literal, whose form depends on the parameter's type, or other code.
 type argument struct {
 	literal *ir.Literal
 	code    code
 	of      ir.Type
-	// subject names the attribute that the argument reads.
-	subject string
+	// nameHint is the attribute that the argument reads. A constant that it is compared with is named after it.
+	nameHint string
 }
 
 func (s *scope) argument(e ir.Expr) argument {
 	if literal, ok := e.(*ir.Literal); ok {
 		return argument{literal: literal, of: e.Type()}
 	}
-	return argument{code: s.expr(e), of: e.Type(), subject: s.subject(e)}
+	return argument{code: s.expr(e), of: e.Type(), nameHint: s.nameHint(e)}
 }
 
-// maxListed is the number of arguments that one call or slice lists.
-const maxListed = 128
+// maxArguments is the number of arguments that are written out in one call or slice literal.
+const maxArguments = 128
 
 // argumentsOf returns the arguments of a strict call. Very many of one type become one slice.
 func (s *scope) argumentsOf(e *ir.Apply) (args []argument) {
-	listed, last := len(e.Args), len(e.Func.Params)-1
-	if listed > maxListed && e.Func.Variadic && !e.Func.Host && e.Func.Params[last].DataType != "" {
-		listed = last
+	separate, last := len(e.Args), len(e.Func.Params)-1
+	if separate > maxArguments && e.Func.Variadic && !e.Func.Host && e.Func.Params[last].DataType != "" {
+		separate = last
 	}
-	for _, arg := range e.Args[:listed] {
+	for _, arg := range e.Args[:separate] {
 		args = append(args, s.argument(arg))
 	}
-	if rest := e.Args[listed:]; len(rest) > 0 {
-		args = append(args, argument{code: primary(s.slice(rest).Op("...")), of: rest[0].Type(), subject: "Value"})
+	if rest := e.Args[separate:]; len(rest) > 0 {
+		args = append(args, argument{code: primary(s.slice(rest).Op("...")), of: rest[0].Type(), nameHint: "Value"})
 	}
 	return args
 }
@@ -52,13 +58,13 @@ func (s *scope) slice(all []ir.Expr) code {
 	goType := jen.Index().Add(s.goType(all[0].Type()))
 	return s.outline(goType, func(inner *scope) code {
 		var items []code
-		if len(all) <= maxListed {
+		if len(all) <= maxArguments {
 			for _, e := range all {
 				items = append(items, inner.expr(e))
 			}
 			return primary(jen.Add(goType).Values(codes(items)...))
 		}
-		for part := range slices.Chunk(all, max(maxListed, (len(all)+fanOut-1)/fanOut)) {
+		for part := range slices.Chunk(all, max(maxArguments, (len(all)+fanOut-1)/fanOut)) {
 			items = append(items, inner.slice(part))
 		}
 		return primary(jen.Qual("slices", "Concat").Call(codes(items)...))
@@ -67,7 +73,7 @@ func (s *scope) slice(all []ir.Expr) code {
 
 // element is an argument held by a local variable, with one value of the bag or value e.
 func (s *scope) element(name string, e ir.Expr) argument {
-	return argument{code: primary(jen.Id(name)), of: ir.Type{DataType: e.Type().DataType}, subject: s.subject(e)}
+	return argument{code: primary(jen.Id(name)), of: ir.Type{DataType: e.Type().DataType}, nameHint: s.nameHint(e)}
 }
 
 // call applies a function that is not higher-order. Eval is set if its constant is compiled ahead.
@@ -77,7 +83,7 @@ func (s *scope) call(called *ir.Function, eval function.Eval, args []argument) c
 	hint := "Value"
 	for _, arg := range args {
 		if arg.literal == nil {
-			hint = arg.subject
+			hint = arg.nameHint
 		}
 	}
 	prepared := eval != nil && f.Prepare.GoType.Name != ""
@@ -244,7 +250,7 @@ func (g *generator) hostMethod(f *ir.Function) string {
 	direct, id := g.options.Symbols.Functions[f.ID], jen.Lit(f.ID)
 	method := g.members.unique("call" + camel(direct.Func.Name))
 	g.methods[f] = method
-	s := g.within("", nil)
+	s := g.newScope("", nil)
 
 	var parameters, arguments []jen.Code
 	if direct.Context {

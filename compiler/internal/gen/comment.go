@@ -12,6 +12,11 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
+// Comments tie the code to the policy, with each node's id, position and description:
+//
+//	// denyRevokes decides policy "deny-revokes" (deny-revokes.xml:2) by first-applicable.
+//	// A revoke outranks every grant.
+
 const (
 	commentWidth = 100
 	// maxDescription bounds, in characters, how much of a description a comment repeats.
@@ -87,7 +92,7 @@ func heading(node ir.Node) string {
 	return strings.ToUpper(text[:1]) + text[1:] + "."
 }
 
-func clipped(text string) string {
+func truncated(text string) string {
 	if runes := []rune(text); len(runes) > maxDescription {
 		return string(runes[:maxDescription]) + "…"
 	}
@@ -95,7 +100,7 @@ func clipped(text string) string {
 }
 
 func description(node ir.Node) string {
-	return clipped(strings.Join(strings.Fields(node.Head().Description), " "))
+	return truncated(strings.Join(strings.Fields(node.Head().Description), " "))
 }
 
-func quote(id string) string { return strconv.Quote(clipped(id)) }
+func quote(id string) string { return strconv.Quote(truncated(id)) }

@@ -7,6 +7,11 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// A combining algorithm of the host gets the children's ids and parameters as static data, and a
+// callback that evaluates a child:
+//
+//	c.Combine(&algorithmVault, func(i int) impl.Outcome { return d.vaultChild(in, i) })
+
 // custom returns the outcome of a policy's children under a combining algorithm of the host.
 func (s *scope) custom(p *ir.Policy) jen.Code {
 	children := make([]jen.Code, len(p.Children))
@@ -27,7 +32,7 @@ func (s *scope) custom(p *ir.Policy) jen.Code {
 		},
 	})
 	return s.c().Dot("Combine").Call(jen.Op("&").Id(name), jen.Func().Params(jen.Id("i").Int()).Add(impl("Outcome")).
-		Block(jen.Return(jen.Id("d").Dot(child).Call(jen.Id("in"), jen.Id("i")))))
+		Block(jen.Return(callMethod(child, jen.Id("i")))))
 }
 
 func parameters(f fields, all []xacml.CombinerParameter) fields {

@@ -2,10 +2,20 @@ package gen
 
 import "github.com/dave/jennifer/jen"
 
-// dispatch emits a method that switches on a number, and returns its name. Many cases become a
-// tree of methods. Every method takes the given parameters after in, the first being the number.
+// A dispatch method switches on a number. Go's compiler takes more than linear time over one function,
+// so a switch with many cases becomes a tree of methods:
+//
+//	switch kind / 32 {
+//	case 0:
+//		return d.vaultDispatch2(in, kind, row)
+//	case 1:
+//		return d.vaultDispatch3(in, kind, row)
+//	}
+
+// dispatch emits a dispatch method, and returns its name.
 func (g *generator) dispatch(d dispatcher) string { return g.dispatchRange(d, 0, d.cases) }
 
+// dispatcher describes a dispatch method. Its parameters are ints that follow in, and it switches on the first.
 type dispatcher struct {
 	name, doc  string
 	parameters []string
@@ -20,7 +30,7 @@ type dispatcher struct {
 func (g *generator) dispatchRange(d dispatcher, from, to int) string {
 	const fanOut = 32
 	method := g.members.unique(d.name)
-	s := g.within(camel(d.name), nil)
+	s := g.newScope(camel(d.name), nil)
 	declaration := comment(method + " " + d.doc)
 	*d.out = append(*d.out, declaration)
 

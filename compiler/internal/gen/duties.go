@@ -8,10 +8,16 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// Obligations and advice, together called duties, are added to a node's outcome. Constant ones are
+// static data, and the others are computed by a method:
+//
+//	c.With(c.Permit(&ruleClerks), &dutiesClerks)
+//	d.vaultPermitDuties(in, c.Permit(&ruleClerks))
+
 var effects = [...]xacml.Decision{xacml.Permit, xacml.Deny}
 
-// dutiful returns a function that adds a node's obligations and advice to its outcome.
-func (s *scope) dutiful(node ir.Node) func(outcome jen.Code) jen.Code {
+// addDuties returns a function that adds a node's obligations and advice to its outcome.
+func (s *scope) addDuties(node ir.Node) func(outcome jen.Code) jen.Code {
 	var steps []func(jen.Code) jen.Code
 	for _, effect := range effects {
 		duties, constant := analysis.DutiesOn(node.Head(), effect)
@@ -38,7 +44,7 @@ func (s *scope) dutiful(node ir.Node) func(outcome jen.Code) jen.Code {
 
 func (s *scope) constantDuties(node ir.Node, effect xacml.Decision) *jen.Statement {
 	hint := s.shape.hint(nodeName(node.Head().ID))
-	return s.address(dutiesLeaf{node.Head(), effect}, datum{"duties", hint, impl("Duties"), func(l leaf) jen.Code {
+	return s.address(dutiesLeaf{node.Head(), effect}, representation{"duties", hint, impl("Duties"), func(l leaf) jen.Code {
 		duties, _ := analysis.DutiesOn(l.(dutiesLeaf).node, effect)
 		items := make([]jen.Code, len(duties))
 		for i, duty := range duties {
@@ -47,7 +53,7 @@ func (s *scope) constantDuties(node ir.Node, effect xacml.Decision) *jen.Stateme
 				values, _ := analysis.ConstantValues(a.Value)
 				for _, value := range values {
 					assignments = append(assignments, fields{}.uri("ID", a.ID).uri("Category", a.Category).text("Issuer", a.Issuer).
-						with("Value", assigned(value)).values())
+						with("Value", assignedConstant(value)).values())
 				}
 			}
 			items[i] = fields{}.text("ID", duty.ID).flag("IsAdvice", duty.IsAdvice).list("Assignments", impl("Assignment"), assignments).values()
@@ -56,8 +62,8 @@ func (s *scope) constantDuties(node ir.Node, effect xacml.Decision) *jen.Stateme
 	}})
 }
 
-// assigned returns the impl.Constant of an assignment.
-func assigned(value xacml.Value) jen.Code {
+// assignedConstant returns the impl.Constant of an assignment.
+func assignedConstant(value xacml.Value) jen.Code {
 	if value.IsXML() {
 		return impl("XML").Call(identifier(value.DataType()), jen.Lit(value.Text()))
 	}
@@ -78,7 +84,7 @@ func (s *scope) computedDuties(node ir.Node, effect xacml.Decision, duties []*ir
 			})
 		}
 	}
-	inner := s.within(s.name, s.shape)
+	inner := s.newScope(s.name, s.shape)
 	method := s.members.unique(unexported(s.name, "policy") + effect.String() + "Duties")
 	statements := []jen.Code{
 		jen.If(jen.Id("o").Dot("Decision").Call().Op("!=").Add(xacmlQual(effect.String()))).Block(jen.Return(jen.Id("o"))),
@@ -92,13 +98,13 @@ func (s *scope) computedDuties(node ir.Node, effect xacml.Decision, duties []*ir
 	return method
 }
 
-// assignments returns the statements of the steps, going on in another method when they grow long.
+// assignments returns the statements of the steps, and moves the rest to another method when they weigh too much.
 func (s *scope) assignments(owner string, steps []func(*scope) jen.Code) (statements []jen.Code) {
 	for i, step := range steps {
 		if s.weight++; s.weight > 2*maxWeight {
-			inner, method := s.within(s.name, s.shape), s.members.unique(owner)
+			inner, method := s.newScope(s.name, s.shape), s.members.unique(owner)
 			rest := inner.assignments(owner, steps[i:])
-			s.code = append(s.code, comment(method+" goes on with the duties of "+owner+".").Add(receiver()).Id(method).
+			s.code = append(s.code, comment(method+" continues "+owner+", which is too long for one function.").Add(receiver()).Id(method).
 				Params(append(inner.parameters(), jen.Id("list").Op("*").Add(impl("DutyList")))...).Block(inner.body(rest...)...))
 			return append(statements, jen.Id("d").Dot(method).Call(append(s.arguments(), jen.Id("list"))...))
 		}

@@ -10,22 +10,32 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// xacml_engine.go has the package's entry points. Each keeps the state of a decision on its stack:
+//
+//	func (e *Engine) Decide(ctx context.Context, in *Input) (result xacml.Result) {
+//		…
+//		var d decision
+//		d.context.Begin(ctx, e.env, nil)
+//		d.context.End(&result, d.vault(in))
+//		return result
+//	}
+
 func (g *generator) packageDoc() []string {
 	return commentLines(fmt.Sprintf("Package %s decides %s, compiled from XACML.", g.pkg, describe(g.plan.Root)))
 }
 
-// engineFile declares the package's entry points. All else must have been emitted.
+// engineFile declares the package's entry points. It runs last, since the other files add fields to decision.
 func (g *generator) engineFile(root string) []jen.Code {
 	engine := []jen.Code{jen.Id("env").Op("*").Add(impl("Env"))}
 	state := []jen.Code{
 		jen.Id("context").Add(impl("Context")),
 		comment("fromRequest is set by Evaluate, whose input is filled from the request as it is needed.").Id("fromRequest").Bool(),
 	}
-	if len(g.describers) > 0 {
-		engine = append(engine, jen.Id("indexes").Index(jen.Lit(len(g.describers))).Op("*").Add(impl("Index")))
+	if len(g.indexBuilders) > 0 {
+		engine = append(engine, jen.Id("indexes").Index(jen.Lit(len(g.indexBuilders))).Op("*").Add(impl("Index")))
 		state = append(state, jen.Id("engine").Op("*").Id("Engine"))
-		g.indexCode = append(g.indexCode, jen.Var().Id("describers").Op("=").Index(jen.Op("...")).Func().
-			Params(jen.Op("*").Add(impl("IndexBuilder"))).Add(lines(g.describers...)))
+		g.indexCode = append(g.indexCode, jen.Var().Id("indexBuilders").Op("=").Index(jen.Op("...")).Func().
+			Params(jen.Op("*").Add(impl("IndexBuilder"))).Add(lines(g.indexBuilders...)))
 	}
 	return []jen.Code{
 		comment("This fails to compile if the runtime is older than the generator: upgrade the xacmlc module.").
@@ -47,11 +57,11 @@ func (g *generator) declareNew() jen.Code {
 		jen.If(jen.Err().Op("!=").Nil()).Block(jen.Return(jen.Nil(), jen.Err())),
 	}
 	engine := jen.Op("&").Id("Engine").Values(jen.Id("env").Op(":").Id("env"))
-	if len(g.describers) > 0 {
+	if len(g.indexBuilders) > 0 {
 		body = append(body,
 			jen.Id("e").Op(":=").Add(engine),
-			jen.For(jen.List(jen.Id("i"), jen.Id("describe")).Op(":=").Range().Id("describers")).Block(
-				jen.Id("e").Dot("indexes").Index(jen.Id("i")).Op("=").Add(impl("BuildIndex")).Call(jen.Id("env"), jen.Id("describe"))))
+			jen.For(jen.List(jen.Id("i"), jen.Id("build")).Op(":=").Range().Id("indexBuilders")).Block(
+				jen.Id("e").Dot("indexes").Index(jen.Id("i")).Op("=").Add(impl("BuildIndex")).Call(jen.Id("env"), jen.Id("build"))))
 		engine = jen.Id("e")
 	}
 	return comment("New returns an engine, or an error if the options lack a store, function, data type or algorithm that the policy needs.").
@@ -93,10 +103,10 @@ func (g *generator) extensions(ids []string, direct map[string]function.Symbol, 
 	return items
 }
 
-// entryPoint declares a method of Engine that starts a decision on the request, and then does the rest.
+// entryPoint declares a method of Engine that begins a decision between the statements before and after.
 func (g *generator) entryPoint(name string, parameter string, goType, request jen.Code, before, after []jen.Code) *jen.Statement {
 	start := []jen.Code{jen.Var().Id("d").Id("decision")}
-	if len(g.describers) > 0 {
+	if len(g.indexBuilders) > 0 {
 		start = append(start, jen.Id("d").Dot("engine").Op("=").Id("e"))
 	}
 	start = append(start, jen.Id("d").Dot("context").Dot("Begin").Call(jen.Id("ctx"), jen.Id("e").Dot("env"), request))
@@ -127,7 +137,7 @@ func (g *generator) declareDecide(root string) jen.Code {
 				jen.Add(context).Dot("SetRequest").Call(jen.Id("in").Dot("Request").Call())))
 		}
 	}
-	after = append(after, g.expectNames(input)...)
+	after = append(after, g.prefetchHint(input)...)
 	return comment("Decide decides on typed input, which it neither changes nor keeps.").
 		Add(g.entryPoint("Decide", "in", jen.Id("Input"), request, before, append(after, finish(root, input))))
 }
@@ -138,5 +148,5 @@ func (g *generator) declareEvaluate(root string) jen.Code {
 		Add(g.entryPoint("Evaluate", "request", xacmlQual("Request"), jen.Id("request"), nil, slices.Concat([]jen.Code{
 			jen.Id("d").Dot("fromRequest").Op("=").True(),
 			jen.Var().Id("in").Id("Input"),
-		}, g.expectNames(input), []jen.Code{finish(root, input)})))
+		}, g.prefetchHint(input), []jen.Code{finish(root, input)})))
 }

@@ -10,6 +10,11 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// An expression becomes a Go expression of its native type (see native.go). A function that fails
+// records that in the context c and returns a zero value, so no call is followed by a check:
+//
+//	c.Holds(d.varSenior(in) && impl.IsIn("clerk", d.subjectRole(in)))
+
 // expr returns an expression in its Go type. Go evaluates calls from left to right, so the first
 // failure is the one that the interpreter finds.
 func (s *scope) expr(e ir.Expr) code {
@@ -27,7 +32,7 @@ func (s *scope) expr(e ir.Expr) code {
 	case *ir.Selector:
 		return unwrap(jen.Qual(xpathPath, "Select").Call(s.c(), s.selector(e)), e.Type())
 	case *ir.Ref:
-		return primary(jen.Id("d").Dot(s.variable(e.Variable)).Call(jen.Id("in")))
+		return primary(callMethod(s.variable(e.Variable)))
 	case *ir.In:
 		return s.in(e)
 	case *ir.Quantified:
@@ -49,14 +54,14 @@ func (s *scope) designator(e *ir.Designator) *jen.Statement {
 	return a.read()
 }
 
-// subject names the attribute that an expression is about, if there is an obvious one.
-func (s *scope) subject(e ir.Expr) string {
+// nameHint returns the field of the attribute that an expression reads, or "Value" if none is obvious.
+func (s *scope) nameHint(e ir.Expr) string {
 	switch e := e.(type) {
 	case *ir.Designator:
 		return s.attributes.named[e.Name].field
 	case *ir.Apply:
 		if len(e.Args) == 1 {
-			return s.subject(e.Args[0])
+			return s.nameHint(e.Args[0])
 		}
 	default:
 	}
@@ -64,7 +69,7 @@ func (s *scope) subject(e ir.Expr) string {
 }
 
 func (s *scope) in(e *ir.In) code {
-	value, hint := s.expr(e.Value), s.subject(e.Value)
+	value, hint := s.expr(e.Value), s.nameHint(e.Value)
 	if len(e.Set.Values) == 1 && !s.shape.varies(e.Set) {
 		if e.Value.Type().Bag {
 			return primary(impl("IsIn").Call(untyped(e.Set.Values[0]), value))
@@ -87,7 +92,7 @@ func (g *generator) variable(v *ir.Variable) string {
 	g.methods[v] = method
 	goType := g.goType(v.Value.Type())
 	doc := comment(method + " returns variable " + quote(v.ID) + where(v.Pos) + ", computed at most once.")
-	g.within(name, nil).declare(method, doc, goType, func(s *scope) []jen.Code {
+	g.newScope(name, nil).declare(method, doc, goType, func(s *scope) []jen.Code {
 		return []jen.Code{
 			jen.Id("m").Op(":=").Add(s.memo(method, impl("Memo").Types(goType))),
 			jen.If(jen.Id("m").Dot("Due").Call(s.c())).Block(jen.Id("m").Dot("Keep").Call(s.c(), s.expr(v.Value))),
@@ -100,7 +105,8 @@ func (g *generator) variable(v *ir.Variable) string {
 // maxMemoFields bounds the state that every decision must clear before it starts.
 const maxMemoFields = 32
 
-// memo returns a pointer to a value of the given type that lasts for the decision.
+// memo returns a pointer to a value of the given type that lasts for the decision: a field of
+// the decision while there is room, and otherwise an entry that the context allocates.
 func (s *scope) memo(owner string, goType jen.Code) *jen.Statement {
 	if s.memos++; s.memos > maxMemoFields {
 		return impl("Recall").Types(goType).Call(s.c(), jen.Lit(s.memos))
@@ -111,8 +117,8 @@ func (s *scope) memo(owner string, goType jen.Code) *jen.Statement {
 }
 
 func (s *scope) apply(e *ir.Apply) code {
-	if source, ok := soleValueOf(e); ok {
-		return primary(jen.Id("d").Dot(s.soleReader(source)).Call(jen.Id("in")))
+	if source, ok := oneAndOnlyOf(e); ok {
+		return primary(callMethod(s.oneAndOnlyMethod(source)))
 	}
 	if e.Func.Op.Strict() {
 		return s.call(e.Func, s.plan.Prepared.Find(e.Func, e.Args...), s.argumentsOf(e))

@@ -1,7 +1,17 @@
 // Package gen writes an optimised program as a Go package.
 //
-// A small policy becomes a method whose statements follow its children. The children of a large
-// one become rows of static tables, with one method for each shape of child, behind an index.
+//	files, err := gen.Generate(optimised, "authz", gen.Options{})
+//
+// Each policy becomes a method of the generated type decision. layout.go chooses one of four forms
+// for its children:
+//
+//   - a statement for each child (policy.go);
+//   - a jump table, if many of their targets start with one attribute (jumptable.go);
+//   - a search of an index, if the children are many (indexed.go, guards.go);
+//   - a loop over rows, if they are few but the program is large (rulelist.go).
+//
+// In the last two forms, children that differ only in their constants are the rows of a static
+// table, and share one method (table.go, leaf.go).
 package gen
 
 import (
@@ -54,7 +64,7 @@ func Generate(optimised *plan.Plan, pkg string, options Options) ([]File, error)
 	options.MinJumpTable = cmp.Or(options.MinJumpTable, 8)
 	g := newGenerator(optimised, pkg, options)
 	root := g.rootMethod()
-	g.declareListed()
+	g.declareRuleSwitch()
 	g.emitTables()
 	input := g.inputFile()
 	g.render("xacml_engine.go", g.engineFile(root), g.packageDoc())
@@ -76,22 +86,23 @@ type generator struct {
 	globals, members *namer
 	imports          map[string]string
 
-	// code holds the methods that decide, data their constants, and indexCode what describes
-	// children to an index.
+	// code holds the methods that decide, data their constants, and indexCode the functions
+	// that build indexes.
 	code, data, indexCode []jen.Code
 	// fields is the state of a decision beyond its context.
 	fields []jen.Code
 
 	attributes *attributes
 	layout     *layout
-	methods    map[any]string
-	constants  map[string]string
-	digests    encode.Digests
-	memos      int
+	// methods and constants name what has been emitted, by the thing that it was emitted for.
+	methods   map[any]string
+	constants map[string]string
+	digests   encode.Digests
+	memos     int
 	// queries holds the texts that are ITQL, SQL or OQL.
 	queries map[string]bool
-	// describers names the function that describes each index.
-	describers []jen.Code
+	// indexBuilders names the function that builds each index.
+	indexBuilders []jen.Code
 
 	files []File
 	err   error
@@ -113,12 +124,12 @@ func impl(name string) *jen.Statement { return jen.Qual(implPath, name) }
 
 func xacmlQual(name string) *jen.Statement { return jen.Qual(xacmlPath, name) }
 
-// symbol refers to a Go function or type. A package of the host gets a name that nothing else has.
+// symbol refers to a Go function or type. A package of the host is imported under a unique name.
 func (g *generator) symbol(s function.Symbol) *jen.Statement {
 	if s.Package == "" {
 		return jen.Id(s.Name)
 	}
-	if _, known := g.imports[s.Package]; !known && !isOurs(s.Package) {
+	if _, known := g.imports[s.Package]; !known && ourPackages[s.Package] == "" {
 		g.imports[s.Package] = g.globals.unique(importName(s.Package))
 	}
 	return jen.Qual(s.Package, s.Name)

@@ -9,6 +9,13 @@ import (
 	"github.com/xacmlc/xacmlc/internal/text/shortname"
 )
 
+// xacml_input.go has the type that callers fill, with a field for each attribute (see fieldnames.go):
+//
+//	type Input struct {
+//		// SubjectRole is the string attribute "role" of category "subject" (vault.xml:8).
+//		SubjectRole xacml.Bag[string]
+//	}
+
 // attributeList names the variable that lists every attribute.
 const attributeList = "attributes"
 
@@ -38,7 +45,7 @@ func (g *generator) inputFile() []jen.Code {
 		g.fields = append(g.fields, comment("loaded marks the attributes that have been looked for in the request.").
 			Id("loaded").Index(jen.Lit(len(readers)/2)).Bool())
 	}
-	return slices.Concat(declarations, readers, g.attributes.soleReaders, masks)
+	return slices.Concat(declarations, readers, g.attributes.oneAndOnlyMethods, masks)
 }
 
 func (g *generator) declareInput() jen.Code {
@@ -71,7 +78,7 @@ func (g *generator) declareRequest() []jen.Code {
 	for _, issued := range []bool{false, true} {
 		for _, a := range g.attributes.all {
 			if issued == (a.Name.Issuer != "") {
-				adds = append(adds, impl("AddAttribute").Call(jen.Id("request"), a.address(), a.given(), g.wrapper(a.Name.DataType)))
+				adds = append(adds, impl("AddAttribute").Call(jen.Id("request"), a.address(), a.inputField(), g.wrapper(a.Name.DataType)))
 			}
 		}
 	}
@@ -103,7 +110,7 @@ func (g *generator) issuerMerges() (statements []jen.Code) {
 		anyIssuer.Issuer = ""
 		if general := g.attributes.named[anyIssuer]; general != nil && general != a {
 			field := jen.Id("all").Dot(general.field)
-			statements = append(statements, jen.Add(field).Op("=").Add(impl("Concat")).Call(field, a.given()))
+			statements = append(statements, jen.Add(field).Op("=").Add(impl("Concat")).Call(field, a.inputField()))
 		}
 	}
 	return statements

@@ -11,15 +11,23 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
+// The layout is chosen before any code is emitted. It groups the children of large policies by shape,
+// and makes a table of each shape that is common enough. Of these rules the first two have one shape,
+// and the third has another:
+//
+//	permit if role == "clerk"
+//	permit if role == "judge"
+//	permit if level > 3
+
 const (
 	// maxInline is the number of children that one method evaluates by itself. An impl.Picker has a
 	// bit for each.
 	maxInline = 32
-	// fewChildren takes its place in a program of more than Options.MaxSmallProgram nodes.
-	fewChildren = 8
+	// maxInlineIfLarge replaces maxInline in a program of more than Options.MaxSmallProgram nodes.
+	maxInlineIfLarge = 8
 	// maxRowNodes bounds the rules and policies that one row describes.
 	maxRowNodes = 48
-	// minRows is the number of like children from which a table is the shorter way to write them.
+	// minRows is the number of children of one shape from which a table is the shorter way to write them.
 	minRows = 4
 	// maxRows bounds one array, and so one file.
 	maxRows = 8192
@@ -27,22 +35,22 @@ const (
 
 // layout decides which children become rows of which tables.
 type layout struct {
-	// large holds the children of each policy that finds them through an index.
-	large map[*ir.Policy][]*member
-	// listed holds the rules of each small policy that tries them as rows, one after another.
-	listed map[*ir.Policy][]*member
-	// remembered holds the policies whose outcome a decision keeps for their other parents.
-	remembered map[*ir.Policy]bool
+	// indexed holds the children of each policy that finds them through an index.
+	indexed map[*ir.Policy][]*member
+	// ruleList holds the rules of each small policy that loops over them as rows.
+	ruleList map[*ir.Policy][]*member
+	// memoised holds the policies with several parents whose outcome a decision computes only once.
+	memoised map[*ir.Policy]bool
 
-	guards   map[*ir.Policy][]plan.Guards
-	parents  map[*ir.Policy]int
-	inline   int
-	splitter *splitter
-	shapes   map[[sha256.Size]byte]*shape
-	inOrder  []*shape
+	guards       map[*ir.Policy][]plan.Guards
+	parents      map[*ir.Policy]int
+	inline       int
+	shapeEncoder *shapeEncoder
+	shapes       map[[sha256.Size]byte]*shape
+	inOrder      []*shape
 }
 
-// member is a child of a large or listed policy.
+// member is a child of a policy in layout.indexed or layout.ruleList, and so a possible row.
 type member struct {
 	node   ir.Node
 	parent *ir.Policy
@@ -58,10 +66,10 @@ type member struct {
 func newLayout(optimised *plan.Plan, digests encode.Digests, maxSmallProgram int) *layout {
 	root := optimised.Root
 	l := &layout{
-		large: map[*ir.Policy][]*member{}, listed: map[*ir.Policy][]*member{}, remembered: map[*ir.Policy]bool{},
+		indexed: map[*ir.Policy][]*member{}, ruleList: map[*ir.Policy][]*member{}, memoised: map[*ir.Policy]bool{},
 		guards: optimised.Guards, parents: analysis.Parents(root), inline: maxInline, shapes: map[[sha256.Size]byte]*shape{},
 	}
-	l.splitter = newSplitter(optimised.Prepared, digests, l.listed)
+	l.shapeEncoder = newShapeEncoder(optimised.Prepared, digests, l.ruleList)
 	var policies []*ir.Policy
 	nodes := 0
 	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
@@ -69,64 +77,64 @@ func newLayout(optimised *plan.Plan, digests encode.Digests, maxSmallProgram int
 			policies = append(policies, p)
 		}
 		if nodes++; nodes > maxSmallProgram {
-			l.inline = fewChildren
+			l.inline = maxInlineIfLarge
 		}
 	}})
-	l.chooseRemembered(root, analysis.EffectsOf{}, map[*ir.Policy]bool{})
+	l.chooseMemoised(root, analysis.EffectsOf{}, map[*ir.Policy]bool{})
 
 	// Rules go first, since the shape of a policy depends on whether they are rows.
 	for _, p := range policies {
 		switch {
 		case p.IsSet || p.Custom != nil:
-		case l.isLarge(p):
-			l.large[p] = l.enrol(p, l.guards[p])
+		case l.isIndexed(p):
+			l.indexed[p] = l.groupByShape(p, l.guards[p])
 		case nodes > maxSmallProgram && len(p.Children) > 0:
-			l.listed[p] = l.enrol(p, nil)
+			l.ruleList[p] = l.groupByShape(p, nil)
 		}
 	}
-	l.dropUnlikeLists()
+	l.dropIrregularLists()
 	for _, p := range policies {
-		if p.IsSet && l.isLarge(p) {
-			l.large[p] = l.enrol(p, l.guards[p])
+		if p.IsSet && l.isIndexed(p) {
+			l.indexed[p] = l.groupByShape(p, l.guards[p])
 		}
 	}
 	l.tabulate()
 	return l
 }
 
-// isLarge reports whether a policy finds its children through an index.
-func (l *layout) isLarge(p *ir.Policy) bool {
-	// A statement for each child could not skip one whose guards come from its rules.
-	hidden := 0
+// isIndexed reports whether a policy finds its children through an index.
+func (l *layout) isIndexed(p *ir.Policy) bool {
+	// Only an index can skip a policy that has no target, but has guards hoisted from its rules.
+	hoisted := 0
 	for i, guards := range l.guards[p] {
 		if p.IsSet && len(guards.All) > 0 && p.Children[i].Head().Target.Empty() {
-			hidden++
+			hoisted++
 		}
 	}
-	return !analysis.Positional(p) && (len(p.Children) > l.inline || hidden > fewChildren)
+	return !analysis.Positional(p) && (len(p.Children) > l.inline || hoisted > maxInlineIfLarge)
 }
 
-// chooseRemembered reports whether evaluating p twice could cost more than twice its size, or
-// call the host twice. Such a policy is remembered if it has several parents.
-func (l *layout) chooseRemembered(p *ir.Policy, effects analysis.EffectsOf, costly map[*ir.Policy]bool) bool {
+// chooseMemoised reports whether evaluating p twice could cost more than twice its size, or
+// call the host twice. Such a policy is memoised if it has several parents.
+func (l *layout) chooseMemoised(p *ir.Policy, effects analysis.EffectsOf, costly map[*ir.Policy]bool) bool {
 	if known, ok := costly[p]; ok {
 		return known
 	}
 	result := p.Custom != nil || effects.Node(p).Has(ir.CallsHost)
 	for _, child := range p.Children {
 		if inner, ok := child.(*ir.Policy); ok {
-			result = l.chooseRemembered(inner, effects, costly) || l.parents[inner] > 1 || result
+			result = l.chooseMemoised(inner, effects, costly) || l.parents[inner] > 1 || result
 		} else {
 			result = result || effects.Node(child).Has(ir.CallsHost)
 		}
 	}
 	costly[p] = result
-	l.remembered[p] = result && l.parents[p] > 1
+	l.memoised[p] = result && l.parents[p] > 1
 	return result
 }
 
-// enrol sorts the children of p by shape.
-func (l *layout) enrol(p *ir.Policy, guards []plan.Guards) []*member {
+// groupByShape makes each child of p a member of its shape.
+func (l *layout) groupByShape(p *ir.Policy, guards []plan.Guards) []*member {
 	members := make([]*member, len(p.Children))
 	for i, child := range p.Children {
 		m := &member{node: child, parent: p, at: i}
@@ -137,7 +145,7 @@ func (l *layout) enrol(p *ir.Policy, guards []plan.Guards) []*member {
 			continue
 		}
 		var key [sha256.Size]byte
-		key, m.leaves = l.splitter.split(child, p, m.guards)
+		key, m.leaves = l.shapeEncoder.split(child, p, m.guards)
 		if l.shapes[key] == nil {
 			l.shapes[key] = new(shape)
 			l.inOrder = append(l.inOrder, l.shapes[key])
@@ -148,10 +156,10 @@ func (l *layout) enrol(p *ir.Policy, guards []plan.Guards) []*member {
 	return members
 }
 
-// dropUnlikeLists leaves a small policy as ordinary code if most of its rules are like few others.
-func (l *layout) dropUnlikeLists() {
+// dropIrregularLists leaves a small policy as ordinary code if most of its rules have rare shapes.
+func (l *layout) dropIrregularLists() {
 	dropped := map[*ir.Policy]bool{}
-	maps.DeleteFunc(l.listed, func(p *ir.Policy, members []*member) bool {
+	maps.DeleteFunc(l.ruleList, func(p *ir.Policy, members []*member) bool {
 		rare := 0
 		for _, m := range members {
 			if len(m.shape.members) < minRows {
@@ -170,9 +178,9 @@ func (l *layout) dropUnlikeLists() {
 func (l *layout) rowNodes(node ir.Node) int {
 	p, ok := node.(*ir.Policy)
 	switch {
-	case ok && (l.parents[p] > 1 || p.Custom != nil || l.isLarge(p)):
+	case ok && (l.parents[p] > 1 || p.Custom != nil || l.isIndexed(p)):
 		return maxRowNodes + 1
-	case !ok || l.listed[p] != nil:
+	case !ok || l.ruleList[p] != nil:
 		return 1
 	}
 	count := 1
@@ -184,10 +192,10 @@ func (l *layout) rowNodes(node ir.Node) int {
 	return count
 }
 
-// tabulate makes tables of the shapes that have enough members, or one that a list refers to.
+// tabulate makes tables of the shapes that have enough members, or a member in a rule list.
 func (l *layout) tabulate() {
 	l.inOrder = slices.DeleteFunc(l.inOrder, func(s *shape) bool {
-		return len(s.members) < minRows && !slices.ContainsFunc(s.members, l.isListed)
+		return len(s.members) < minRows && !slices.ContainsFunc(s.members, l.inRuleList)
 	})
 	for _, s := range l.inOrder {
 		for rows := range slices.Chunk(s.members, maxRows) {
@@ -200,4 +208,4 @@ func (l *layout) tabulate() {
 	}
 }
 
-func (l *layout) isListed(m *member) bool { return l.listed[m.parent] != nil }
+func (l *layout) inRuleList(m *member) bool { return l.ruleList[m.parent] != nil }

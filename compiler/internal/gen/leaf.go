@@ -13,8 +13,14 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// To find the children that can share code, each is encoded with its constants, the leaves, left out.
+// Equal encodings mean one shape. Both of these rules are "rule #0: permit if role == #1":
+//
+//	rule clerks: permit if role == "clerk"
+//	rule judges: permit if role == "judge"
+
 // leaf is a part of the tree that generated code holds as data, and that may differ between the
-// rows of a table: an *ir.Literal, *ir.Set, *ir.Selector, *ir.Policy, ruleLeaf, listLeaf or dutiesLeaf.
+// rows of a table: an *ir.Literal, *ir.Set, *ir.Selector, *ir.Policy, ruleLeaf, ruleListLeaf or dutiesLeaf.
 type leaf any
 
 // ruleLeaf is the name of a rule.
@@ -23,8 +29,8 @@ type ruleLeaf struct {
 	parent *ir.Policy
 }
 
-// listLeaf is the rules of a policy, when they are rows.
-type listLeaf struct{ policy *ir.Policy }
+// ruleListLeaf is the rules of a policy, when they are rows.
+type ruleListLeaf struct{ policy *ir.Policy }
 
 // dutiesLeaf is the constant duties that a node has for an effect.
 type dutiesLeaf struct {
@@ -43,7 +49,7 @@ func leafKey(l leaf) string {
 		e.Flags(l.IsSet, l.Synthetic)
 	case ruleLeaf:
 		e.Texts(l.parent.ID, l.rule.ID)
-	case listLeaf:
+	case ruleListLeaf:
 		e.Texts(fmt.Sprintf("%p", l.policy))
 	case dutiesLeaf:
 		duties, _ := analysis.DutiesOn(l.node, l.effect)
@@ -52,13 +58,13 @@ func leafKey(l leaf) string {
 	return string(e.Buffer)
 }
 
-// splitter takes a child apart into its leaves and a key for everything else. Children with the
+// shapeEncoder takes a child apart into its leaves and a key for everything else. Children with the
 // same key differ only in their leaves, so one piece of code serves them all.
-type splitter struct {
+type shapeEncoder struct {
 	encode.Encoder
 	prepared function.Prepared
 	digests  encode.Digests
-	listed   map[*ir.Policy][]*member
+	ruleList map[*ir.Policy][]*member
 	// variables numbers the variables, since two policies may each have one of the same name.
 	variables map[*ir.Variable]int
 
@@ -68,13 +74,13 @@ type splitter struct {
 	places map[leaf]int
 }
 
-func newSplitter(prepared function.Prepared, digests encode.Digests, listed map[*ir.Policy][]*member) *splitter {
-	s := &splitter{prepared: prepared, digests: digests, listed: listed, variables: map[*ir.Variable]int{}}
+func newShapeEncoder(prepared function.Prepared, digests encode.Digests, ruleList map[*ir.Policy][]*member) *shapeEncoder {
+	s := &shapeEncoder{prepared: prepared, digests: digests, ruleList: ruleList, variables: map[*ir.Variable]int{}}
 	s.OnName, s.OnDuties, s.OnChildren, s.OnExpr = s.name, s.duties, s.children, s.expr
 	return s
 }
 
-func (s *splitter) split(child ir.Node, parent *ir.Policy, guards plan.Guards) (key [sha256.Size]byte, leaves []leaf) {
+func (s *shapeEncoder) split(child ir.Node, parent *ir.Policy, guards plan.Guards) (key [sha256.Size]byte, leaves []leaf) {
 	s.Buffer, s.parent, s.leaves = s.Buffer[:0], parent, nil
 	if s.places == nil || len(s.places) > 1024 {
 		s.places = map[leaf]int{}
@@ -87,8 +93,8 @@ func (s *splitter) split(child ir.Node, parent *ir.Policy, guards plan.Guards) (
 	return sha256.Sum256(s.Buffer), s.leaves
 }
 
-// leaf notes a leaf by its place, so that two uses of one leaf are not mistaken for two leaves.
-func (s *splitter) leaf(l leaf) {
+// leaf encodes a leaf as its index, so that two uses of one leaf are not mistaken for two leaves.
+func (s *shapeEncoder) leaf(l leaf) {
 	place, ok := s.places[l]
 	if !ok {
 		place = len(s.leaves)
@@ -97,7 +103,7 @@ func (s *splitter) leaf(l leaf) {
 	s.Number(place)
 }
 
-func (s *splitter) name(node ir.Node) bool {
+func (s *shapeEncoder) name(node ir.Node) bool {
 	switch node := node.(type) {
 	case *ir.Rule:
 		s.leaf(ruleLeaf{node, s.parent})
@@ -109,15 +115,15 @@ func (s *splitter) name(node ir.Node) bool {
 	return true
 }
 
-func (s *splitter) children(policy *ir.Policy) bool {
-	isListed := s.listed[policy] != nil
-	if s.Flags(isListed); isListed {
-		s.leaf(listLeaf{policy})
+func (s *shapeEncoder) children(policy *ir.Policy) bool {
+	inRuleList := s.ruleList[policy] != nil
+	if s.Flags(inRuleList); inRuleList {
+		s.leaf(ruleListLeaf{policy})
 	}
-	return isListed
+	return inRuleList
 }
 
-func (s *splitter) duties(node *ir.Header) bool {
+func (s *shapeEncoder) duties(node *ir.Header) bool {
 	for _, effect := range effects {
 		duties, constant := analysis.DutiesOn(node, effect)
 		isLeaf := constant && len(duties) > 0
@@ -130,7 +136,7 @@ func (s *splitter) duties(node *ir.Header) bool {
 	return true
 }
 
-func (s *splitter) expr(e ir.Expr) (replaced bool) {
+func (s *shapeEncoder) expr(e ir.Expr) (replaced bool) {
 	switch e := e.(type) {
 	case *ir.Literal, *ir.Set, *ir.Selector:
 		s.Texts(reflect.TypeOf(e).String(), e.Type().DataType)
@@ -155,7 +161,7 @@ func (s *splitter) expr(e ir.Expr) (replaced bool) {
 	return false
 }
 
-func (s *splitter) guards(guards plan.Guards) {
+func (s *shapeEncoder) guards(guards plan.Guards) {
 	slot := func(slot plan.Slot) {
 		s.Texts(slot.Name.Category, slot.Name.ID, slot.Name.Issuer, slot.Name.DataType)
 		s.Flags(slot.Required, slot.Single)

@@ -8,17 +8,26 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// If targets often compare an attribute with literals, each literal gets a bit. A decision scans the
+// attribute's values once to make a mask, and each match is then a test of bits:
+//
+//	const (
+//		actionIDIsRead uint64 = 1 << iota
+//		actionIDIsWrite
+//	)
+//
+//	c.Target(d.actionIDBits(in)&(actionIDIsRead|actionIDIsWrite) != 0)
+
 const (
 	// maxLiterals is the number of bits in a mask beside impl.Scanned.
 	maxLiterals = 63
 	// maxMasks bounds the state that every decision must clear before it starts.
 	maxMasks = 48
-	// worthMasking is the number of matches on an attribute from which one scan serves them better.
-	worthMasking = 3
+	// minMaskMatches is the number of matches on an attribute from which a mask is faster than testing each.
+	minMaskMatches = 3
 )
 
-// mask has a bit for each literal that targets compare an attribute with. A decision scans the
-// attribute's values once, and each match is then a test of bits.
+// mask has a bit for each literal that targets compare an attribute with.
 type mask struct {
 	source   *ir.Designator
 	method   string
@@ -26,29 +35,29 @@ type mask struct {
 	bits     map[xacml.Value]string
 }
 
-// reading is an attribute as a designator reads it.
-type reading struct {
+// attributeRead is an attribute as a designator reads it.
+type attributeRead struct {
 	name          xacml.AttributeName
 	mustBePresent bool
 }
 
 // maskable returns the attribute of a match that compares it with constants by ==.
-func maskable(m *ir.Match) (reading, bool) {
+func maskable(m *ir.Match) (attributeRead, bool) {
 	source, ok := m.Source.(*ir.Designator)
 	if !ok || m.Func.Op != ir.OpEqual || !isComparable(source.Name.DataType) {
-		return reading{}, false
+		return attributeRead{}, false
 	}
-	return reading{source.Name, source.MustBePresent}, true
+	return attributeRead{source.Name, source.MustBePresent}, true
 }
 
-// comparison is what targets compare one attribute with.
-type comparison struct {
+// matchStats counts the maskable matches on one attribute, and their distinct literals.
+type matchStats struct {
 	matches int
 	// literals stops growing once it has too many for a mask.
 	literals map[xacml.Value]bool
 }
 
-func (c *comparison) add(m *ir.Match) {
+func (c *matchStats) add(m *ir.Match) {
 	c.matches++
 	values, _ := analysis.ConstantValues(m.Value)
 	for i := 0; i < len(values) && len(c.literals) <= maxLiterals; i++ {
@@ -59,28 +68,28 @@ func (c *comparison) add(m *ir.Match) {
 // maskTest returns a match as a test of bits, if it can be one.
 func (s *scope) maskTest(m *ir.Match) (code, bool) {
 	key, ok := maskable(m)
-	if !ok || s.attributes.comparisons[key].matches < worthMasking {
+	if !ok || s.attributes.stats[key].matches < minMaskMatches {
 		return code{}, false
 	}
-	// Every row must have its bits, but ordinary code can take them while they last.
+	// Code that rows share needs a bit for the literal of every row. Other code uses the mask until it is full.
 	varies := s.shape.varies(m.Value)
-	if varies && len(s.attributes.comparisons[key].literals) > maxLiterals {
+	if varies && len(s.attributes.stats[key].literals) > maxLiterals {
 		return code{}, false
 	}
 	found, values := s.mask(key, m.Source.(*ir.Designator)), constantValues(m.Value)
-	if found == nil || len(found.literals)+found.lacks(values) > maxLiterals {
+	if found == nil || len(found.literals)+found.countMissing(values) > maxLiterals {
 		return code{}, false
 	}
 	field := s.attributes.named[key.name].field
 	var bits *jen.Statement
 	if varies {
-		bits = s.static(m.Value, datum{unexported(found.method, ""), "", jen.Uint64(), func(l leaf) jen.Code {
+		bits = s.static(m.Value, representation{unexported(found.method, ""), "", jen.Uint64(), func(l leaf) jen.Code {
 			return s.bits(found, field, constantValues(l.(ir.Expr)))
 		}})
 	} else if bits = s.bits(found, field, values); len(values) > 1 {
 		bits = jen.Parens(bits)
 	}
-	return code{jen.Id("d").Dot(found.method).Call(jen.Id("in")).Op("&").Add(bits).Op("!=").Lit(0), comparisonPrecedence}, true
+	return code{callMethod(found.method).Op("&").Add(bits).Op("!=").Lit(0), comparisonPrecedence}, true
 }
 
 func constantValues(e ir.Expr) []xacml.Value {
@@ -99,12 +108,12 @@ func (g *generator) bits(m *mask, field string, values []xacml.Value) *jen.State
 		if i > 0 {
 			bits.Op("|")
 		}
-		bits.Add(wrapped(2*i, jen.Id(m.bits[value])))
+		bits.Add(lineWrapped(2*i, jen.Id(m.bits[value])))
 	}
 	return bits
 }
 
-func (m *mask) lacks(values []xacml.Value) (count int) {
+func (m *mask) countMissing(values []xacml.Value) (count int) {
 	for _, value := range values {
 		if m.bits[value] == "" {
 			count++
@@ -113,7 +122,7 @@ func (m *mask) lacks(values []xacml.Value) (count int) {
 	return count
 }
 
-func (g *generator) mask(key reading, source *ir.Designator) *mask {
+func (g *generator) mask(key attributeRead, source *ir.Designator) *mask {
 	all := g.attributes
 	if all.masks[key] == nil && len(all.masksInOrder) < maxMasks {
 		method := g.members.unique(all.named[key.name].method + "Bits")
@@ -142,21 +151,15 @@ func (g *generator) declareMask(m *mask) []jen.Code {
 		constants = append(constants, constant)
 		cases = append(cases, jen.Case(untyped(value)).Block(jen.Return(jen.Id(m.bits[value]))))
 	}
-	s := g.within(field, nil)
+	s, saved := g.newScope(field, nil), jen.Id("d").Dot(memo)
 	return []jen.Code{
 		comment("The literals that targets compare Input." + field + " with.").Const().Defs(constants...),
-		comment(m.method+" returns a bit for each of those literals that is among the attribute's values.").
-			Add(receiver()).Id(m.method).Params(s.parameters()...).Uint64().Block(
-			jen.If(jen.Id("d").Dot(memo).Op("!=").Lit(0)).Block(jen.Return(jen.Id("d").Dot(memo))),
-			jen.Return(s.invoke(scan)),
-		),
-		receiver().Id(scan).Params(s.parameters()...).Uint64().Block(
-			jen.If(jen.List(jen.Id("v"), jen.Id("ok")).Op(":=").Add(a.given()).Dot("Single").Call(), jen.Id("ok")).Block(
-				jen.Id("d").Dot(memo).Op("=").Add(impl("Scanned")).Op("|").Id(bit).Call(jen.Id("v")),
-				jen.Return(jen.Id("d").Dot(memo)),
-			),
+		comment(m.method + " returns a bit for each of those literals that is among the attribute's values.").
+			Add(inputMethod(m.method, jen.Uint64(), jen.If(saved.Clone().Op("!=").Lit(0)).Block(jen.Return(saved)), jen.Return(s.invoke(scan)))),
+		inputMethod(scan, jen.Uint64(),
+			a.ifSingle(saved.Clone().Op("=").Add(impl("Scanned")).Op("|").Id(bit).Call(jen.Id("v")), jen.Return(saved)),
 			jen.Id("c").Op(":=").Op("&").Id("d").Dot("context"),
-			jen.Return(impl("Scan").Call(s.c(), jen.Op("&").Id("d").Dot(memo), s.designator(m.source), jen.Id(bit))),
+			jen.Return(impl("Scan").Call(s.c(), jen.Op("&").Add(saved), s.designator(m.source), jen.Id(bit))),
 		),
 		jen.Func().Id(bit).Params(jen.Id("v").Add(g.valueType(a.Name.DataType))).Uint64().Block(
 			jen.Switch(jen.Id("v")).Block(cases...),

@@ -9,21 +9,20 @@ import (
 	"unicode"
 )
 
-var ourPackages = map[string]string{
-	implPath: "impl", xacmlPath: "xacml", xpathPath: "xpath",
-	"github.com/xacmlc/xacmlc/permstore/itql": "itql",
-}
+// Identifiers are made from the ends of the policies' ids, and numbered if they collide:
+//
+//	urn:example:policy:deny-revokes    denyRevokes, then denyRevokes2
 
-func isOurs(path string) bool { return ourPackages[path] != "" }
+var ourPackages = map[string]string{implPath: "impl", xacmlPath: "xacml", xpathPath: "xpath"}
 
 // reservedGlobals lists the fixed declarations, the imports and the local names of generated code.
 var reservedGlobals = strings.Fields(`
-	Engine Input New Fingerprint decision attributes describers listedRule init main
-	impl xacml xpath itql context math slices
+	Engine Input New Fingerprint decision attributes indexBuilders ruleRow init main
+	impl xacml xpath context math slices
 	a b c d e i m o v ok in rule row rows ctx err env bag kind from to all list bits value result request
-	todo done options policy choice combined cursor probe attribute literals describe`)
+	candidates done options policy choice combined cursor probe attribute literals build`)
 
-var reservedMembers = strings.Fields("context engine find fromRequest listed loaded probe root")
+var reservedMembers = strings.Fields("context decideRow engine find fromRequest loaded probe root")
 
 // namer hands out identifiers that differ from each other and from Go's own.
 type namer struct {

@@ -9,6 +9,20 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
+// A policy is a method, called once its target has matched or failed. In a small one the children are
+// the cases of a switch, in document order, and the first case that is true ends the algorithm:
+//
+//	policy := c.Enter(&policyVault)
+//	combined := impl.Combiner{Algorithm: impl.DenyOverrides}
+//	switch {
+//	// Rule "no-guests" (vault.xml:3).
+//	case c.Holds(impl.IsIn("guest", d.subjectRole(in))) &&
+//		combined.Add(c.Deny(&ruleNoGuests)):
+//	// Rule "others" (vault.xml:9).
+//	case combined.Add(c.Permit(&ruleOthers)):
+//	}
+//	return c.Leave(policy, combined.Outcome())
+
 var algorithmNames = [...]string{
 	ir.DenyOverrides:               "DenyOverrides",
 	ir.PermitOverrides:             "PermitOverrides",
@@ -29,23 +43,23 @@ func notApplicable() *jen.Statement { return impl("NotApplicable").Call() }
 func (g *generator) rootMethod() string {
 	root := g.plan.Root
 	if root.Target.Empty() {
-		return g.within("", nil).policyMethod(root)
+		return g.newScope("", nil).policyMethod(root)
 	}
-	g.within("Root", nil).declare("root", comment("root decides "+describe(root)+", target first."), impl("Outcome"),
+	g.newScope("Root", nil).declare("root", comment("root decides "+describe(root)+", target first."), impl("Outcome"),
 		func(s *scope) []jen.Code { return s.step(root, nil).orNotApplicable() })
 	return "root"
 }
 
-// step is a child as its parent evaluates it.
+// step is the code by which a policy evaluates one child: "if applies { outcome }".
 type step struct {
 	// applies is false if the child is NotApplicable. It is nil if there is nothing to test.
 	applies *jen.Statement
 	outcome jen.Code
-	// certain is set if the outcome is never NotApplicable.
-	certain bool
+	// isRule is set for a rule, whose outcome is never NotApplicable once it applies.
+	isRule bool
 }
 
-// step returns the code of a child. Each of its parts has the whole allowance of weight.
+// step returns the code of a child. Its target and its condition may each weigh up to maxWeight.
 func (s *scope) step(node ir.Node, parent *ir.Policy) step {
 	var tests []code
 	if target := node.Head().Target; !target.Empty() {
@@ -58,8 +72,8 @@ func (s *scope) step(node ir.Node, parent *ir.Policy) step {
 			s.weight = 0
 			tests = append(tests, primary(s.c().Dot("Holds").Call(s.expr(rule.Condition))))
 		}
-		result.outcome = s.dutiful(rule)(s.c().Dot(rule.Effect.String()).Call(s.ruleSource(rule, parent)))
-		result.certain = true
+		result.outcome = s.addDuties(rule)(s.c().Dot(rule.Effect.String()).Call(s.ruleSource(rule, parent)))
+		result.isRule = true
 	} else {
 		result.outcome = s.invoke(s.policyMethod(node.(*ir.Policy)))
 	}
@@ -113,26 +127,26 @@ func (s *scope) policyMethod(p *ir.Policy) string {
 	method := s.members.unique(unexported(name, "policy"))
 	s.methods[policyKey{p, s.shape}] = method
 	doc := comment(fmt.Sprintf("%s decides %s by %s.", method, s.shape.describe(p), p.AlgorithmName()), s.shape.description(p))
-	own := s.within(name, s.shape)
-	if !s.layout.remembered[p] {
+	own := s.newScope(name, s.shape)
+	if !s.layout.memoised[p] {
 		own.declare(method, doc, impl("Outcome"), func(s *scope) []jen.Code { return s.policy(p) })
 		return method
 	}
 	own.declare(method, doc, impl("Outcome"), func(s *scope) []jen.Code {
-		once := s.members.unique(method + "Once")
-		s.declare(once, comment(once+" is "+method+" for the first of the sets that refer to it."), impl("Outcome"),
+		uncached := s.members.unique(method + "Uncached")
+		s.declare(uncached, comment(uncached+" computes the outcome that "+method+" memoises."), impl("Outcome"),
 			func(s *scope) []jen.Code { return s.policy(p) })
 		return []jen.Code{
 			jen.Id("m").Op(":=").Add(s.memo(method, impl("Shared"))),
-			jen.If(jen.Id("m").Dot("Due").Call(s.c())).Block(jen.Id("m").Dot("Outcome").Op("=").Add(s.invoke(once))),
+			jen.If(jen.Id("m").Dot("Due").Call(s.c())).Block(jen.Id("m").Dot("Outcome").Op("=").Add(s.invoke(uncached))),
 			jen.Return(jen.Id("m").Dot("Outcome")),
 		}
 	})
 	return method
 }
 
-// leaver returns the statement that ends a policy with what its algorithm made of its children.
-type leaver func(outcome jen.Code) jen.Code
+// epilogue returns the statement that ends a policy, given the combined outcome of its children.
+type epilogue func(outcome jen.Code) jen.Code
 
 func (s *scope) policy(p *ir.Policy) []jen.Code {
 	statements := []jen.Code{jen.Id("policy").Op(":=").Add(s.c()).Dot("Enter").Call(s.policySource(p))}
@@ -140,7 +154,7 @@ func (s *scope) policy(p *ir.Policy) []jen.Code {
 		statements = append(statements, jen.If(jen.Id("policy").Dot("Undecided").Call()).Block(
 			jen.Return(s.c().Dot("LeaveUndecided").Call(jen.Id("policy")))))
 	}
-	withDuties := s.dutiful(p)
+	withDuties := s.addDuties(p)
 	leave := func(outcome jen.Code) jen.Code {
 		return jen.Return(s.c().Dot("Leave").Call(jen.Id("policy"), withDuties(outcome)))
 	}
@@ -149,17 +163,17 @@ func (s *scope) policy(p *ir.Policy) []jen.Code {
 		return append(statements, leave(s.custom(p)))
 	case p.Algorithm == ir.OnPermitApplySecond:
 		return append(statements, leave(s.conditional(p)))
-	case s.layout.large[p] != nil:
-		return append(statements, s.large(p, leave)...)
-	case s.layout.listed[p] != nil:
-		return append(statements, s.listed(p, leave)...)
+	case s.layout.indexed[p] != nil:
+		return append(statements, s.indexed(p, leave)...)
+	case s.layout.ruleList[p] != nil:
+		return append(statements, s.ruleList(p, leave)...)
 	case len(p.Children) == 0 && p.Algorithm == ir.OnlyOneApplicable:
 		return append(statements, leave(notApplicable()))
 	case p.Algorithm == ir.OnlyOneApplicable:
 		return append(statements, s.onlyOne(p, leave)...)
 	}
-	if m, key := s.picking(p); m != nil {
-		return append(statements, s.picked(p, m, key, leave)...)
+	if m, key := s.jumpTableMask(p); m != nil {
+		return append(statements, s.jumpTable(p, m, key, leave)...)
 	}
 	if first, ok := firstDecides(p); ok {
 		return append(statements, s.firstApplicable(p, func(outcome jen.Code) jen.Code { return leave(first(outcome)) })...)
@@ -167,8 +181,8 @@ func (s *scope) policy(p *ir.Policy) []jen.Code {
 	return append(statements, s.combined(p, leave)...)
 }
 
-// firstDecides reports whether the first child that applies decides a policy, and returns what
-// its algorithm makes of that child's outcome.
+// firstDecides reports whether the first child that applies decides a policy, and returns the
+// conversion of that child's outcome to the policy's.
 func firstDecides(p *ir.Policy) (func(jen.Code) jen.Code, bool) {
 	switch p.Algorithm {
 	case ir.FirstApplicable:
@@ -179,8 +193,8 @@ func firstDecides(p *ir.Policy) (func(jen.Code) jen.Code, bool) {
 	return nil, false
 }
 
-// remarks returns the lines of comment for a child's code. A policy's description stands at its method.
-func (s *scope) remarks(child ir.Node) (lines []jen.Code) {
+// childComment returns the lines of comment for a child's code. A policy's description stands at its method.
+func (s *scope) childComment(child ir.Node) (lines []jen.Code) {
 	paragraphs := []string{s.shape.hint(heading(child))}
 	if _, isRule := child.(*ir.Rule); isRule {
 		paragraphs = append(paragraphs, s.shape.description(child))
@@ -191,10 +205,10 @@ func (s *scope) remarks(child ir.Node) (lines []jen.Code) {
 	return lines
 }
 
-// introduce returns the remarks, ready to go before a statement.
-func (s *scope) introduce(child ir.Node) *jen.Statement {
+// commented returns a child's comment, ready to go before a statement.
+func (s *scope) commented(child ir.Node) *jen.Statement {
 	introduction := jen.Null()
-	for _, line := range s.remarks(child) {
+	for _, line := range s.childComment(child) {
 		introduction.Add(line).Line()
 	}
 	return introduction
@@ -203,7 +217,7 @@ func (s *scope) introduce(child ir.Node) *jen.Statement {
 // childCase returns a clause of a switch, below the comment of the child that it evaluates. The
 // lines are separate items because gofmt aligns a comment with a case only if both start in one column.
 func (s *scope) childCase(child ir.Node, clause jen.Code) []jen.Code {
-	return append(s.remarks(child), clause)
+	return append(s.childComment(child), clause)
 }
 
 // switchOnChild returns a switch with a case for each child's number.
@@ -216,22 +230,22 @@ func (s *scope) switchOnChild(p *ir.Policy, children []ir.Node, number jen.Code,
 	return jen.Switch(number).Block(cases...)
 }
 
-// firstApplicable returns a switch with a case for each child, and one way out for all that apply.
-func (s *scope) firstApplicable(p *ir.Policy, leave leaver) []jen.Code {
+// firstApplicable returns a switch with a case for each child, and the epilogue that the cases share.
+func (s *scope) firstApplicable(p *ir.Policy, leave epilogue) []jen.Code {
 	o := jen.Id("o")
 	var cases []jen.Code
 	otherwise := []jen.Code{jen.Default().Block(jen.Return(notApplicable()))}
 	for _, child := range p.Children {
 		st := s.step(child, p)
-		if len(p.Children) == 1 && st.certain {
-			return s.soleRule(child, st, leave)
+		if len(p.Children) == 1 && st.isRule {
+			return s.singleRule(child, st, leave)
 		}
 		take := jen.Add(o).Op("=").Add(st.outcome)
-		if st.certain && st.applies == nil {
+		if st.isRule && st.applies == nil {
 			otherwise = s.childCase(child, jen.Default().Block(take))
 			break
 		}
-		if st.certain {
+		if st.isRule {
 			cases = append(cases, s.childCase(child, jen.Case(st.applies).Block(take))...)
 		} else {
 			cases = append(cases, s.childCase(child, jen.Case(st.and(jen.Add(o).Dot("Take").Call(st.outcome))))...)
@@ -240,8 +254,8 @@ func (s *scope) firstApplicable(p *ir.Policy, leave leaver) []jen.Code {
 	return []jen.Code{jen.Var().Add(o, impl("Outcome")), jen.Switch().Block(append(cases, otherwise...)...), leave(o)}
 }
 
-func (s *scope) soleRule(rule ir.Node, st step, leave leaver) []jen.Code {
-	statements := []jen.Code{s.introduce(rule).Add(st.when(leave(st.outcome)))}
+func (s *scope) singleRule(rule ir.Node, st step, leave epilogue) []jen.Code {
+	statements := []jen.Code{s.commented(rule).Add(st.when(leave(st.outcome)))}
 	if st.applies != nil {
 		statements = append(statements, jen.Return(notApplicable()))
 	}
@@ -253,7 +267,7 @@ func newCombiner(p *ir.Policy) jen.Code {
 }
 
 // combined returns a switch that adds each child in turn, until one ends the combination.
-func (s *scope) combined(p *ir.Policy, leave leaver) []jen.Code {
+func (s *scope) combined(p *ir.Policy, leave epilogue) []jen.Code {
 	var cases []jen.Code
 	for _, child := range p.Children {
 		st := s.step(child, p)
@@ -273,17 +287,19 @@ func (s *scope) conditional(p *ir.Policy) jen.Code {
 		jen.Func().Params(jen.Id("i").Int()).Add(impl("Outcome")).Block(decide, jen.Return(notApplicable())))
 }
 
-func spoiled(s *scope, kind, row jen.Code) *jen.Statement {
+// choiceFails records a child whose target matched, and tests whether only-one-applicable is now Indeterminate.
+func choiceFails(s *scope, kind, row jen.Code) *jen.Statement {
 	return jen.Id("choice").Dot("Spoiled").Call(s.c(), kind, row)
 }
 
-func (s *scope) onlyOne(p *ir.Policy, leave leaver) []jen.Code {
+// onlyOne tests every target, and then evaluates the one child that matched.
+func (s *scope) onlyOne(p *ir.Policy, leave epilogue) []jen.Code {
 	statements := []jen.Code{jen.Var().Id("choice").Add(impl("Choice"))}
 	var cases []jen.Code
 	for i, child := range p.Children {
 		st := s.step(child, p)
-		statements = append(statements, s.introduce(child).Add(
-			st.when(jen.If(spoiled(s, jen.Lit(i), jen.Lit(0))).Block(leave(jen.Id("choice").Dot("Outcome").Call())))))
+		statements = append(statements, s.commented(child).Add(
+			st.when(jen.If(choiceFails(s, jen.Lit(i), jen.Lit(0))).Block(leave(jen.Id("choice").Dot("Outcome").Call())))))
 		cases = append(cases, s.childCase(child, jen.Case(jen.Lit(i)).Block(leave(impl("First").Call(st.outcome))))...)
 	}
 	return append(statements,

@@ -4,8 +4,13 @@ import (
 	"github.com/dave/jennifer/jen"
 )
 
+// Go's compiler takes more than linear time over one function. A scope therefore counts the operations
+// that it emits, its weight, and outlines the rest of an expression that weighs too much:
+//
+//	c.Holds(a && b && d.vaultPart(in))
+
 // maxWeight is the number of operations from which part of a target or an expression moves into a
-// method of its own. Go's compiler takes more than linear time over one function.
+// method of its own.
 const maxWeight = 64
 
 // scope is the body of one generated function.
@@ -13,7 +18,7 @@ type scope struct {
 	*generator
 	// name is what the function decides, as part of an identifier.
 	name string
-	// shape is set if the function serves the rows of a table, one of which is in a variable row.
+	// shape is set if the function serves the rows of a table, and so has a parameter row.
 	shape *shape
 	// iterators holds the variables of the quantified expressions around the code being emitted.
 	iterators   []iterator
@@ -30,10 +35,14 @@ func (s *scope) c() *jen.Statement {
 
 // body returns the statements, after the declaration of c if they use it.
 func (s *scope) body(statements ...jen.Code) []jen.Code {
+	return s.bodyWith(jen.Id("d").Dot("context"), statements...)
+}
+
+func (s *scope) bodyWith(context jen.Code, statements ...jen.Code) []jen.Code {
 	if !s.usesContext {
 		return statements
 	}
-	return append([]jen.Code{jen.Id("c").Op(":=").Op("&").Id("d").Dot("context")}, statements...)
+	return append([]jen.Code{jen.Id("c").Op(":=").Op("&").Add(context)}, statements...)
 }
 
 func (s *scope) parameters() []jen.Code {
@@ -68,7 +77,7 @@ func (s *scope) invoke(method string) *jen.Statement {
 	return jen.Id("d").Dot(method).Call(s.arguments()...)
 }
 
-// declare emits a method of decision. It takes its place in the output before what it calls.
+// declare emits a method of decision. In the output it comes before the methods that build declares.
 func (s *scope) declare(method string, doc *jen.Statement, result jen.Code, build func(*scope) []jen.Code) {
 	inner := s.continuation()
 	declaration := jen.Add(doc)
@@ -77,10 +86,20 @@ func (s *scope) declare(method string, doc *jen.Statement, result jen.Code, buil
 	declaration.Add(receiver()).Id(method).Params(inner.parameters()...).Add(result).Block(inner.body(statements...)...)
 }
 
+// callMethod calls a method of decision with the input and the given arguments.
+func callMethod(method string, arguments ...jen.Code) *jen.Statement {
+	return jen.Id("d").Dot(method).Call(append([]jen.Code{jen.Id("in")}, arguments...)...)
+}
+
+// inputMethod declares a method of decision whose only parameter is the input.
+func inputMethod(method string, result jen.Code, body ...jen.Code) *jen.Statement {
+	return receiver().Id(method).Params(jen.Id("in").Op("*").Id("Input")).Add(result).Block(body...)
+}
+
 func receiver() *jen.Statement { return jen.Func().Params(jen.Id("d").Op("*").Id("decision")) }
 
-// within returns a scope for declaring the methods of something else.
-func (g *generator) within(name string, shape *shape) *scope {
+// newScope returns a scope in which to declare the methods of a policy, variable or shape.
+func (g *generator) newScope(name string, shape *shape) *scope {
 	return &scope{generator: g, name: name, shape: shape}
 }
 

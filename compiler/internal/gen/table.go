@@ -9,14 +9,31 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
-// shape is the children that differ only in their leaves. Its code is emitted for the first of
+// Children of one shape differ only in their leaves (see leaf.go). Each leaf that varies is a column of
+// a static table, each child is a row, and one method decides any row:
+//
+//	var vaultRuleTable = [...]vaultRuleRow{
+//		// Rule "clerks" (vault.xml:3).
+//		{at: 0, subjectRole: "clerk", rule: impl.Source{Policy: "vault", Rule: "clerks"}},
+//		…
+//	}
+//
+//	func (d *decision) vaultRule(in *Input, row *vaultRuleRow) impl.Outcome {
+//		c := &d.context
+//		if c.Target(impl.MatchEqual(c, d.subjectRole(in), row.subjectRole)) {
+//			return c.Permit(&row.rule)
+//		}
+//		return impl.NotApplicable()
+//	}
+
+// shape is a class of children that differ only in their leaves. Its code is emitted for the first of
 // them, with a column of the row in place of each leaf that varies. A nil *shape is ordinary code.
 type shape struct {
 	members []*member
 	tables  []*table
 
 	name, rowType string
-	// varying holds the place, among a member's leaves, of each leaf of the first that varies.
+	// varying maps each leaf of the first member that varies to its index in member.leaves.
 	varying map[leaf]int
 	columns []column
 	names   *namer
@@ -25,7 +42,7 @@ type shape struct {
 type column struct {
 	name  string
 	place int
-	datum
+	representation
 }
 
 // table is an array of rows of one shape.
@@ -35,8 +52,8 @@ type table struct {
 	rows  []*member
 }
 
-// open names a shape and its tables, and finds what varies, when code first needs it.
-func (g *generator) open(s *shape) {
+// initShape names a shape and its tables, and finds what varies, when code first needs it.
+func (g *generator) initShape(s *shape) {
 	if s.name != "" {
 		return
 	}
@@ -77,7 +94,7 @@ func (s *shape) varies(l leaf) bool {
 	return ok
 }
 
-func (s *shape) column(l leaf, d datum) *jen.Statement {
+func (s *shape) column(l leaf, d representation) *jen.Statement {
 	place := s.varying[l]
 	for _, c := range s.columns {
 		if c.place == place && c.role == d.role {
@@ -93,7 +110,7 @@ func (s *shape) column(l leaf, d datum) *jen.Statement {
 	return jen.Id("row").Dot(name)
 }
 
-// hint returns a name that belongs to one node, unless the code serves many.
+// hint returns a text that is about one node, or nothing in code that many rows share.
 func (s *shape) hint(name string) string {
 	if s != nil {
 		return ""
@@ -103,14 +120,14 @@ func (s *shape) hint(name string) string {
 
 func (s *shape) describe(node ir.Node) string {
 	if s != nil {
-		return "the row's counterpart of " + describe(node)
+		return "a row with the shape of " + describe(node)
 	}
 	return describe(node)
 }
 
 func (s *shape) description(node ir.Node) string { return s.hint(description(node)) }
 
-// emitTables writes the rows, once the code has said which columns it reads.
+// emitTables writes the rows, with the columns that the emitted code reads. It must run after that code is emitted.
 func (g *generator) emitTables() {
 	var declarations []jen.Code
 	files, rows := 0, 0
@@ -137,11 +154,11 @@ func (g *generator) emitTables() {
 }
 
 func (s *shape) declareRow() jen.Code {
-	columns := []jen.Code{comment("at is the child's place in its parent.").Id("at").Int32()}
+	columns := []jen.Code{comment("at is the child's index in its parent.").Id("at").Int32()}
 	for _, c := range s.columns {
 		columns = append(columns, jen.Id(c.name).Add(c.goType))
 	}
-	return comment(fmt.Sprintf("%s holds what differs between %d children that are like %s.",
+	return comment(fmt.Sprintf("%s holds what differs between %d children with the shape of %s.",
 		s.rowType, len(s.members), describe(s.members[0].node))).Type().Id(s.rowType).Struct(columns...)
 }
 

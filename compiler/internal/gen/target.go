@@ -6,8 +6,13 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
-// target returns whether a target, which is not empty, matches or is Indeterminate. See
-// impl.Context.Target for how && and || carry three values.
+// A target is a boolean expression. An Indeterminate match is true with a failure pending in c, and the
+// methods of c combine those failures as the standard says (see impl.Context.Target):
+//
+//	c.Target(impl.MatchEqual(c, d.subjectRole(in), "clerk") &&
+//		impl.MatchEqual(c, d.actionID(in), "read"))
+
+// target returns whether a target, which is not empty, matches or is Indeterminate.
 func (s *scope) target(t ir.Target) code {
 	if t.Legacy && len(t.AnyOfs) > 1 {
 		sections := make([]jen.Code, len(t.AnyOfs))
@@ -16,6 +21,7 @@ func (s *scope) target(t ir.Target) code {
 		}
 		return primary(s.c().Dot("LegacyTarget").Custom(jen.Options{Open: "(", Close: ")", Separator: ",", Multi: true}, sections...))
 	}
+	// Trailing AnyOfs with one alternative need no call of AnyOf, since Target does the same for them.
 	bare := len(t.AnyOfs)
 	for bare > 0 && len(t.AnyOfs[bare-1]) == 1 {
 		bare--
@@ -46,7 +52,7 @@ func (s *scope) match(m *ir.Match) code {
 	if test, ok := s.maskTest(m); ok {
 		return test
 	}
-	bag, hint := s.expr(m.Source), s.subject(m.Source)
+	bag, hint := s.expr(m.Source), s.nameHint(m.Source)
 	literal, isLiteral := m.Value.(*ir.Literal)
 	switch {
 	case !isLiteral:

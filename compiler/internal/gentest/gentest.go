@@ -1,4 +1,8 @@
 // Package gentest builds and runs generated code in a scratch module, for tests.
+//
+//	module := gentest.New(t)
+//	module.Generate("authz", program)
+//	module.Go("vet", "./...")
 package gentest
 
 import (

@@ -10,6 +10,9 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xpath"
 )
 
+// Every expression evaluates to a bag, and a single value is a bag of one: integer-add(1, 2) gives {3}.
+// A failure is not returned. It stays pending in the context until a match or a rule takes it.
+
 // expr evaluates an expression. Nothing is evaluated while a failure is pending.
 func (d *decision) expr(e ir.Expr) function.Datum {
 	if d.c.Failed() {
@@ -79,11 +82,11 @@ func (d *decision) attribute(a *attribute) function.Datum {
 }
 
 func (d *decision) fromRequest(a *attribute) function.Datum {
-	g := &d.given[a.number]
+	g := &d.loaded[a.number]
 	if !g.read {
 		start := len(d.values)
 		d.values = impl.AppendValues(d.values, d.c.Request(), &a.Attribute, a.kind)
-		*g = given{values: d.values[start:], read: true}
+		*g = loaded{values: d.values[start:], read: true}
 		d.read = append(d.read, a.number)
 	}
 	return xacml.BagFrom(&g.values)

@@ -1,5 +1,8 @@
 // Package interp evaluates the IR by walking it. On the plain tree it follows the standard's
 // tables step by step, which makes it the oracle for the optimiser and the generator.
+//
+//	engine, err := interp.New(plan.Plain(program))
+//	result := engine.Evaluate(ctx, request)
 package interp
 
 import (
@@ -31,7 +34,7 @@ type Engine struct {
 	calls   map[*ir.Apply]function.Eval
 	matches map[*ir.Match]function.Eval
 
-	idle sync.Pool
+	pool sync.Pool
 }
 
 // New returns an engine for a plain or an optimised plan.
@@ -51,17 +54,18 @@ type decision struct {
 	c      impl.Context
 	tracer Tracer
 
-	// given holds the request's values of each attribute that has been read, in values.
-	given     []given
+	// loaded caches the request's values by attribute number, as slices of values. read lists the
+	// entries to clear afterwards, and stack holds the arguments of calls.
+	loaded    []loaded
 	read      []int
 	values    []xacml.Value
 	stack     []function.Datum
 	variables map[*ir.Variable]*impl.Memo[function.Datum]
-	shared    map[*ir.Policy]*impl.Shared
+	memoised  map[*ir.Policy]*impl.Shared
 	iterators map[*ir.Iterator]xacml.Value
 }
 
-type given struct {
+type loaded struct {
 	values []xacml.Value
 	read   bool
 }
@@ -76,9 +80,9 @@ func (e *Engine) Trace(ctx context.Context, request *xacml.Request, tracer Trace
 	if request == nil {
 		return impl.NoInput()
 	}
-	d, ok := e.idle.Get().(*decision)
+	d, ok := e.pool.Get().(*decision)
 	if !ok {
-		d = &decision{Engine: e, given: make([]given, len(e.attributes))}
+		d = &decision{Engine: e, loaded: make([]loaded, len(e.attributes))}
 	}
 	d.tracer = tracer
 	d.c.Begin(ctx, e.env, request)
@@ -91,18 +95,18 @@ func (e *Engine) Trace(ctx context.Context, request *xacml.Request, tracer Trace
 	}
 	d.c.End(&result, outcome)
 	d.reset()
-	e.idle.Put(d)
+	e.pool.Put(d)
 	return result
 }
 
 func (d *decision) reset() {
 	for _, number := range d.read {
-		d.given[number] = given{}
+		d.loaded[number] = loaded{}
 	}
 	clear(d.values)
 	clear(d.stack[:cap(d.stack)])
 	clear(d.variables)
-	clear(d.shared)
+	clear(d.memoised)
 	clear(d.iterators)
 	d.c, d.tracer, d.read, d.values = impl.Context{}, nil, d.read[:0], d.values[:0]
 }

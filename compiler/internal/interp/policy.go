@@ -31,10 +31,10 @@ func (d *decision) leave(node ir.Node, outcome impl.Outcome) impl.Outcome {
 // policy evaluates a policy whose target matched or failed.
 func (d *decision) policy(p *ir.Policy) impl.Outcome {
 	prepared := d.policies[p]
-	if !prepared.shared {
+	if !prepared.memoised {
 		return d.body(p, prepared)
 	}
-	memo := memoOf(&d.shared, p)
+	memo := memoOf(&d.memoised, p)
 	if memo.Due(&d.c) {
 		memo.Outcome = d.body(p, prepared)
 	}
@@ -74,7 +74,7 @@ func (d *decision) body(p *ir.Policy, prepared *policy) impl.Outcome {
 	return d.c.Leave(frame, d.duties(&p.Header, &prepared.duties, outcome))
 }
 
-// candidates offers the children that may apply, in document order, until done says to stop.
+// candidates calls done for each child that may apply, in document order, until it returns true.
 func (d *decision) candidates(p *ir.Policy, prepared *policy, done func(i int) bool) {
 	if prepared.index == nil {
 		for i := range p.Children {
@@ -94,13 +94,13 @@ func (d *decision) candidates(p *ir.Policy, prepared *policy, done func(i int) b
 
 func (d *decision) onlyOne(p *ir.Policy, prepared *policy) impl.Outcome {
 	var choice impl.Choice
-	spoiled := false
+	failed := false
 	d.candidates(p, prepared, func(i int) bool {
-		spoiled = d.applies(p.Children[i]) && choice.Spoiled(&d.c, 0, i)
-		return spoiled
+		failed = d.applies(p.Children[i]) && choice.Spoiled(&d.c, 0, i)
+		return failed
 	})
 	switch {
-	case spoiled:
+	case failed:
 		return choice.Outcome()
 	case !choice.Made:
 		return impl.NotApplicable()

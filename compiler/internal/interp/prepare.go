@@ -11,6 +11,9 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xpath"
 )
 
+// The tree's nodes hold no back-end state. New walks the tree once, and keeps what each node needs at
+// run time in maps keyed by node: e.calls[apply] is a function's code, e.policies[p].index an index.
+
 type attribute struct {
 	impl.Attribute
 	number int
@@ -26,10 +29,10 @@ type policy struct {
 	impl.Policy
 	duties constantDuties
 	// rules has an entry for each child of a policy that is not a set.
-	rules  []rule
-	shared bool
-	index  *impl.Index
-	custom *impl.Custom
+	rules    []rule
+	memoised bool
+	index    *impl.Index
+	custom   *impl.Custom
 }
 
 // constantDuties holds a node's duties for Permit and for Deny, where they need no evaluating.
@@ -72,7 +75,7 @@ func (p *preparer) node(node ir.Node) {
 	if !ok {
 		return
 	}
-	to := &policy{duties: prepareDuties(&from.Header), shared: p.parents[from] > 1}
+	to := &policy{duties: prepareDuties(&from.Header), memoised: p.parents[from] > 1}
 	if !from.Synthetic {
 		to.Policy = impl.Policy{Source: impl.Source{Policy: from.ID}, Version: from.Version, IsSet: from.IsSet}
 	}
@@ -83,7 +86,7 @@ func (p *preparer) node(node ir.Node) {
 		}
 	}
 	if guards := p.plan.Guards[from]; guards != nil {
-		to.index = impl.BuildIndex(p.env, func(b *impl.IndexBuilder) { p.describe(b, guards) })
+		to.index = impl.BuildIndex(p.env, func(b *impl.IndexBuilder) { p.addGuards(b, guards) })
 	}
 	if from.Custom != nil {
 		to.custom = prepareCustom(from)
@@ -123,14 +126,13 @@ func (p *preparer) expr(e ir.Expr) {
 func (p *preparer) attribute(name xacml.AttributeName) *attribute {
 	a := p.named[name]
 	if a == nil {
-		a = &attribute{number: len(p.attributes), kind: xacml.KindOf(name.DataType)}
-		a.Category, a.ID, a.DataType, a.Issuer = name.Category, name.ID, name.DataType, name.Issuer
+		a = &attribute{Attribute: *analysis.Attribute(name), number: len(p.attributes), kind: xacml.KindOf(name.DataType)}
 		p.named[name], p.attributes = a, append(p.attributes, a)
 	}
 	return a
 }
 
-func (p *preparer) describe(b *impl.IndexBuilder, children []plan.Guards) {
+func (p *preparer) addGuards(b *impl.IndexBuilder, children []plan.Guards) {
 	slot := func(s plan.Slot) impl.Slot {
 		return impl.Slot{Attribute: p.attribute(s.Name).number, Required: s.Required, Single: s.Single}
 	}
@@ -142,13 +144,13 @@ func (p *preparer) describe(b *impl.IndexBuilder, children []plan.Guards) {
 		for _, guard := range guards.All {
 			b.Guard(slot(guard.Slot))
 			for _, test := range guard.Tests {
-				describeTest(b, test)
+				addTest(b, test)
 			}
 		}
 	}
 }
 
-func describeTest(b *impl.IndexBuilder, test plan.Test) {
+func addTest(b *impl.IndexBuilder, test plan.Test) {
 	switch {
 	case test.Equal != nil:
 		values, _ := analysis.ConstantValues(test.Equal)

@@ -7,13 +7,16 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// truth is Match, No match, or Indeterminate with its cause.
-type truth struct {
+// Targets are evaluated in three-valued logic, by the tables of the standard's section "Target
+// evaluation". An AnyOf of (Indeterminate, Match) is Match, and an AllOf of the two is Indeterminate.
+
+// matchResult is Match, No match, or Indeterminate with its cause.
+type matchResult struct {
 	matched bool
 	failure xacml.Status
 }
 
-func (t truth) noMatch() bool { return !t.matched && t.failure.OK() }
+func (t matchResult) noMatch() bool { return !t.matched && t.failure.OK() }
 
 // applies reports whether a node's target matches or fails. A failure is left pending.
 func (d *decision) applies(node ir.Node) bool {
@@ -27,22 +30,22 @@ func (d *decision) applies(node ir.Node) bool {
 	return !t.noMatch()
 }
 
-// target is Table 1 of each version.
-func (d *decision) target(target ir.Target) truth {
+// target is a conjunction. In 1.x and 2.0 Indeterminate outranks No match, and in 3.0 it does not.
+func (d *decision) target(target ir.Target) matchResult {
 	var failure xacml.Status
 	matched := true
 	for _, anyOf := range target.AnyOfs {
 		t := d.anyOf(anyOf)
 		if t.noMatch() && !target.Legacy {
-			return truth{}
+			return matchResult{}
 		}
 		matched, failure = matched && t.matched, impl.Graver(failure, t.failure)
 	}
-	return truth{matched, failure}
+	return matchResult{matched, failure}
 }
 
-// anyOf is Table 2.
-func (d *decision) anyOf(anyOf ir.AnyOf) truth {
+// anyOf is a disjunction: Match outranks Indeterminate.
+func (d *decision) anyOf(anyOf ir.AnyOf) matchResult {
 	var failure xacml.Status
 	for _, allOf := range anyOf {
 		t := d.allOf(allOf)
@@ -51,15 +54,15 @@ func (d *decision) anyOf(anyOf ir.AnyOf) truth {
 		}
 		failure = impl.Graver(failure, t.failure)
 	}
-	return truth{failure: failure}
+	return matchResult{failure: failure}
 }
 
-// allOf is Table 3.
-func (d *decision) allOf(allOf ir.AllOf) truth {
+// allOf is a conjunction: No match outranks Indeterminate.
+func (d *decision) allOf(allOf ir.AllOf) matchResult {
 	var failure xacml.Status
 	for _, match := range allOf {
 		bag := d.expr(match.Source)
-		t := truth{failure: d.c.TakeFailure()}
+		t := matchResult{failure: d.c.TakeFailure()}
 		if t.failure.OK() {
 			t = d.match(match, bag)
 		}
@@ -71,14 +74,14 @@ func (d *decision) allOf(allOf ir.AllOf) truth {
 		}
 		failure = impl.Graver(failure, t.failure)
 	}
-	return truth{failure.OK(), failure}
+	return matchResult{failure.OK(), failure}
 }
 
-// match is section 7.6.
-func (d *decision) match(match *ir.Match, bag function.Datum) truth {
+// match applies the function to each value of the bag (3.0, section 7.6). One that passes outranks any that fails.
+func (d *decision) match(match *ir.Match, bag function.Datum) matchResult {
 	literal, ok := match.Value.(*ir.Literal)
 	if !ok {
-		return truth{matched: d.in(bag, match.Value.(*ir.Set))}
+		return matchResult{matched: d.in(bag, match.Value.(*ir.Set))}
 	}
 	var failure xacml.Status
 	eval, base := d.matches[match], len(d.stack)
@@ -91,8 +94,8 @@ func (d *decision) match(match *ir.Match, bag function.Datum) truth {
 		if d.c.Failed() {
 			failure = impl.Graver(failure, d.c.TakeFailure())
 		} else if passed {
-			return truth{matched: true}
+			return matchResult{matched: true}
 		}
 	}
-	return truth{failure: failure}
+	return matchResult{failure: failure}
 }

@@ -13,6 +13,12 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// The fold pass does constant folding and propagation, and simplifies boolean operators:
+//
+//	integer-add(1, 2)          3
+//	and(true, a, and(b, c))    and(a, b, c)
+//	not(not(a))                a
+
 // maxFolded is the most text, in bytes, that a computed constant may have. Variables that each
 // double the next would otherwise fill the output.
 const maxFolded = 16 << 10
@@ -20,7 +26,7 @@ const maxFolded = 16 << 10
 // folder computes constants with the interpreter, and leaves in place what fails.
 type folder struct {
 	warnings []diag.Diagnostic
-	copies   copies
+	budget   copyBudget
 }
 
 func fold(p *plan.Plan) { p.Root = new(folder).run(p.Root) }
@@ -42,14 +48,14 @@ func (f *folder) warn(pos diag.Pos, message string) {
 }
 
 func (f *folder) run(root *ir.Policy) *ir.Policy {
-	f.copies = copies{}
+	f.budget = copyBudget{}
 	return (&rewriter{after: f.expr}).run(root)
 }
 
 func (f *folder) expr(e, _ ir.Expr) ir.Expr {
 	switch e := e.(type) {
 	case *ir.Ref:
-		if analysis.IsConstant(e.Variable.Value) && f.copies.allow(e.Variable.Value) {
+		if analysis.IsConstant(e.Variable.Value) && f.budget.allow(e.Variable.Value) {
 			return e.Variable.Value
 		}
 	case *ir.Apply:
@@ -76,24 +82,24 @@ func negated(e ir.Expr) (ir.Expr, bool) {
 	return nil, false
 }
 
-// simplifyLogic flattens and and or, and drops the arguments that cannot matter. Those before a
-// decisive constant stay, since they may fail.
+// simplifyLogic flattens and and or, and drops the arguments that cannot matter. Those before an
+// absorbing constant (false for and, true for or) stay, since they may fail.
 func simplifyLogic(call *ir.Apply) ir.Expr {
-	decisive := call.Func.Op == ir.OpOr
+	absorbing := call.Func.Op == ir.OpOr
 	var args []ir.Expr
 	for _, arg := range call.Args {
 		if nested, ok := arg.(*ir.Apply); ok && nested.Func.Op == call.Func.Op {
 			args = append(args, nested.Args...)
-		} else if !analysis.IsBoolean(arg, !decisive) {
+		} else if !analysis.IsBoolean(arg, !absorbing) {
 			args = append(args, arg)
 		}
-		if len(args) > 0 && analysis.IsBoolean(args[len(args)-1], decisive) {
+		if len(args) > 0 && analysis.IsBoolean(args[len(args)-1], absorbing) {
 			break
 		}
 	}
 	switch len(args) {
 	case 0:
-		return &ir.Literal{At: call.At, Value: xacml.BooleanValue(!decisive)}
+		return &ir.Literal{At: call.At, Value: xacml.BooleanValue(!absorbing)}
 	case 1:
 		return args[0]
 	}
@@ -122,7 +128,7 @@ func (f *folder) compute(call *ir.Apply) ir.Expr {
 		return call
 	}
 	values := result.Slice()
-	if call.Func.Op != ir.OpBag && !writable(values) {
+	if call.Func.Op != ir.OpBag && !roundTrips(values) {
 		return call
 	}
 	if call.Result.Bag {
@@ -131,8 +137,8 @@ func (f *folder) compute(call *ir.Apply) ir.Expr {
 	return &ir.Literal{At: call.At, Value: values[0]}
 }
 
-// writable reports whether generated code can hold the values as short text.
-func writable(values []xacml.Value) bool {
+// roundTrips reports whether the values can be written as short text and parsed back, as generated code does.
+func roundTrips(values []xacml.Value) bool {
 	size := 0
 	for _, value := range values {
 		text := value.String()

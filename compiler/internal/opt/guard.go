@@ -7,6 +7,11 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// A comparison of an attribute with a constant gives a guard. The guard may pass more values than the
+// comparison, since a child that is not skipped is evaluated in full:
+//
+//	integer-greater-than(one(level), 3)    guard one level: 3..
+
 // slotOf returns the slot of a designator, or of the one-and-only of a designator.
 func slotOf(e ir.Expr) (plan.Slot, bool) {
 	if call, ok := e.(*ir.Apply); ok && call.Func.Op == ir.OpOneAndOnly {
@@ -63,7 +68,7 @@ func conditionGuards(condition ir.Expr) (guards []plan.Guard, needs []plan.Slot)
 }
 
 // guardOf returns the guard of an expression that compares an attribute with a constant, and
-// cannot fail once the attribute is at hand.
+// cannot fail once the attribute is available.
 func guardOf(e ir.Expr) (plan.Guard, bool) {
 	comparison, ok := analysis.ComparisonOf(e, nil)
 	if !ok {

@@ -9,9 +9,17 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
+// The index pass finds guards (see plan.Guards), by which a back end skips children without evaluating
+// them. They come from a child's target, from the first tests of its condition (see guard.go), and, for
+// a policy, are hoisted from what all of its children require:
+//
+//	policy p                               guard role: "clerk" | "judge"
+//	  rule a: target role == "clerk"       guard role: "clerk"
+//	  rule b: target role == "judge"       guard role: "judge"
+
 const (
-	// worthIndexing is the number of children from which a look-up beats trying each.
-	worthIndexing = 5
+	// minIndexed is the number of children from which a look-up beats trying each.
+	minIndexed = 5
 	// maxHoisted bounds the tests, and the needs, that a policy's guards take over from its children.
 	maxHoisted = 64
 	// maxGuards bounds the guards of one child.
@@ -48,7 +56,7 @@ func (x *indexer) finish(p *ir.Policy) {
 			guarded++
 		}
 	}
-	if guarded >= worthIndexing && !analysis.Positional(p) {
+	if guarded >= minIndexed && !analysis.Positional(p) {
 		x.Guards[p] = children
 	}
 
@@ -59,22 +67,22 @@ func (x *indexer) finish(p *ir.Policy) {
 	x.policies[p] = own
 }
 
-// withHoisted adds the guards that a policy has because none of its children applies without them.
+// withHoisted adds the guards that all of a policy's children imply, since it cannot apply without them.
 func (x *indexer) withHoisted(own plan.Guards, p *ir.Policy, children []plan.Guards) plan.Guards {
 	alternatives := make([][]plan.Guard, len(children))
 	for i, child := range children {
 		alternatives[i] = child.All
 	}
-	hoisted := slices.DeleteFunc(common(alternatives), func(g plan.Guard) bool { return len(g.Tests) > maxHoisted })
+	hoisted := slices.DeleteFunc(disjoin(alternatives), func(g plan.Guard) bool { return len(g.Tests) > maxHoisted })
 	if len(hoisted) == 0 {
 		return own
 	}
 	for i, guard := range hoisted {
-		hoisted[i].Tests = asOneSet(guard)
+		hoisted[i].Tests = mergeIntoSet(guard)
 	}
 	var needs []plan.Slot
 	if p.Legacy {
-		// In 3.0 a failing target over nothing applicable is NotApplicable. Before, it is not.
+		// In 3.0 a policy whose target fails is NotApplicable if no child applies. In 1.x and 2.0 it is Indeterminate.
 		var ok bool
 		if needs, ok = x.targetNeeds(p.Target); !ok {
 			return own
@@ -88,9 +96,9 @@ func (x *indexer) withHoisted(own plan.Guards, p *ir.Policy, children []plan.Gua
 	return extend(own, hoisted, needs)
 }
 
-// asOneSet joins the tests of a guard if all are equalities, so that policies whose rules differ
+// mergeIntoSet joins the tests of a guard if all are equalities, so that policies whose rules differ
 // still have guards of one shape.
-func asOneSet(guard plan.Guard) []plan.Test {
+func mergeIntoSet(guard plan.Guard) []plan.Test {
 	set := &ir.Set{DataType: guard.Slot.Name.DataType}
 	for _, test := range guard.Tests {
 		values, ok := analysis.ConstantValues(test.Equal)
@@ -117,7 +125,8 @@ func (x *indexer) ruleGuards(rule *ir.Rule) plan.Guards {
 		return own
 	}
 	guards, conditionNeeds := conditionGuards(rule.Condition)
-	// Needs can switch all of a child's guards off, so they are not worth it beside a target's.
+	// One unavailable attribute in Needs disables all of a child's guards. A target with several
+	// guards is selective enough not to risk that.
 	if len(guards) == 0 || len(own.All) > 1 {
 		return own
 	}
@@ -131,7 +140,7 @@ func extend(own plan.Guards, guards []plan.Guard, needs []plan.Slot) plan.Guards
 
 func (x *indexer) targetGuards(target ir.Target) (guards plan.Guards) {
 	if target.Legacy && len(target.AnyOfs) > 1 {
-		// A section that fails beats one that does not match.
+		// In 1.x and 2.0 a target is Indeterminate if one section fails, even if another does not match.
 		var ok bool
 		if guards.Needs, ok = x.targetNeeds(target); !ok {
 			return plan.Guards{}
@@ -147,7 +156,7 @@ func (x *indexer) targetGuards(target ir.Target) (guards plan.Guards) {
 				}
 			}
 		}
-		guards.All = conjoin(guards.All, common(alternatives)...)
+		guards.All = conjoin(guards.All, disjoin(alternatives)...)
 	}
 	if len(guards.All) == 0 {
 		return plan.Guards{}
@@ -155,8 +164,8 @@ func (x *indexer) targetGuards(target ir.Target) (guards plan.Guards) {
 	return guards
 }
 
-// targetNeeds returns the attributes that must be at hand for a target not to fail, and whether
-// that is enough.
+// targetNeeds returns the attributes that must be available for a target not to fail. It reports
+// false if the target could fail even then.
 func (x *indexer) targetNeeds(target ir.Target) (needs []plan.Slot, ok bool) {
 	ok = true
 	target.Matches(func(match *ir.Match) {
@@ -172,9 +181,9 @@ func (x *indexer) targetNeeds(target ir.Target) (needs []plan.Slot, ok bool) {
 	return needs, ok
 }
 
-// common returns the guards that hold if any of the alternatives does: one for each slot that all
+// disjoin returns the guards that hold if any of the alternatives does: one for each slot that all
 // of them test.
-func common(alternatives [][]plan.Guard) []plan.Guard {
+func disjoin(alternatives [][]plan.Guard) []plan.Guard {
 	switch len(alternatives) {
 	case 0:
 		return nil

@@ -7,14 +7,20 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
+// A variable is memoised: a decision evaluates it at most once, and checks the memo at each use. The
+// inline pass removes that cost where the value is cheap or has only one use:
+//
+//	let v = string-is-in("admin", role)
+//	rule a: when $v                        rule a: when string-is-in("admin", role)
+
 const (
-	// worthKeeping is the cost from which remembering a value is cheaper than computing it again.
-	worthKeeping = 16
-	// maxInlined bounds what is put in place of a variable used once, and so the depth of the result.
+	// minMemoCost is the cost from which memoising a value is cheaper than computing it again.
+	minMemoCost = 16
+	// maxInlined bounds the cost of an inlined variable that has one use, and so the depth of the result.
 	maxInlined = 256
 )
 
-// inline replaces variables that are not worth remembering by their values.
+// inline replaces variables that are not worth memoising by their values.
 func inline(to *plan.Plan) {
 	uses := map[*ir.Variable]int{}
 	ir.Walk(to.Root, ir.Visitor{Expr: func(e ir.Expr) {
@@ -22,42 +28,42 @@ func inline(to *plan.Plan) {
 		case *ir.Ref:
 			uses[e.Variable]++
 		case *ir.Quantified:
-			countAgain(e.Body, uses)
+			countLoopUses(e.Body, uses)
 		default:
 		}
 	}})
 	effects := analysis.EffectsOf{}
-	prices, copied := costs{}, copies{}
+	estimates, budget := costs{}, copyBudget{}
 	to.Root = (&rewriter{after: func(e, original ir.Expr) ir.Expr {
 		ref, ok := e.(*ir.Ref)
-		// A variable is what keeps the host from being called twice.
+		// Inlining could call the host twice where the variable calls it once.
 		if !ok || effects.Expr(ref).Has(ir.CallsHost) {
 			return e
 		}
 		value := ref.Variable.Value
-		price, once := prices.of(value), uses[original.(*ir.Ref).Variable] == 1
-		if (once && price <= maxInlined) || (price < worthKeeping && copied.allow(value)) {
+		cost, once := estimates.of(value), uses[original.(*ir.Ref).Variable] == 1
+		if (once && cost <= maxInlined) || (cost < minMemoCost && budget.allow(value)) {
 			return value
 		}
 		return e
 	}}).run(to.Root)
 }
 
-// countAgain counts a second use of the variables in the body of a loop, which may run many times.
-func countAgain(body ir.Expr, uses map[*ir.Variable]int) {
+// countLoopUses counts a second use of the variables in the body of a loop, which may run many times.
+func countLoopUses(body ir.Expr, uses map[*ir.Variable]int) {
 	switch e := body.(type) {
 	case *ir.Ref:
 		uses[e.Variable]++
 	case *ir.Quantified:
-		countAgain(e.Domain, uses) // The walk comes to this loop's body too.
+		countLoopUses(e.Domain, uses) // The walk comes to this loop's body too.
 	default:
 		for _, operand := range ir.Operands(e) {
-			countAgain(operand, uses)
+			countLoopUses(operand, uses)
 		}
 	}
 }
 
-// costs estimates the time to evaluate expressions, in simple operations. It remembers the larger
+// costs estimates the time to evaluate expressions, in simple operations. It memoises the larger
 // estimates, so that asking at every level of a tree takes linear time.
 type costs map[ir.Expr]int
 
@@ -69,7 +75,7 @@ func (known costs) of(e ir.Expr) int {
 	for _, operand := range ir.Operands(e) {
 		total += known.of(operand)
 	}
-	if total > 2*worthKeeping {
+	if total > 2*minMemoCost {
 		known[e] = total
 	}
 	return total
@@ -78,13 +84,13 @@ func (known costs) of(e ir.Expr) int {
 func ownCost(e ir.Expr) int {
 	switch e := e.(type) {
 	case *ir.Selector, *ir.Quantified:
-		return worthKeeping
+		return minMemoCost
 	case *ir.Apply:
 		switch f := e.Func; {
 		case f.Purity != ir.Pure || f.Op == ir.OpMap || function.PreparationOf(e.Called()) != nil || e.Result.Bag:
-			return worthKeeping
+			return minMemoCost
 		case f.Op.HigherOrder():
-			return worthKeeping / 2
+			return minMemoCost / 2
 		}
 	default:
 	}

@@ -1,5 +1,8 @@
 // Package opt is the optimiser: named passes from IR to IR.
 //
+//	optimised, err := opt.Run(program, "")    // every pass
+//	folded, err := opt.Run(program, "fold")   // as "xacmlc ir --after fold" prints it
+//
 // No pass changes a decision, status code, obligation, advice or policy list, and none makes a
 // finder or host call that the plain tree would not. Any designator can fail, because a finder
 // can, so a pass may drop or reorder one only where its failure could not be seen.

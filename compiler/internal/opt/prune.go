@@ -4,7 +4,14 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/plan"
 	"github.com/xacmlc/xacmlc/ir"
+	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
+
+// The prune pass eliminates dead rules and policies. Under first-applicable only b remains of
+//
+//	rule a: permit when false
+//	rule b: deny
+//	rule c: permit
 
 // prune removes the children that are always NotApplicable, and those after one that always ends
 // the combination.
@@ -18,32 +25,32 @@ func prune(to *plan.Plan) {
 		return alwaysApplies[node.(*ir.Policy)]
 	}
 	to.Root = (&rewriter{finish: func(p *ir.Policy) {
-		// These look at more than the outcomes of their children.
+		// These algorithms look at more than the outcomes of their children.
 		if analysis.Positional(p) || p.Algorithm == ir.OnlyOneApplicable {
 			return
 		}
 		kept := p.Children[:0]
-		answers := hasDefault(p)
+		decides := hasDefault(p)
 		for _, child := range p.Children {
 			if neverApplies(child) {
 				continue
 			}
 			kept = append(kept, child)
 			if applies(child) {
-				answers = true
+				decides = true
 				if p.Algorithm == ir.FirstApplicable || overrides(child, p) {
 					break
 				}
 			}
 		}
 		p.Children = kept
-		alwaysApplies[p] = answers && p.Target.Empty()
+		alwaysApplies[p] = decides && p.Target.Empty()
 	}}).run(to.Root)
 }
 
 // hasDefault reports whether a policy may apply although none of its children does.
 func hasDefault(p *ir.Policy) bool {
-	return p.Algorithm == ir.DenyUnlessPermit || p.Algorithm == ir.PermitUnlessDeny || p.Algorithm == ir.HostAlgorithm || analysis.Miscounted(p)
+	return analysis.Default(p) != xacml.NotApplicable || p.Algorithm == ir.HostAlgorithm || analysis.Miscounted(p)
 }
 
 func neverApplies(node ir.Node) bool {

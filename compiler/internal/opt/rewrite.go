@@ -8,6 +8,10 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
+// Passes never change their input. Each copies the tree through a rewriter, whose hooks replace parts:
+//
+//	p.Root = (&rewriter{after: simplify}).run(p.Root)
+
 // rewriter copies a tree from the leaves up. Policies and variables that were shared stay shared.
 // Any hook may be nil.
 type rewriter struct {

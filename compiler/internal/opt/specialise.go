@@ -11,6 +11,12 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
+// The specialise pass is strength reduction for calls with a constant argument. Other patterns, and
+// queries, are compiled once, into plan.Plan.Prepared.
+//
+//	regexp-match("^ops-", role)                starts-with("ops-", role)
+//	or(equal(role, "a"), equal(role, "b"))     role in {"a", "b"}
+
 // specialise replaces general functions with constant arguments by cheaper forms.
 func specialise(to *plan.Plan) {
 	to.Prepared = function.Prepared{}
@@ -30,7 +36,7 @@ func (s *specialiser) expr(e, _ ir.Expr) ir.Expr {
 		return e
 	}
 	if len(call.Args) == 2 {
-		if f, literal := simplerThanPattern(call.Called(), call.Args[0]); f != nil {
+		if f, literal := reduceRegexp(call.Called(), call.Args[0]); f != nil {
 			call.Args[0] = literal
 			if call.Inner != nil {
 				call.Inner = f
@@ -50,9 +56,9 @@ func (s *specialiser) expr(e, _ ir.Expr) ir.Expr {
 	return call
 }
 
-// simplerThanPattern returns the text test, and its first argument, that means the same as a
+// reduceRegexp returns the text test, and its first argument, that means the same as a
 // regexp-match of a constant pattern.
-func simplerThanPattern(f *ir.Function, pattern ir.Expr) (*ir.Function, *ir.Literal) {
+func reduceRegexp(f *ir.Function, pattern ir.Expr) (*ir.Function, *ir.Literal) {
 	literal, ok := pattern.(*ir.Literal)
 	if !ok || f.Op != ir.OpRegexpMatch {
 		return nil, nil
@@ -144,7 +150,7 @@ func (s *specialiser) target(target ir.Target) ir.Target {
 				anyOf[j] = s.allOf(allOf)
 			}
 		}
-		target.AnyOfs[i] = mergeRuns(anyOf, soleEquality, mergeEqualities)
+		target.AnyOfs[i] = mergeRuns(anyOf, equalityOnly, mergeEqualities)
 	}
 	return target
 }
@@ -153,7 +159,7 @@ func (s *specialiser) allOf(from ir.AllOf) ir.AllOf {
 	allOf := make(ir.AllOf, len(from))
 	for i := range allOf {
 		match := *from[i]
-		if f, literal := simplerThanPattern(match.Func, match.Value); f != nil {
+		if f, literal := reduceRegexp(match.Func, match.Value); f != nil {
 			match.Func, match.Value = f, literal
 		}
 		s.prepared.Add(match.Func, match.Value, match.Source)
@@ -162,8 +168,8 @@ func (s *specialiser) allOf(from ir.AllOf) ir.AllOf {
 	return allOf
 }
 
-// soleEquality returns the attribute that an AllOf tests, if all it does is compare that to constants.
-func soleEquality(allOf ir.AllOf) (plan.Slot, bool) {
+// equalityOnly returns the attribute that an AllOf tests, if all it does is compare that to constants.
+func equalityOnly(allOf ir.AllOf) (plan.Slot, bool) {
 	if len(allOf) != 1 || allOf[0].Func.Op != ir.OpEqual {
 		return plan.Slot{}, false
 	}

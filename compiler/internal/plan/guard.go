@@ -8,7 +8,7 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// Guards is what an index knows of one child: if every slot in Needs is at hand and any guard is
+// Guards is what an index knows of one child: if every slot in Needs is available and any guard is
 // known to fail, the child is NotApplicable.
 type Guards struct {
 	All []Guard
@@ -16,7 +16,7 @@ type Guards struct {
 	Needs []Slot
 }
 
-// Slot is an attribute as a guard reads it. It is at hand if its values are known without asking
+// Slot is an attribute as a guard reads it. It is available if its values are known without asking
 // a finder, and there is at least one if Required is set, exactly one if Single is.
 type Slot struct {
 	Name             xacml.AttributeName

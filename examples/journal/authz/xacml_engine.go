@@ -46,7 +46,7 @@ func (e *Engine) Decide(ctx context.Context, in *Input) (result xacml.Result) {
 	}
 	var d decision
 	d.context.Begin(ctx, e.env, nil)
-	d.context.ExpectNames(d.givenResourceID(in), d.givenSubjectID(in))
+	d.context.ExpectNames(d.loadResourceID(in), d.loadSubjectID(in))
 	d.context.End(&result, d.journal(in))
 	return result
 }
@@ -60,7 +60,7 @@ func (e *Engine) Evaluate(ctx context.Context, request *xacml.Request) (result x
 	d.context.Begin(ctx, e.env, request)
 	d.fromRequest = true
 	var in Input
-	d.context.ExpectNames(d.givenResourceID(&in), d.givenSubjectID(&in))
+	d.context.ExpectNames(d.loadResourceID(&in), d.loadSubjectID(&in))
 	d.context.End(&result, d.journal(&in))
 	return result
 }

@@ -67,13 +67,13 @@ func (d *decision) resourceID(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) findResourceID(in *Input) xacml.Bag[string] {
-	if d.givenResourceID(in).Empty() && d.context.Finds() {
+	if d.loadResourceID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeResourceID), xacml.Value.Text)
 	}
 	return in.ResourceID
 }
 
-func (d *decision) givenResourceID(in *Input) xacml.Bag[string] {
+func (d *decision) loadResourceID(in *Input) xacml.Bag[string] {
 	if d.fromRequest && !d.loaded[0] {
 		d.loaded[0], in.ResourceID = true, d.context.LoadStrings(&attributeResourceID)
 	}
@@ -88,13 +88,13 @@ func (d *decision) actionID(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) findActionID(in *Input) xacml.Bag[string] {
-	if d.givenActionID(in).Empty() && d.context.Finds() {
+	if d.loadActionID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeActionID), xacml.Value.Text)
 	}
 	return in.ActionID
 }
 
-func (d *decision) givenActionID(in *Input) xacml.Bag[string] {
+func (d *decision) loadActionID(in *Input) xacml.Bag[string] {
 	if d.fromRequest && !d.loaded[1] {
 		d.loaded[1], in.ActionID = true, d.context.LoadStrings(&attributeActionID)
 	}
@@ -109,13 +109,13 @@ func (d *decision) subjectID(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) findSubjectID(in *Input) xacml.Bag[string] {
-	if d.givenSubjectID(in).Empty() && d.context.Finds() {
+	if d.loadSubjectID(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeSubjectID), xacml.Value.Text)
 	}
 	return in.SubjectID
 }
 
-func (d *decision) givenSubjectID(in *Input) xacml.Bag[string] {
+func (d *decision) loadSubjectID(in *Input) xacml.Bag[string] {
 	if d.fromRequest && !d.loaded[2] {
 		d.loaded[2], in.SubjectID = true, d.context.LoadStrings(&attributeSubjectID)
 	}
@@ -130,13 +130,13 @@ func (d *decision) environmentSubmissions(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) findEnvironmentSubmissions(in *Input) xacml.Bag[string] {
-	if d.givenEnvironmentSubmissions(in).Empty() && d.context.Finds() {
+	if d.loadEnvironmentSubmissions(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeEnvironmentSubmissions), xacml.Value.Text)
 	}
 	return in.EnvironmentSubmissions
 }
 
-func (d *decision) givenEnvironmentSubmissions(in *Input) xacml.Bag[string] {
+func (d *decision) loadEnvironmentSubmissions(in *Input) xacml.Bag[string] {
 	if d.fromRequest && !d.loaded[3] {
 		d.loaded[3], in.EnvironmentSubmissions = true, d.context.LoadStrings(&attributeEnvironmentSubmissions)
 	}
@@ -149,10 +149,10 @@ func (d *decision) requiredResourceID(in *Input) string {
 	if d.requiredResourceIDKnown {
 		return d.requiredResourceIDMemo
 	}
-	return d.requiredResourceIDOnce(in)
+	return d.requiredResourceIDSlow(in)
 }
 
-func (d *decision) requiredResourceIDOnce(in *Input) string {
+func (d *decision) requiredResourceIDSlow(in *Input) string {
 	if v, ok := in.ResourceID.Single(); ok {
 		d.requiredResourceIDMemo, d.requiredResourceIDKnown = v, true
 		return v
@@ -167,10 +167,10 @@ func (d *decision) requiredActionID(in *Input) string {
 	if d.requiredActionIDKnown {
 		return d.requiredActionIDMemo
 	}
-	return d.requiredActionIDOnce(in)
+	return d.requiredActionIDSlow(in)
 }
 
-func (d *decision) requiredActionIDOnce(in *Input) string {
+func (d *decision) requiredActionIDSlow(in *Input) string {
 	if v, ok := in.ActionID.Single(); ok {
 		d.requiredActionIDMemo, d.requiredActionIDKnown = v, true
 		return v
@@ -185,10 +185,10 @@ func (d *decision) requiredSubjectID(in *Input) string {
 	if d.requiredSubjectIDKnown {
 		return d.requiredSubjectIDMemo
 	}
-	return d.requiredSubjectIDOnce(in)
+	return d.requiredSubjectIDSlow(in)
 }
 
-func (d *decision) requiredSubjectIDOnce(in *Input) string {
+func (d *decision) requiredSubjectIDSlow(in *Input) string {
 	if v, ok := in.SubjectID.Single(); ok {
 		d.requiredSubjectIDMemo, d.requiredSubjectIDKnown = v, true
 		return v

@@ -5,6 +5,7 @@ package authz
 
 import (
 	"context"
+
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )

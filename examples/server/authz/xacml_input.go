@@ -43,13 +43,13 @@ func (d *decision) subjectAddress(in *Input) xacml.Bag[string] {
 }
 
 func (d *decision) findSubjectAddress(in *Input) xacml.Bag[string] {
-	if d.givenSubjectAddress(in).Empty() && d.context.Finds() {
+	if d.loadSubjectAddress(in).Empty() && d.context.Finds() {
 		return impl.Convert(d.find(in).Find(&attributeSubjectAddress), xacml.Value.Text)
 	}
 	return in.SubjectAddress
 }
 
-func (d *decision) givenSubjectAddress(in *Input) xacml.Bag[string] {
+func (d *decision) loadSubjectAddress(in *Input) xacml.Bag[string] {
 	if d.fromRequest && !d.loaded[0] {
 		d.loaded[0], in.SubjectAddress = true, d.context.LoadStrings(&attributeSubjectAddress)
 	}

@@ -14,11 +14,11 @@ func (d *decision) office(in *Input) impl.Outcome {
 	policy := c.Enter(&policyOffice)
 	combined := impl.Combiner{Algorithm: impl.DenyUnlessPermit}
 	switch {
+	// Rule "from-the-office" (office.xml:5).
 	case c.Target(impl.Match(c, d.subjectAddress(in), func(v string) bool {
 		return d.callContains("192.0.2.0/24", v)
 	})) &&
 		combined.Add(c.Permit(&ruleFromTheOffice)):
-		// Rule "from-the-office" (office.xml:5).
 	}
 	return c.Leave(policy, combined.Outcome())
 }

@@ -9,14 +9,24 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
-// describer returns the function that gives the guards of a policy's children to an index.
-func (s *scope) describer(p *ir.Policy, kinds []kind) string {
+// New builds each index by calling a generated function that lists the children with their guards
+// (see package plan). The rows of a table are listed by a loop.
+//
+//	func indexVault(b *impl.IndexBuilder) {
+//		// Rule "no-guests" (vault.xml:3).
+//		b.Child(0, 0, 0)
+//		b.Guard(impl.Slot{Attribute: probeSubjectRole}).Equal(xacml.StringValue("guest"))
+//		indexVaultRule(b, 1, vaultRuleTable[:], 0, 500)
+//	}
+
+// indexBuilder returns the function that adds a policy's children and their guards to an index.
+func (s *scope) indexBuilder(p *ir.Policy, kinds []kind) string {
 	var steps []func(*scope) []jen.Code
 	for number, k := range kinds {
 		m := k[0]
 		if m.table != nil {
 			steps = append(steps, func(s *scope) []jen.Code {
-				return []jen.Code{jen.Id(s.shapeDescriber(m.table.shape)).Call(
+				return []jen.Code{jen.Id(s.shapeBuilder(m.table.shape)).Call(
 					jen.Id("b"), jen.Lit(number), jen.Id(m.table.name).Index(jen.Op(":")), jen.Lit(m.row), jen.Lit(m.row+len(k)))}
 			})
 			continue
@@ -26,28 +36,28 @@ func (s *scope) describer(p *ir.Policy, kinds []kind) string {
 		})
 		steps = append(steps, guardSteps(m.guards)...)
 	}
-	return s.describeSteps("describe"+s.name, "gives an index the guards of the children of "+describe(p)+".", steps)
+	return s.declareBuilder("index"+s.name, "adds the children of "+describe(p)+" to an index, with their guards.", steps)
 }
 
-// describeSteps emits a function of an index builder that takes the steps, or calls others that do.
-func (g *generator) describeSteps(name, doc string, steps []func(*scope) []jen.Code) string {
+// declareBuilder emits a function with the statements of the steps. Very many become a tree of functions.
+func (g *generator) declareBuilder(name, doc string, steps []func(*scope) []jen.Code) string {
 	const stepsPerFunction = 128
 	for len(steps) > stepsPerFunction {
 		var calls []func(*scope) []jen.Code
 		for chunk := range slices.Chunk(steps, stepsPerFunction) {
-			part := g.describeSteps(name+"Part", "is part of "+name+".", chunk)
+			part := g.declareBuilder(name+"Part", "is part of "+name+".", chunk)
 			calls = append(calls, func(*scope) []jen.Code { return []jen.Code{jen.Id(part).Call(jen.Id("b"))} })
 		}
 		steps = calls
 	}
 	name = g.globals.unique(name)
-	s := g.within("Guard", nil)
-	statements := s.takeSteps(steps)
-	g.indexCode = append(g.indexCode, comment(name+" "+doc).Func().Id(name).Params(builderParameter()).Block(s.builderBody(statements...)...))
+	s := g.newScope("Guard", nil)
+	statements := s.emitSteps(steps)
+	g.indexCode = append(g.indexCode, comment(name+" "+doc).Func().Id(name).Params(builderParameter()).Block(s.bodyWith(jen.Id("b").Dot("Context"), statements...)...))
 	return name
 }
 
-func (s *scope) takeSteps(steps []func(*scope) []jen.Code) (statements []jen.Code) {
+func (s *scope) emitSteps(steps []func(*scope) []jen.Code) (statements []jen.Code) {
 	for _, step := range steps {
 		statements = append(statements, step(s)...)
 	}
@@ -56,32 +66,25 @@ func (s *scope) takeSteps(steps []func(*scope) []jen.Code) (statements []jen.Cod
 
 func builderParameter() jen.Code { return jen.Id("b").Op("*").Add(impl("IndexBuilder")) }
 
-func (s *scope) builderBody(statements ...jen.Code) []jen.Code {
-	if !s.usesContext {
-		return statements
-	}
-	return append([]jen.Code{jen.Id("c").Op(":=").Op("&").Id("b").Dot("Context")}, statements...)
-}
-
-func (g *generator) shapeDescriber(sh *shape) string {
+func (g *generator) shapeBuilder(sh *shape) string {
 	if name, ok := g.methods[sh]; ok {
 		return name
 	}
-	name := g.globals.unique("describe" + sh.name)
+	name := g.globals.unique("index" + sh.name)
 	g.methods[sh] = name
-	s := g.within(sh.name, sh)
+	s := g.newScope(sh.name, sh)
 	statements := append([]jen.Code{
 		jen.Id("row").Op(":=").Op("&").Id("rows").Index(jen.Id("i")),
 		jen.Id("b").Dot("Child").Call(jen.Int().Call(jen.Id("row").Dot("at")), jen.Id("kind"), jen.Id("i")),
-	}, s.takeSteps(guardSteps(sh.members[0].guards))...)
+	}, s.emitSteps(guardSteps(sh.members[0].guards))...)
 	loop := jen.For(jen.Id("i").Op(":=").Id("from"), jen.Id("i").Op("<").Id("to"), jen.Id("i").Op("++")).Block(statements...)
-	g.indexCode = append(g.indexCode, comment(name+" gives an index the guards of some rows.").Func().Id(name).
+	g.indexCode = append(g.indexCode, comment(name+" adds a range of rows to an index, with their guards.").Func().Id(name).
 		Params(builderParameter(), jen.Id("kind").Int(), jen.Id("rows").Index().Id(sh.rowType), jen.List(jen.Id("from"), jen.Id("to")).Int()).
-		Block(s.builderBody(loop)...))
+		Block(s.bodyWith(jen.Id("b").Dot("Context"), loop)...))
 	return name
 }
 
-// guardSteps returns a step for each need of a child, and for every few tests of each guard.
+// guardSteps returns the statements of a child's guards, to be emitted in the scope of whichever function has room.
 func guardSteps(guards plan.Guards) (steps []func(*scope) []jen.Code) {
 	const testsPerStep = 4
 	for _, slot := range guards.Needs {

@@ -6,7 +6,17 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
-// kind is one case of a large policy's dispatch: a run of rows in a table, or a single child.
+// A policy with many children asks an index for those that may apply, and evaluates them in document
+// order. The index names a child by its kind, which is a case of a dispatch method, and by its row:
+//
+//	var cursor impl.Cursor
+//	for cursor.Next(c, d.engine.indexes[0], probe) {
+//		if combined.Add(d.vaultDispatch(in, cursor.Kind, cursor.Row)) {
+//			break
+//		}
+//	}
+
+// kind is one case of an indexed policy's dispatch method: a run of rows in a table, or a single child.
 type kind []*member
 
 func kindsOf(members []*member) (kinds []kind) {
@@ -21,73 +31,71 @@ func kindsOf(members []*member) (kinds []kind) {
 	return kinds
 }
 
-// large returns the statements that combine the children which an index does not rule out.
-func (s *scope) large(p *ir.Policy, leave leaver) []jen.Code {
-	kinds := kindsOf(s.layout.large[p])
+// indexed returns the statements that combine the children which an index does not rule out.
+func (s *scope) indexed(p *ir.Policy, leave epilogue) []jen.Code {
+	kinds := kindsOf(s.layout.indexed[p])
 	for _, k := range kinds {
 		if t := k[0].table; t != nil {
-			s.open(t.shape)
+			s.initShape(t.shape)
 		}
 	}
 	cursorKind, cursorRow := jen.Id("cursor").Dot("Kind"), jen.Id("cursor").Dot("Row")
-	invoke := func(method string, kind, row jen.Code) *jen.Statement {
-		return jen.Id("d").Dot(method).Call(jen.Id("in"), kind, row)
-	}
 	var start, stop jen.Code
 	var finish []jen.Code
 	if p.Algorithm == ir.OnlyOneApplicable {
 		matches, decides := s.dispatchChildren(p, kinds, onlyTarget), s.dispatchChildren(p, kinds, onlyBody)
 		start = jen.Var().Id("choice").Add(impl("Choice"))
-		stop = jen.If(invoke(matches, cursorKind, cursorRow).Op("&&").Add(spoiled(s, cursorKind, cursorRow))).
+		stop = jen.If(callMethod(matches, cursorKind, cursorRow).Op("&&").Add(choiceFails(s, cursorKind, cursorRow))).
 			Block(leave(jen.Id("choice").Dot("Outcome").Call()))
 		finish = []jen.Code{
 			jen.If(jen.Id("choice").Dot("Made")).Block(
-				leave(impl("First").Call(invoke(decides, jen.Id("choice").Dot("Kind"), jen.Id("choice").Dot("Row"))))),
+				leave(impl("First").Call(callMethod(decides, jen.Id("choice").Dot("Kind"), jen.Id("choice").Dot("Row"))))),
 			jen.Return(notApplicable()),
 		}
 	} else {
 		start = newCombiner(p)
-		stop = jen.If(jen.Id("combined").Dot("Add").Call(invoke(s.dispatchChildren(p, kinds, wholeChild), cursorKind, cursorRow))).
+		stop = jen.If(jen.Id("combined").Dot("Add").Call(callMethod(s.dispatchChildren(p, kinds, wholeChild), cursorKind, cursorRow))).
 			Block(jen.Break())
 		finish = []jen.Code{leave(jen.Id("combined").Dot("Outcome").Call())}
 	}
-	index := jen.Id("d").Dot("engine").Dot("indexes").Index(jen.Lit(len(s.describers)))
-	s.describers = append(s.describers, jen.Id(s.describer(p, kinds)))
+	index := jen.Id("d").Dot("engine").Dot("indexes").Index(jen.Lit(len(s.indexBuilders)))
+	s.indexBuilders = append(s.indexBuilders, jen.Id(s.indexBuilder(p, kinds)))
 	return append([]jen.Code{
 		start,
 		jen.Id("probe").Op(":=").Func().Params(jen.List(jen.Id("attribute"), jen.Id("i")).Int()).Add(impl("Probe")).
-			Block(jen.Return(jen.Id("d").Dot(probeMethod).Call(jen.Id("in"), jen.Id("attribute"), jen.Id("i")))),
+			Block(jen.Return(callMethod(probeMethod, jen.Id("attribute"), jen.Id("i")))),
 		jen.Var().Id("cursor").Add(impl("Cursor")),
 		jen.For(jen.Id("cursor").Dot("Next").Call(s.c(), index, jen.Id("probe"))).Block(stop),
 	}, finish...)
 }
 
-// portion is the part of a child's evaluation that a method does. Only-one-applicable looks at
+// phase is the part of a child's evaluation that a method does. Only-one-applicable looks at
 // every target before it evaluates any policy.
-type portion uint8
+type phase uint8
 
 const (
-	wholeChild portion = iota
+	wholeChild phase = iota
 	onlyTarget
 	onlyBody
 )
 
-func (p portion) suffix() string { return [...]string{"", "Target", "Body"}[p] }
+func (p phase) suffix() string { return [...]string{"", "Target", "Body"}[p] }
 
-func (p portion) doc() string {
+func (p phase) doc() string {
 	return [...]string{"decides", "matches the target of", "decides, after its target,"}[p]
 }
 
-// result returns the Go type of the portion's result, and its value for a child that does not apply.
-func (p portion) result() (goType, otherwise *jen.Statement) {
+// result returns the Go type of the phase's result, and its value for a child that does not apply.
+func (p phase) result() (goType, otherwise *jen.Statement) {
 	if p == onlyTarget {
 		return jen.Bool(), jen.False()
 	}
 	return impl("Outcome"), notApplicable()
 }
 
-// statement returns the child's result, or falls through. Ends says that it always returns.
-func (p portion) statement(s *scope, m *member) (statement jen.Code, ends bool) {
+// statement returns a statement that returns the child's result if the child applies. If ends
+// is set, the statement always returns.
+func (p phase) statement(s *scope, m *member) (statement jen.Code, ends bool) {
 	switch target := m.node.Head().Target; {
 	case p == wholeChild:
 		st := s.step(m.node, m.parent)
@@ -101,7 +109,7 @@ func (p portion) statement(s *scope, m *member) (statement jen.Code, ends bool) 
 	}
 }
 
-func (s *scope) dispatchChildren(p *ir.Policy, kinds []kind, part portion) string {
+func (s *scope) dispatchChildren(p *ir.Policy, kinds []kind, part phase) string {
 	goType, otherwise := part.result()
 	return s.dispatch(dispatcher{
 		name: unexported(s.name, "policy") + "Dispatch" + part.suffix(), doc: part.doc() + " one child of " + describe(p) + ".",
@@ -111,7 +119,7 @@ func (s *scope) dispatchChildren(p *ir.Policy, kinds []kind, part portion) strin
 			m := kinds[i][0]
 			if m.table != nil {
 				row := jen.Op("&").Id(m.table.name).Index(jen.Id("row"))
-				return []jen.Code{label.Block(jen.Return(jen.Id("d").Dot(s.shapeMethod(m.table.shape, part)).Call(jen.Id("in"), row)))}
+				return []jen.Code{label.Block(jen.Return(callMethod(s.shapeMethod(m.table.shape, part), row)))}
 			}
 			statement, _ := part.statement(s, m)
 			return s.childCase(m.node, label.Block(statement))
@@ -121,21 +129,22 @@ func (s *scope) dispatchChildren(p *ir.Policy, kinds []kind, part portion) strin
 
 type shapeKey struct {
 	shape *shape
-	part  portion
+	part  phase
 }
 
-func (g *generator) shapeMethod(sh *shape, part portion) string {
+// shapeMethod returns the method that runs a phase for any row of a shape.
+func (g *generator) shapeMethod(sh *shape, part phase) string {
 	if p, ok := sh.members[0].node.(*ir.Policy); ok && (part == onlyBody || (part == wholeChild && p.Target.Empty())) {
-		return g.within(sh.name, sh).policyMethod(p)
+		return g.newScope(sh.name, sh).policyMethod(p)
 	}
 	if method, ok := g.methods[shapeKey{sh, part}]; ok {
 		return method
 	}
 	method := g.members.unique(unexported(sh.name, "policy") + part.suffix())
 	g.methods[shapeKey{sh, part}] = method
-	doc := comment(method + " " + part.doc() + " a child that is like " + describe(sh.members[0].node) + ".")
+	doc := comment(method + " " + part.doc() + " a child with the shape of " + describe(sh.members[0].node) + ".")
 	goType, otherwise := part.result()
-	g.within(sh.name, sh).declare(method, doc, goType, func(s *scope) []jen.Code {
+	g.newScope(sh.name, sh).declare(method, doc, goType, func(s *scope) []jen.Code {
 		statement, ends := part.statement(s, sh.members[0])
 		if ends {
 			return []jen.Code{statement}

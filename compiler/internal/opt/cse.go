@@ -10,21 +10,27 @@ import (
 	"github.com/xacmlc/xacmlc/ir"
 )
 
-// maxShared bounds the new variables. Each takes room in every decision, and makes the rules that
-// use it unlike those that do not, which keeps them out of one table.
+// The share pass eliminates common subexpressions. It numbers expressions by their digests, and gives a
+// variable to those whose repeats cost most:
+//
+//	rule a: when regexp-match("a+b", role)         rule a: when $shared-1
+//	rule b: when not(regexp-match("a+b", role))    rule b: when not($shared-1)
+
+// maxShared bounds the new variables. Each takes room in every decision, and gives the rules that
+// use it another shape than those that do not, so that they cannot be rows of one table.
 const maxShared = 16
 
 // share gives a variable to each costly expression that is written more than once. A variable is
 // evaluated when first needed, so nothing is evaluated sooner than before.
 func share(to *plan.Plan) {
-	s := sharer{
+	s := cse{
 		digests: encode.Digests{}, effects: analysis.EffectsOf{}, costs: costs{},
-		repeats: map[encode.Digest]*repeat{}, entered: map[*ir.Variable]bool{},
+		seen: map[encode.Digest]*subexpression{}, visited: map[*ir.Variable]bool{},
 	}
 	ir.Walk(to.Root, ir.Visitor{Node: func(node ir.Node) { ir.Expressions(node, s.countIn) }})
 
-	worthwhile := slices.DeleteFunc(s.inOrder, func(r *repeat) bool { return r.count < 2 })
-	slices.SortStableFunc(worthwhile, func(a, b *repeat) int { return b.saving() - a.saving() })
+	worthwhile := slices.DeleteFunc(s.inOrder, func(r *subexpression) bool { return r.count < 2 })
+	slices.SortStableFunc(worthwhile, func(a, b *subexpression) int { return b.saving() - a.saving() })
 	for _, r := range worthwhile[:min(len(worthwhile), maxShared)] {
 		r.chosen = true
 	}
@@ -32,7 +38,7 @@ func share(to *plan.Plan) {
 	named := 0
 	var r rewriter
 	r.before = func(e ir.Expr) ir.Expr {
-		repeated := s.repeats[s.digest(e)]
+		repeated := s.seen[s.digest(e)]
 		if repeated == nil || !repeated.chosen {
 			return nil
 		}
@@ -46,25 +52,25 @@ func share(to *plan.Plan) {
 	to.Root = r.run(to.Root)
 }
 
-type sharer struct {
+type cse struct {
 	digests encode.Digests
 	effects analysis.EffectsOf
 	costs   costs
-	repeats map[encode.Digest]*repeat
-	inOrder []*repeat
-	entered map[*ir.Variable]bool
+	seen    map[encode.Digest]*subexpression
+	inOrder []*subexpression
+	visited map[*ir.Variable]bool
 }
 
-type repeat struct {
+type subexpression struct {
 	count, cost int
 	chosen      bool
 	variable    *ir.Variable
 }
 
-func (r *repeat) saving() int { return (r.count - 1) * r.cost }
+func (r *subexpression) saving() int { return (r.count - 1) * r.cost }
 
 // digest returns the zero digest for what is never shared.
-func (s *sharer) digest(e ir.Expr) encode.Digest {
+func (s *cse) digest(e ir.Expr) encode.Digest {
 	switch e.(type) {
 	case *ir.Apply, *ir.In, *ir.Selector, *ir.Quantified:
 		return s.digests.Of(e)
@@ -73,27 +79,27 @@ func (s *sharer) digest(e ir.Expr) encode.Digest {
 	return encode.Digest{}
 }
 
-func (s *sharer) countIn(e ir.Expr) { s.count(e, true) }
+func (s *cse) countIn(e ir.Expr) { s.count(e, true) }
 
-// count notes e and what is below it. mayCallHost is false below an expression that calls no host.
-func (s *sharer) count(e ir.Expr, mayCallHost bool) {
-	if ref, ok := e.(*ir.Ref); ok && !s.entered[ref.Variable] {
-		s.entered[ref.Variable] = true
+// count counts an occurrence of e and of its operands. mayCallHost is false below an expression that calls no host.
+func (s *cse) count(e ir.Expr, mayCallHost bool) {
+	if ref, ok := e.(*ir.Ref); ok && !s.visited[ref.Variable] {
+		s.visited[ref.Variable] = true
 		s.count(ref.Variable.Value, mayCallHost)
 	}
 	callsHost := mayCallHost && s.effects.Expr(e).Has(ir.CallsHost)
-	if price := s.costs.of(e); price >= worthKeeping && !callsHost {
+	if cost := s.costs.of(e); cost >= minMemoCost && !callsHost {
 		digest := s.digest(e)
-		if known := s.repeats[digest]; known != nil {
-			// What is below a repeat is not evaluated again, so it does not count again.
+		if known := s.seen[digest]; known != nil {
+			// The operands of a repeated expression are not evaluated again, so they do not count again.
 			known.count++
 			return
 		}
-		s.repeats[digest] = &repeat{count: 1, cost: price}
-		s.inOrder = append(s.inOrder, s.repeats[digest])
+		s.seen[digest] = &subexpression{count: 1, cost: cost}
+		s.inOrder = append(s.inOrder, s.seen[digest])
 	}
 	if loop, ok := e.(*ir.Quantified); ok {
-		// The body has another value each time round, so no part of it can be remembered.
+		// The body has another value in each iteration, so no part of it can be memoised.
 		s.count(loop.Domain, callsHost)
 		return
 	}
