@@ -58,8 +58,8 @@ func startLocal(folders string) (*Server, error) {
 	return &Server{url: c.url, cluster: c}, nil
 }
 
-// Require ends the test unless err, from Start or StartLocal, is nil. A missing
-// PostgreSQL is a skip, or a failure when XACMLC_REQUIRE_POSTGRES is set.
+// Require ends the test unless err is nil. A missing PostgreSQL, as Start and StartLocal
+// report it, is a skip, or a failure when XACMLC_REQUIRE_POSTGRES is set.
 func Require(t testing.TB, err error) {
 	t.Helper()
 	switch {
@@ -112,14 +112,8 @@ func (s *Server) CreateDatabase(ctx context.Context) (address string, drop func(
 func (s *Server) Database(t testing.TB) string {
 	t.Helper()
 	address, drop, err := s.CreateDatabase(t.Context())
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		if err := drop(); err != nil {
-			t.Error(err)
-		}
-	})
+	Require(t, err)
+	t.Cleanup(func() { Require(t, drop()) })
 	return address
 }
 

@@ -16,24 +16,16 @@ import (
 // into one that leads through the pooler. A missing PgBouncer counts as a missing PostgreSQL.
 func Pooler(t testing.TB, address string, settings ...string) (through func(address string) string) {
 	t.Helper()
-	must := func(err error) {
-		t.Helper()
-		Require(t, err)
-	}
-	program, err := exec.LookPath("pgbouncer")
-	if err != nil {
-		if program, err = exec.LookPath("/usr/sbin/pgbouncer"); err != nil {
-			must(fmt.Errorf("pgbouncer not found: %w", ErrMissing))
-		}
-	}
+	program, err := binary("/usr/sbin/", "pgbouncer")
+	Require(t, err)
 	server, err := url.Parse(address)
-	must(err)
+	Require(t, err)
 	pooler := *server
 	pooler.Host, err = freeAddress()
-	must(err)
+	Require(t, err)
 
 	dir, err := os.MkdirTemp("", "xacmlc-pgbouncer-") // another user cannot reach the test's own folder
-	must(err)
+	Require(t, err)
 	var p process
 	t.Cleanup(func() {
 		p.crash()
@@ -41,8 +33,8 @@ func Pooler(t testing.TB, address string, settings ...string) (through func(addr
 	})
 	config, users := filepath.Join(dir, "pgbouncer.ini"), filepath.Join(dir, "users")
 	password, _ := server.User.Password()
-	must(os.WriteFile(users, fmt.Appendf(nil, "%q %q\n", server.User.Username(), password), 0o600))
-	must(os.WriteFile(config, fmt.Appendf(nil, `[databases]
+	Require(t, os.WriteFile(users, fmt.Appendf(nil, "%q %q\n", server.User.Username(), password), 0o600))
+	Require(t, os.WriteFile(config, fmt.Appendf(nil, `[databases]
 * = host=%s port=%s
 [pgbouncer]
 listen_addr = 127.0.0.1
@@ -57,7 +49,7 @@ pool_mode = transaction
 	cmd := exec.Command(program, config)
 	cmd.Dir = dir
 	cmd.SysProcAttr, err = runUnprivileged(dir, config, users)
-	must(err)
-	must(p.run(cmd, &pooler))
+	Require(t, err)
+	Require(t, p.run(cmd, &pooler))
 	return func(address string) string { return strings.Replace(address, server.Host, pooler.Host, 1) }
 }

@@ -28,13 +28,9 @@ type Proxy struct {
 func NewProxy(t testing.TB, address string) *Proxy {
 	t.Helper()
 	u, err := url.Parse(address)
-	if err != nil {
-		t.Fatal(err)
-	}
+	Require(t, err)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
+	Require(t, err)
 	target := net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), "5432"))
 	u.Host = listener.Addr().String()
 	p := &Proxy{URL: u.String(), ended: t.Context().Done()}
