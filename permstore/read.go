@@ -1,7 +1,6 @@
 package permstore
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -70,15 +69,12 @@ func (s *Store) Match(ctx context.Context, pattern Triple) ([]Triple, error) {
 	}
 	var found []Triple
 	if !snapshot.Match(index.Triple{Graph: ids[0], Subject: ids[1], Predicate: ids[2], Object: ids[3]}, func(t index.Triple) bool {
-		found = append(found, textOf(snapshot, t))
+		found = append(found, Triple(snapshot.TextOf(t)))
 		return ctx.Err() == nil
 	}) {
 		return nil, ctx.Err()
 	}
-	slices.SortFunc(found, func(a, b Triple) int {
-		return cmp.Or(cmp.Compare(a.Graph, b.Graph), cmp.Compare(a.Subject, b.Subject),
-			cmp.Compare(a.Predicate, b.Predicate), cmp.Compare(a.Object, b.Object))
-	})
+	slices.SortFunc(found, func(a, b Triple) int { return index.Text(a).Compare(index.Text(b)) })
 	return found, nil
 }
 
@@ -98,7 +94,7 @@ func (s *Store) listEntries(ctx context.Context, table index.Table, resource, su
 		return nil, nil
 	}
 	snapshot.Match(pattern, func(t index.Triple) bool {
-		names = append(names, nameOf(snapshot, t.Predicate))
+		names = append(names, snapshot.CopyName(t.Predicate))
 		return true
 	})
 	slices.Sort(names)
@@ -111,7 +107,7 @@ func (s *Store) listLinks(ctx context.Context, start string, dir index.Direction
 		return nil, err
 	}
 	collect := func(id index.ID) bool {
-		names = append(names, nameOf(snapshot, id))
+		names = append(names, snapshot.CopyName(id))
 		return true
 	}
 	node, relation := snapshot.Lookup(start), snapshot.Relation(PPGraph, predicate)

@@ -2,7 +2,6 @@ package permstore
 
 import (
 	"context"
-	"strings"
 
 	"github.com/xacmlc/xacmlc/permstore/internal/index"
 )
@@ -49,14 +48,7 @@ func (v *View) ProveRevoked(resource, permission, subject string) []Triple {
 func (v *View) prove(table index.Table, resource, permission, subject string) (proof []Triple) {
 	s := v.core().Snapshot()
 	for _, t := range s.Prove(table, resource, permission, subject) {
-		proof = append(proof, textOf(s, t))
+		proof = append(proof, Triple(s.TextOf(t)))
 	}
 	return proof
 }
-
-func textOf(s *index.Snapshot, t index.Triple) Triple {
-	return Triple{nameOf(s, t.Graph), nameOf(s, t.Subject), nameOf(s, t.Predicate), nameOf(s, t.Object)}
-}
-
-// nameOf copies the text, so that a caller who keeps it does not keep a page of the index.
-func nameOf(s *index.Snapshot, id index.ID) string { return strings.Clone(s.Name(id)) }

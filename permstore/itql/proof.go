@@ -79,13 +79,10 @@ func (p *prover) record(s *search, row value) bool {
 		used = append(used, triples...)
 	}
 	seen := map[index.Triple]bool{}
-	name := func(id index.ID) string { return strings.Clone(s.snapshot.Name(id)) }
 	for _, t := range used {
 		if !seen[t] {
 			seen[t] = true
-			proof = append(proof, permstore.Triple{
-				Graph: name(t.Graph), Subject: name(t.Subject), Predicate: name(t.Predicate), Object: name(t.Object),
-			})
+			proof = append(proof, permstore.Triple(s.snapshot.TextOf(t)))
 		}
 	}
 	// Making a proof costs as much as many steps of a search.
@@ -101,8 +98,7 @@ const proofWork = 16
 // compareProofs settles ties by text, so that a proof is the same in every process.
 func compareProofs(a, b []permstore.Triple) int {
 	return cmp.Or(len(a)-len(b), slices.CompareFunc(a, b, func(x, y permstore.Triple) int {
-		return cmp.Or(cmp.Compare(x.Graph, y.Graph), cmp.Compare(x.Subject, y.Subject),
-			cmp.Compare(x.Predicate, y.Predicate), cmp.Compare(x.Object, y.Object))
+		return index.Text(x).Compare(index.Text(y))
 	}))
 }
 

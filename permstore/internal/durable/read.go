@@ -60,30 +60,35 @@ func (r *replica) setPosition(held Position, loaded bool) {
 	r.held, r.loaded = held, loaded
 }
 
+// readSnapshot runs queries that see one snapshot, and gives up on a database that has gone silent.
+func (r *replica) readSnapshot(ctx context.Context, read func(Query, *watchdog) error) error {
+	return withStallTimeout(ctx, readStallTimeout, func(ctx context.Context, dog *watchdog) error {
+		return r.db.Read(ctx, func(q Query) error { return read(q, dog) })
+	})
+}
+
 // load replaces what the store holds with a snapshot of the database.
 func (r *replica) load(ctx context.Context) error {
-	return withStallTimeout(ctx, readStallTimeout, func(ctx context.Context, dog *watchdog) error {
-		return r.db.Read(ctx, func(q Query) error {
-			h, err := readHead(q)
-			if err != nil {
-				return err
-			}
-			if err := h.check(r.id); err != nil {
-				return err
-			}
-			return q("SELECT graph, subject, predicate, object, form FROM xacml_quads", func(rows Rows) error {
-				err := r.store.Replace(uint64(h.Revision), func(yield func(rdf.Quad, error) bool) {
-					err := scanQuads(rows, h.quads, func(q rdf.Quad) bool {
-						dog.progress()
-						return yield(q, nil)
-					})
-					if err != nil {
-						yield(rdf.Quad{}, err)
-					}
+	return r.readSnapshot(ctx, func(q Query, dog *watchdog) error {
+		h, err := readHead(q)
+		if err != nil {
+			return err
+		}
+		if err := h.check(r.id); err != nil {
+			return err
+		}
+		return q("SELECT graph, subject, predicate, object, form FROM xacml_quads", func(rows Rows) error {
+			err := r.store.Replace(uint64(h.Revision), func(yield func(rdf.Quad, error) bool) {
+				err := scanQuads(rows, h.quads, func(q rdf.Quad) bool {
+					dog.progress()
+					return yield(q, nil)
 				})
-				r.setPosition(h.Position, err == nil)
-				return err
+				if err != nil {
+					yield(rdf.Quad{}, err)
+				}
 			})
+			r.setPosition(h.Position, err == nil)
+			return err
 		})
 	})
 }

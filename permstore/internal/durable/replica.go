@@ -67,12 +67,10 @@ func Open(ctx context.Context, db Database, options permstore.Options, poll time
 }
 
 func (r *replica) start(ctx context.Context) error {
-	err := withStallTimeout(ctx, readStallTimeout, func(ctx context.Context, _ *watchdog) error {
-		return r.db.Read(ctx, func(q Query) error {
-			h, err := readHead(q)
-			r.id = h.id
-			return err
-		})
+	err := r.readSnapshot(ctx, func(q Query, _ *watchdog) error {
+		h, err := readHead(q)
+		r.id = h.id
+		return err
 	})
 	if err != nil {
 		return err

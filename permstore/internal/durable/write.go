@@ -171,11 +171,9 @@ func Join[D Database](ctx context.Context, store *permstore.Store, batch *permst
 
 func (r *replica) findCommitted(ctx context.Context, p Position) error {
 	var oldest, token sql.NullInt64
-	err := withStallTimeout(ctx, readStallTimeout, func(ctx context.Context, _ *watchdog) error {
-		return r.db.Read(ctx, func(q Query) error {
-			const find = "SELECT (SELECT min(revision) FROM xacml_log), (SELECT token FROM xacml_log WHERE revision = $1)"
-			return q.row(find, []any{p.Revision}, &oldest, &token)
-		})
+	err := r.readSnapshot(ctx, func(q Query, _ *watchdog) error {
+		const find = "SELECT (SELECT min(revision) FROM xacml_log), (SELECT token FROM xacml_log WHERE revision = $1)"
+		return q.row(find, []any{p.Revision}, &oldest, &token)
 	})
 	switch {
 	case err != nil:

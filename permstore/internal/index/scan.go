@@ -81,6 +81,20 @@ func (s *Snapshot) spilledEdges(owner ID, dir Direction, pattern edge, yield fun
 // Triple is a triple with its graph, as ids.
 type Triple struct{ Graph, Subject, Predicate, Object ID }
 
+// Text is a Triple as text. It converts to a permstore.Triple.
+type Text struct{ Graph, Subject, Predicate, Object string }
+
+// TextOf returns a copy of the triple's text.
+func (s *Snapshot) TextOf(t Triple) Text {
+	return Text{s.CopyName(t.Graph), s.CopyName(t.Subject), s.CopyName(t.Predicate), s.CopyName(t.Object)}
+}
+
+// Compare orders triples by graph, subject, predicate and object.
+func (t Text) Compare(u Text) int {
+	return cmp.Or(cmp.Compare(t.Graph, u.Graph), cmp.Compare(t.Subject, u.Subject),
+		cmp.Compare(t.Predicate, u.Predicate), cmp.Compare(t.Object, u.Object))
+}
+
 // Match visits once each triple that agrees with the pattern, in which zero matches anything: a caller that looked
 // up a text and found none must not pass that on. With neither end bound, it walks the whole of a table, and
 // without a graph the whole index.

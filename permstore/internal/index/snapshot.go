@@ -13,6 +13,7 @@ package index
 
 import (
 	"hash/maphash"
+	"strings"
 
 	"github.com/xacmlc/xacmlc/permstore/internal/rdf"
 )
@@ -71,6 +72,9 @@ func (s *Snapshot) Node(id ID) Node { return s.pages.byID(id) }
 
 // Name returns the text of an id without copying it.
 func (s *Snapshot) Name(id ID) string { return s.pages.byID(id).Name() }
+
+// CopyName is Name for a caller who keeps the text, and must not keep a page of the index with it.
+func (s *Snapshot) CopyName(id ID) string { return strings.Clone(s.Name(id)) }
 
 // Version is equal for two snapshots, of any stores, only if their contents and ids are.
 func (s *Snapshot) Version() uint64 { return s.version }

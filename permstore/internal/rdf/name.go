@@ -52,9 +52,11 @@ func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
 func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
 
 // plainInIRI marks the bytes that an IRI may hold unescaped.
-var plainInIRI = func() (plain [256]bool) {
-	for c := range plain {
-		plain[c] = c > ' ' && strings.IndexByte("<>\"{}|^`\\", byte(c)) < 0
+var plainInIRI = byteSet(func(c byte) bool { return c > ' ' && strings.IndexByte("<>\"{}|^`\\", c) < 0 })
+
+func byteSet(has func(byte) bool) (set [256]bool) {
+	for c := range set {
+		set[c] = has(byte(c))
 	}
-	return plain
-}()
+	return set
+}

@@ -142,12 +142,7 @@ func (p *parser) refuseIRI(start int, iri string) {
 	p.fail(start, "%.80q is not an absolute IRI; for a plain name, write <%.100s>", iri, nameToIRI(iri))
 }
 
-var plainInLiteral = func() (plain [256]bool) {
-	for c := range plain {
-		plain[c] = c != '"' && c != '\\'
-	}
-	return plain
-}()
+var plainInLiteral = byteSet(func(c byte) bool { return c != '"' && c != '\\' })
 
 func (p *parser) literal() (string, Form) {
 	start := p.pos
