@@ -105,37 +105,32 @@ func (w world) triple() permstore.Triple {
 	return t
 }
 
+func either[F any](add bool, onAdd, onRemove F) F {
+	if add {
+		return onAdd
+	}
+	return onRemove
+}
+
 // write puts a triple or its removal in the batch, by the operation meant for it or as a fact.
 func (w world) write(b *permstore.Batch, t permstore.Triple, add bool) {
-	either := func(onAdd, onRemove func(string, ...string)) func(string, ...string) {
-		if add {
-			return onAdd
-		}
-		return onRemove
-	}
 	switch asFact := w.IntN(4) == 0; {
 	case add && t.Graph == permstore.PPGraph && (t.Subject == permstore.All || t.Object == permstore.All):
 		permstore.AddVerbatim(b, t) // a store may hold such an edge
 	case asFact && add:
 		b.AddFact(t.Graph, t.Subject, t.Predicate, t.Object)
-	case t.Graph == permstore.GrantsGraph && add:
-		b.Grant(t.Subject, t.Predicate, t.Object)
 	case t.Graph == permstore.GrantsGraph:
-		b.CancelGrants(t.Subject, t.Predicate, t.Object)
-	case t.Graph == permstore.RevokesGraph && add:
-		b.Revoke(t.Subject, t.Predicate, t.Object)
+		either(add, b.Grant, b.CancelGrants)(t.Subject, t.Predicate, t.Object)
 	case t.Graph == permstore.RevokesGraph:
-		b.CancelRevokes(t.Subject, t.Predicate, t.Object)
-	case t.Graph != permstore.PPGraph && add:
-		b.AddLink(t.Graph, t.Subject, t.Predicate, t.Object)
+		either(add, b.Revoke, b.CancelRevokes)(t.Subject, t.Predicate, t.Object)
 	case t.Graph != permstore.PPGraph:
-		b.RemoveFact(t.Graph, t.Subject, t.Predicate, t.Object)
+		either(add, b.AddLink, b.RemoveFact)(t.Graph, t.Subject, t.Predicate, t.Object)
 	case t.Predicate == permstore.Implies:
-		either(b.ImplyPermissions, b.CancelImplyPermissions)(t.Subject, t.Object)
+		either(add, b.ImplyPermissions, b.CancelImplyPermissions)(t.Subject, t.Object)
 	case t.Predicate == permstore.PropagatesTo:
-		either(b.PropagatePermissions, b.CancelPropagatePermissions)(t.Subject, t.Object)
+		either(add, b.PropagatePermissions, b.CancelPropagatePermissions)(t.Subject, t.Object)
 	default:
-		either(b.AddMembers, b.RemoveMembers)(t.Object, t.Subject)
+		either(add, b.AddMembers, b.RemoveMembers)(t.Object, t.Subject)
 	}
 }
 

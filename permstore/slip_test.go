@@ -61,26 +61,22 @@ func TestSlipsAreRefusedAndRemovable(t *testing.T) {
 			require.ErrorContains(t, err, want)
 		}
 
-		holder, export := permstore.New(), new(strings.Builder)
+		holder := permstore.New()
 		var b permstore.Batch
 		permstore.AddVerbatim(&b, slip)
-		_, err := holder.Apply(ctx, &b)
-		require.NoError(t, err)
-		require.NoError(t, holder.Export(ctx, export))
-		err = store.Import(ctx, strings.NewReader("<a:a> <b:b> <c:c> .\n"+export.String()))
+		must(holder.Apply(ctx, &b))
+		text := export(t, holder)
+		err := store.Import(ctx, strings.NewReader("<a:a> <b:b> <c:c> .\n"+text))
 		require.ErrorIs(t, err, permstore.ErrInvalid, slip)
 		require.ErrorContains(t, err, "line 2, column")
 		require.ErrorContains(t, err, want)
 		require.Zero(t, store.Status().Revision)
 
-		require.NoError(t, store.ImportVerbatim(ctx, strings.NewReader(export.String())))
-		held, err := store.Match(ctx, permstore.Triple{})
-		require.NoError(t, err)
-		require.Equal(t, []permstore.Triple{slip}, held)
+		require.NoError(t, store.ImportVerbatim(ctx, strings.NewReader(text)))
+		require.Equal(t, []permstore.Triple{slip}, must(store.Match(ctx, permstore.Triple{})))
 		var removal permstore.Batch
 		removal.RemoveFact(slip.Graph, slip.Subject, slip.Predicate, slip.Object)
-		_, err = store.Apply(ctx, &removal)
-		require.NoError(t, err)
+		must(store.Apply(ctx, &removal))
 		assert.Zero(t, store.Status().Triples)
 	}
 }

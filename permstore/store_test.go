@@ -28,11 +28,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func export(t testing.TB, s *permstore.Store) string {
-	var out strings.Builder
-	require.NoError(t, s.Export(t.Context(), &out))
-	return out.String()
-}
+func export(t *testing.T, s *permstore.Store) string { return storetest.Export(t.Context(), t, s) }
 
 func TestEachOperationAndItsUndoing(t *testing.T) {
 	ctx, s := t.Context(), permstore.New()

@@ -2,6 +2,7 @@ package itql
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -207,10 +208,7 @@ func FuzzQuery(f *testing.F) {
 			return
 		}
 		defer reader.Release()
-		values := make([]string, q.placeholders)
-		for i := range values {
-			values[i] = value
-		}
+		values := slices.Repeat([]string{value}, q.placeholders)
 		proofs, err := reader.Prove(q, values...)
 		if err != nil {
 			require.ErrorIs(t, err, errTooMuchWork)

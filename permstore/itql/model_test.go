@@ -222,18 +222,11 @@ func TestQueriesMeanWhatTheTextbookSays(t *testing.T) {
 	var walks, answered int
 	for seed := range uint64(40) {
 		m := &maker{Rand: rand.New(rand.NewPCG(seed, 1)), nodes: 3 + int(seed%6)}
+		shapes := []func() formula{m.walkLike, m.inherited, func() formula { return m.arbitrary(2) }}
 		var trials []trial
 		for len(trials) < 60 {
 			m.values = nil
-			var f formula
-			switch len(trials) % 3 {
-			case 0:
-				f = m.walkLike()
-			case 1:
-				f = m.inherited()
-			default:
-				f = m.arbitrary(2)
-			}
+			f := shapes[len(trials)%len(shapes)]()
 			q, err := Parse("select $x where " + f.text)
 			if err != nil {
 				require.ErrorContains(t, err, "$x must occur")

@@ -31,8 +31,7 @@ func TestBacklogIsNotSorted(t *testing.T) {
 func TestBacklogIsNotReadBeyondAGap(t *testing.T) {
 	t.Parallel()
 	const rows, rowBytes = 100, 2 << 20
-	f := kind.NewFixture(t).Create()
-	far, proxy := behindProxy(t, f)
+	f, far, proxy := behindProxy(t)
 	store := far.Store(storetest.Brisk)
 	f.Exec(fmt.Sprintf(`INSERT INTO xacml_log SELECT n, 0, 0, (SELECT repeat('x', %d)::bytea) FROM generate_series(2, %d) n;
 		UPDATE xacml_store SET revision = %[2]d, token = 0`, rowBytes, rows))

@@ -12,7 +12,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/xacmlc/xacmlc/internal/testsupport/pgtest"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/internal/storetest"
 )
@@ -65,18 +64,14 @@ func (f *fleet) awaitProgress(t *testing.T, when string) {
 
 func TestFleetSurvivesFaults(t *testing.T) {
 	t.Parallel()
-	own, err := pgtest.StartLocal()
-	pgtest.Require(t, err)
-	t.Cleanup(own.Stop)
-	k := kind
-	k.NewAddress = func(t *testing.T) string { return own.Database(t) }
+	own, k := ownServer(t)
 	db := k.NewFixture(t).Create()
 	// Writes must be durable and in order whatever the defaults.
 	db.Exec("ALTER ROLE CURRENT_USER SET synchronous_commit = off; ALTER ROLE CURRENT_USER SET default_transaction_isolation = serializable")
 
 	var admin permstore.Batch // without one, the policy permits everything
 	admin.AddFact(permstore.GraphPrefix+"users", "root", "http://rdf.topazproject.org/RDF/role", "admin")
-	_, err = db.Store(permstore.Options{SkipLoad: true}).Apply(t.Context(), &admin)
+	_, err := db.Store(permstore.Options{SkipLoad: true}).Apply(t.Context(), &admin)
 	require.NoError(t, err)
 
 	f := &fleet{acknowledged: map[uint64]string{}}

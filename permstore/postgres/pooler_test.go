@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"net/url"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -33,19 +32,16 @@ func withParameter(address, name, value string) string {
 
 // behindPooler returns the fixture as it is reached through PgBouncer in transaction mode.
 func behindPooler(t *testing.T, f *storetest.Fixture, settings ...string) *storetest.Fixture {
-	far := *f
-	far.Address, far.Connect = pgtest.Pooler(t, f.Address, settings...)(f.Address), connectUnprepared
-	return &far
+	far := f.At(pgtest.Pooler(t, f.Address, settings...)(f.Address))
+	far.Connect = connectUnprepared
+	return far
 }
 
 // Round robin moves each transaction to another session.
 func TestContractBehindPooler(t *testing.T) {
 	t.Parallel()
-	own, err := pgtest.StartLocal() // the pooler keeps connections open
-	pgtest.Require(t, err)
-	t.Cleanup(own.Stop)
+	own, k := ownServer(t) // the pooler keeps connections open
 	through := pgtest.Pooler(t, own.Database(t), "server_round_robin = 1", "server_idle_timeout = 1", "max_db_connections = 8")
-	k := kind
 	k.NewAddress = func(t *testing.T) string { return through(own.Database(t)) }
 	k.Connect = connectUnprepared
 	storetest.Run(t, k)
@@ -74,10 +70,7 @@ func TestNothingIsLeftInAPooledSession(t *testing.T) {
 	storetest.Grant(t, writer, "alice")
 	require.NoError(t, byLargeImport(ctx, writer, ""))
 	storetest.AwaitReaders(t, follower, "alice", "mallory")
-	backup := filepath.Join(t.TempDir(), "backup")
-	require.NoError(t, writer.Backup(ctx, backup))
-	_, err := postgres.Restore(ctx, tenant.Address, backup, postgres.RestoreOptions{})
-	require.NoError(t, err)
+	require.NoError(t, tryRestore(t, tenant, storetest.Backup(t, writer)))
 	assert.Equal(t, before, session())
 }
 
@@ -92,8 +85,7 @@ func TestPoolerThatIgnoresTheSearchPath(t *testing.T) {
 		{"options", `-csearch_path="a\ b"`},
 		{"options", `-c search_path=public -c jit=off --search-path="a\ b"`},
 	} {
-		tenant := *pooled
-		tenant.Address = withParameter(pooled.Address, parameter[0], parameter[1])
+		tenant := pooled.At(withParameter(pooled.Address, parameter[0], parameter[1]))
 		storetest.RequireReaders(t, tenant.Store(storetest.Idle), 0, "alice")
 	}
 }
@@ -108,11 +100,7 @@ func TestPoolerInStatementModeIsRefused(t *testing.T) {
 // The pooler keeps the instance's connection open while the server behind it changes.
 func TestPoolerThatMovesToAStandby(t *testing.T) {
 	t.Parallel()
-	own, err := pgtest.StartLocal()
-	pgtest.Require(t, err)
-	t.Cleanup(own.Stop)
-	k := kind
-	k.NewAddress = func(t *testing.T) string { return own.Database(t) }
+	own, k := ownServer(t)
 	store := behindPooler(t, k.NewFixture(t).Create(), "server_login_retry = 0").Store(storetest.Idle)
 	revision := storetest.Grant(t, store, "alice")
 	own.Crash()
@@ -121,7 +109,7 @@ func TestPoolerThatMovesToAStandby(t *testing.T) {
 	contact := store.Status().LastContact
 	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 	defer cancel()
-	_, err = storetest.Readers(permstore.AtLeast(ctx, revision+1), store)
+	_, err := storetest.Readers(permstore.AtLeast(ctx, revision+1), store)
 	require.ErrorIs(t, err, permstore.ErrUnavailable)
 	assert.Equal(t, contact, store.Status().LastContact, "a standby's answer is no contact")
 }

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net/url"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -18,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/internal/testsupport/pgtest"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testlog"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/permstore/internal/storetest"
 	"github.com/xacmlc/xacmlc/permstore/postgres"
@@ -39,6 +38,16 @@ var kind = storetest.Kind{
 	Connect: func(address string) (*sql.DB, error) { return sql.Open("pgx", address) },
 	Restore: restore,
 	Poison:  "ALTER TABLE xacml_quads ADD CONSTRAINT poisoned CHECK (object <> 'poison')",
+}
+
+// ownServer starts a server for one test, and returns the kind whose databases are on it.
+func ownServer(t *testing.T) (*pgtest.Server, storetest.Kind) {
+	own, err := pgtest.StartLocal()
+	pgtest.Require(t, err)
+	t.Cleanup(own.Stop)
+	k := kind
+	k.NewAddress = func(t *testing.T) string { return own.Database(t) }
+	return own, k
 }
 
 func restore(t *testing.T, address, backup string) {
@@ -80,9 +89,7 @@ func TestJoinPgx(t *testing.T) {
 	require.NoError(t, err)
 	defer func() { assert.NoError(t, conn.Close(ctx)) }()
 	join := func(tx pgx.Tx, subjects ...string) (permstore.Confirm, error) {
-		var b permstore.Batch
-		b.Grant("doc", "read", subjects...)
-		return postgres.Join(ctx, store, tx, &b)
+		return postgres.Join(ctx, store, tx, storetest.GrantBatch(subjects...))
 	}
 
 	tx, err := conn.Begin(ctx)
@@ -146,9 +153,7 @@ func TestSchemasHoldSeparateStores(t *testing.T) {
 }
 
 func onPath(f *storetest.Fixture, searchPath string) *storetest.Fixture {
-	other := *f
-	other.Address = withParameter(f.Address, "search_path", searchPath)
-	return &other
+	return f.At(withParameter(f.Address, "search_path", searchPath))
 }
 
 func TestErrorsHoldNoPassword(t *testing.T) {
@@ -181,42 +186,34 @@ func TestErrorsHoldNoPassword(t *testing.T) {
 	require.ErrorIs(t, err, permstore.ErrNoStore)
 }
 
-// behindProxy returns the fixture as it is reached through a proxy.
-func behindProxy(t *testing.T, f *storetest.Fixture) (*storetest.Fixture, *pgtest.Proxy) {
-	proxy, far := pgtest.NewProxy(t, f.Address), *f
-	far.Address = proxy.URL
-	return &far, proxy
+// behindProxy returns a new store's database, as it is reached directly and through a proxy.
+func behindProxy(t *testing.T) (direct, far *storetest.Fixture, proxy *pgtest.Proxy) {
+	direct = kind.NewFixture(t).Create()
+	proxy = pgtest.NewProxy(t, direct.Address)
+	return direct, direct.At(proxy.URL), proxy
 }
 
 func TestBlackHoleFailsClosedAndRecovers(t *testing.T) {
 	t.Parallel()
-	f := kind.NewFixture(t).Create()
-	far, proxy := behindProxy(t, f)
-	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
-	require.NoError(t, err)
-	defer func() { assert.NoError(t, log.Close()) }()
-	logged := func() string {
-		text, _ := os.ReadFile(log.Name())
-		return string(text)
-	}
-	store := far.Store(permstore.Options{MaxStaleness: 400 * time.Millisecond, Logger: slog.New(slog.NewTextHandler(log, nil))})
+	f, far, proxy := behindProxy(t)
+	var log testlog.Buffer
+	store := far.Store(permstore.Options{MaxStaleness: 400 * time.Millisecond, Logger: slog.New(slog.NewTextHandler(&log, nil))})
 
 	proxy.BlackHole()
 	cut := time.Now()
 	storetest.Grant(t, f.Store(storetest.Idle), "alice")
 	storetest.AwaitFailure(t, store, "nothing heard")
-	storetest.Eventually(t, func() bool { return strings.Contains(logged(), "has not answered") }, "the silence is logged")
+	storetest.Eventually(t, func() bool { return strings.Contains(log.String(), "has not answered") }, "the silence is logged")
 	assert.True(t, store.Status().LastContact.Before(cut))
 
 	proxy.Reset()
 	storetest.AwaitReaders(t, store, "alice")
-	assert.NotContains(t, logged(), "://")
+	assert.NotContains(t, log.String(), "://")
 }
 
 func TestLostAnswerIsAnUnknownOutcome(t *testing.T) {
 	t.Parallel()
-	f := kind.NewFixture(t).Create()
-	far, proxy := behindProxy(t, f)
+	f, far, proxy := behindProxy(t)
 	witness, store := f.Store(storetest.Idle), far.Store(storetest.Idle)
 	storetest.Grant(t, store, "alice")
 
@@ -238,8 +235,7 @@ func TestLostAnswerIsAnUnknownOutcome(t *testing.T) {
 // The database could come back restored, with the same revision numbers for other writes.
 func TestLostDatabaseVouchesForNoRevision(t *testing.T) {
 	t.Parallel()
-	f := kind.NewFixture(t).Create()
-	far, proxy := behindProxy(t, f)
+	_, far, proxy := behindProxy(t)
 	store := far.Store(storetest.Idle)
 	revision := storetest.Grant(t, store, "alice")
 

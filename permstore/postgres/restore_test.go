@@ -3,7 +3,6 @@ package postgres_test
 import (
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -29,8 +28,7 @@ func twoStores(t *testing.T) (public, tenant *storetest.Fixture, backup string) 
 	tenant = onPath(public, name).Create()
 	store := tenant.Store(permstore.Options{SkipLoad: true})
 	storetest.Grant(t, store, "alice")
-	backup = filepath.Join(t.TempDir(), "backup")
-	require.NoError(t, store.Backup(t.Context(), backup))
+	backup = storetest.Backup(t, store)
 	storetest.Grant(t, store, "lost")
 	return public, tenant, backup
 }

@@ -47,9 +47,7 @@ func byJoin(ctx context.Context, store *permstore.Store, address string) error {
 	if err != nil {
 		return err
 	}
-	var b permstore.Batch
-	b.Grant("doc", "read", "mallory")
-	if _, err := postgres.Join(ctx, store, tx, &b); err != nil {
+	if _, err := postgres.Join(ctx, store, tx, storetest.GrantBatch("mallory")); err != nil {
 		_ = tx.Commit(context.WithoutCancel(ctx))
 		return err
 	}
@@ -99,8 +97,7 @@ func TestStalledWriteCannotLandBehindALaterOne(t *testing.T) {
 	} {
 		cases.Go(func() {
 			t.Run(name, func(t *testing.T) {
-				ctx, f := t.Context(), kind.NewFixture(t).Create()
-				far, proxy := behindProxy(t, f)
+				f, far, proxy := behindProxy(t)
 				store, other := far.Store(permstore.Options{SkipLoad: true}), f.Store(permstore.Options{SkipLoad: true})
 				storetest.Grant(t, store, "alice")
 
@@ -109,7 +106,7 @@ func TestStalledWriteCannotLandBehindALaterOne(t *testing.T) {
 				require.Error(t, err)
 				assert.Equal(t, c.unknown, errors.Is(err, permstore.ErrUnknownOutcome), err)
 				storetest.Grant(t, store, "mallory")
-				last, err := other.CancelGrants(ctx, "doc", "read", "mallory")
+				last, err := other.CancelGrants(t.Context(), "doc", "read", "mallory")
 				require.NoError(t, err)
 
 				stall.Release()
@@ -125,8 +122,7 @@ func TestStalledWriteCannotLandBehindALaterOne(t *testing.T) {
 // The COMMIT of a grant that was given up arrives while the cancel waits.
 func TestStalledCommitLandsBeforeALaterWrite(t *testing.T) {
 	t.Parallel()
-	f := kind.NewFixture(t).Create()
-	far, proxy := behindProxy(t, f)
+	f, far, proxy := behindProxy(t)
 	store, other, db := far.Store(permstore.Options{SkipLoad: true}), f.Store(storetest.Idle), f.DB()
 	stall := proxy.StallBefore(commitMessage)
 	require.ErrorIs(t, giveUp(t, byApply, store, far.Address, stall), permstore.ErrUnknownOutcome)

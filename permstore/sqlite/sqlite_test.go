@@ -105,19 +105,13 @@ func TestAnyFileName(t *testing.T) {
 	needUnix(t)
 	t.Chdir(t.TempDir())
 	for _, name := range []string{"a b.db", "a?mode=memory", "a#b", "100%", "a%41", ":memory:", "file:a", "é&=+.db"} {
-		_, err := sqlite.Init(t.Context(), name)
-		require.NoError(t, err, name)
+		f := kind.NewFixture(t).At(name).Create()
 		require.FileExists(t, name)
-		store, err := sqlite.Open(t.Context(), name, permstore.Options{})
-		require.NoError(t, err, name)
+		store := f.Store(permstore.Options{})
 		storetest.Grant(t, store, name)
 		require.NoError(t, store.Backup(t.Context(), name+".copy"))
 		require.NoError(t, store.Close())
-
-		store, err = sqlite.Open(t.Context(), name+".copy", permstore.Options{})
-		require.NoError(t, err, name)
-		storetest.RequireReaders(t, store, 0, name)
-		require.NoError(t, store.Close())
+		storetest.RequireReaders(t, f.At(name+".copy").Store(permstore.Options{}), 0, name)
 	}
 }
 

@@ -1,6 +1,7 @@
 package rdf
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -47,10 +48,7 @@ func TestReadAndWrite(t *testing.T) {
 		quads, err := readAll(t.Context(), strings.NewReader(c.line))
 		require.NoError(t, err, c.line)
 		assert.Equal(t, []Quad{c.quad}, quads)
-		if c.written == "" {
-			c.written = c.line
-		}
-		assert.Equal(t, c.written+"\n", string(c.quad.AppendLine(nil)))
+		assert.Equal(t, cmp.Or(c.written, c.line)+"\n", string(c.quad.AppendLine(nil)))
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 )
 
 func grantAt(revision uint64, subjects ...string) *permstore.Batch {
-	b := grantBatch(subjects...)
+	b := GrantBatch(subjects...)
 	b.IfRevision(revision)
 	return b
 }

@@ -25,7 +25,7 @@ func (f *Fixture) begin() *sql.Tx {
 
 func (f *Fixture) join(store *permstore.Store, tx *sql.Tx, subjects ...string) permstore.Confirm {
 	f.t.Helper()
-	confirm, err := f.Join(f.t.Context(), store, tx, grantBatch(subjects...))
+	confirm, err := f.Join(f.t.Context(), store, tx, GrantBatch(subjects...))
 	require.NoError(f.t, err)
 	return confirm
 }
@@ -34,7 +34,7 @@ func joinCommitted(t *testing.T, f *Fixture) {
 	store, other := f.Create().Store(Idle), f.Store(Brisk)
 	tx := f.begin()
 	f.join(store, tx, "alice", "carol")
-	b := grantBatch("bob")
+	b := GrantBatch("bob")
 	b.CancelGrants("doc", "read", "carol")
 	confirm, err := f.Join(t.Context(), store, tx, b)
 	require.NoError(t, err)
@@ -72,13 +72,13 @@ func joinFails(t *testing.T, f *Fixture) {
 	f.Create().Exec(f.Poison)
 	store := f.Store(Idle)
 	tx := f.begin()
-	_, err := f.Join(t.Context(), store, tx, grantBatch("alice", "poison"))
+	_, err := f.Join(t.Context(), store, tx, GrantBatch("alice", "poison"))
 	require.ErrorContains(t, err, "poisoned")
-	_, err = f.Join(t.Context(), store, tx, grantBatch("alice", ""))
+	_, err = f.Join(t.Context(), store, tx, GrantBatch("alice", ""))
 	require.ErrorIs(t, err, permstore.ErrInvalid)
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, err = f.Join(ended, store, tx, grantBatch("alice"))
+	_, err = f.Join(ended, store, tx, GrantBatch("alice"))
 	require.ErrorIs(t, err, context.Canceled)
 
 	f.join(store, tx, "bob")
@@ -92,10 +92,10 @@ func joinFails(t *testing.T, f *Fixture) {
 func joinWrongDatabase(t *testing.T, f *Fixture) {
 	elsewhere := f.NewFixture(t).Create().Store(Idle)
 	tx := f.Create().begin()
-	_, err := f.Join(t.Context(), elsewhere, tx, grantBatch("alice"))
+	_, err := f.Join(t.Context(), elsewhere, tx, GrantBatch("alice"))
 	require.ErrorContains(t, err, "another store")
 	for _, store := range []*permstore.Store{permstore.New(), nil} {
-		_, err = f.Join(t.Context(), store, tx, grantBatch("alice"))
+		_, err = f.Join(t.Context(), store, tx, GrantBatch("alice"))
 		require.ErrorContains(t, err, "not opened by")
 	}
 	require.NoError(t, tx.Commit())
@@ -111,7 +111,7 @@ func staysFreshBehindAWriter(t *testing.T, f *Fixture) {
 	errs := make(chan error)
 	for range blocked {
 		go func() {
-			_, err := store.Apply(t.Context(), grantBatch("bob"))
+			_, err := store.Apply(t.Context(), GrantBatch("bob"))
 			errs <- err
 		}()
 	}

@@ -92,8 +92,7 @@ func damagedStore(t *testing.T, f *Fixture) {
 func storeMadeAnew(t *testing.T, f *Fixture) {
 	running := f.Create().Store(Brisk)
 	Grant(t, running, "alice")
-	backup := filepath.Join(t.TempDir(), "backup")
-	require.NoError(t, running.Backup(t.Context(), backup))
+	backup := Backup(t, running)
 
 	f.Exec(dropTables)
 	AwaitFailure(t, running, "not a permission store")
@@ -113,9 +112,9 @@ func closed(t *testing.T, f *Fixture) {
 	require.NoError(t, store.Close())
 	_, err := Readers(t.Context(), store)
 	require.ErrorIs(t, err, permstore.ErrUnavailable)
-	_, err = store.Apply(t.Context(), grantBatch("alice"))
+	_, err = store.Apply(t.Context(), GrantBatch("alice"))
 	require.ErrorIs(t, err, permstore.ErrUnavailable)
-	_, err = f.Join(t.Context(), store, f.begin(), grantBatch("alice"))
+	_, err = f.Join(t.Context(), store, f.begin(), GrantBatch("alice"))
 	require.ErrorIs(t, err, permstore.ErrUnavailable)
 	require.ErrorIs(t, store.Backup(t.Context(), filepath.Join(t.TempDir(), "backup")), permstore.ErrUnavailable)
 }
@@ -130,10 +129,10 @@ func skipLoad(t *testing.T, f *Fixture) {
 func readOnly(t *testing.T, f *Fixture) {
 	ctx, reader := t.Context(), f.Create().Store(permstore.Options{ReadOnly: true})
 	RequireReaders(t, reader, Grant(t, f.Store(Idle), "alice"), "alice")
-	_, err := reader.Apply(ctx, grantBatch("bob"))
+	_, err := reader.Apply(ctx, GrantBatch("bob"))
 	require.ErrorContains(t, err, "ReadOnly")
 	require.ErrorContains(t, reader.Import(ctx, strings.NewReader(Sample)), "ReadOnly")
-	_, err = f.Join(ctx, reader, f.begin(), grantBatch("bob"))
+	_, err = f.Join(ctx, reader, f.begin(), GrantBatch("bob"))
 	require.ErrorContains(t, err, "ReadOnly")
 	assert.Equal(t, 1, f.count("xacml_quads"))
 }

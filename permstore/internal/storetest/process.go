@@ -54,7 +54,7 @@ type service struct{ store *permstore.Store }
 type Change struct{ Grant, Cancel []string }
 
 func (s service) Write(c Change, revision *uint64) (err error) {
-	b := grantBatch(c.Grant...)
+	b := GrantBatch(c.Grant...)
 	if len(c.Cancel) > 0 {
 		b.CancelGrants("doc", "read", c.Cancel...)
 	}

@@ -47,17 +47,12 @@ func damagedLog(t *testing.T, f *Fixture) {
 // restored replaces a history of three revisions with one that is shorter, as long, and longer.
 func restored(t *testing.T, f *Fixture) {
 	tool := permstore.Options{SkipLoad: true}
-	backupOf := func(f *Fixture) string {
-		path := filepath.Join(t.TempDir(), "backup")
-		require.NoError(t, f.Store(tool).Backup(t.Context(), path))
-		return path
-	}
 	writer := f.Create().Store(tool)
 	Grant(t, writer, "a")
-	early := backupOf(f)
+	early := Backup(t, f.Store(tool))
 	Grant(t, writer, "lost1")
 	Grant(t, writer, "lost2")
-	late := backupOf(f)
+	late := Backup(t, f.Store(tool))
 
 	fork := f.NewFixture(t)
 	fork.Restore(t, fork.Address, early)
@@ -66,7 +61,7 @@ func restored(t *testing.T, f *Fixture) {
 		Grant(t, forkWriter, subject)
 		want = append(want, subject)
 		unaware := f.Store(Idle)
-		f.Restore(t, f.Address, backupOf(fork))
+		f.Restore(t, f.Address, Backup(t, fork.Store(tool)))
 		AwaitReaders(t, follower, want...)
 		Grant(t, unaware, "z")
 		RequireReaders(t, unaware, 0, append(want, "z")...)
@@ -132,14 +127,13 @@ func storedMistakes(t *testing.T, f *Fixture) {
 	ctx, writer, follower := t.Context(), f.Create().Store(Idle), f.Store(Idle)
 	require.ErrorIs(t, writer.Import(ctx, strings.NewReader(export)), permstore.ErrInvalid)
 	tx := f.begin()
-	_, err := f.Join(ctx, writer, tx, grantBatch("topaz:permissions#all"))
+	_, err := f.Join(ctx, writer, tx, GrantBatch("topaz:permissions#all"))
 	require.ErrorIs(t, err, permstore.ErrInvalid)
 	require.NoError(t, tx.Commit())
 	assert.Zero(t, f.count("xacml_log"))
 
 	require.NoError(t, writer.ImportVerbatim(ctx, strings.NewReader(export)))
-	backup, spare := filepath.Join(t.TempDir(), "backup"), f.NewFixture(t)
-	require.NoError(t, writer.Backup(ctx, backup))
+	backup, spare := Backup(t, writer), f.NewFixture(t)
 	spare.Restore(t, spare.Address, backup)
 	for _, store := range []*permstore.Store{writer, follower, f.Store(Idle), spare.Store(Idle)} {
 		assert.Equal(t, slices.Sorted(strings.Lines(export)), slices.Sorted(strings.Lines(Export(permstore.AtLeast(ctx, 1), t, store))))

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"log/slog"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -85,6 +86,9 @@ type Fixture struct {
 
 // NewFixture returns a database that holds no store yet.
 func (k Kind) NewFixture(t *testing.T) *Fixture { return &Fixture{k, k.NewAddress(t), t} }
+
+// At returns the fixture with another address, such as that of a proxy to its database.
+func (f *Fixture) At(address string) *Fixture { return &Fixture{f.Kind, address, f.t} }
 
 // Create makes the store.
 func (f *Fixture) Create() *Fixture {
@@ -218,7 +222,16 @@ func Export(ctx context.Context, t *testing.T, store *permstore.Store) string {
 	return out.String()
 }
 
-func grantBatch(subjects ...string) *permstore.Batch {
+// Backup returns the path of a new backup of the store.
+func Backup(t *testing.T, store *permstore.Store) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "backup")
+	require.NoError(t, store.Backup(t.Context(), path))
+	return path
+}
+
+// GrantBatch returns the batch that Grant applies.
+func GrantBatch(subjects ...string) *permstore.Batch {
 	var b permstore.Batch
 	b.Grant("doc", "read", subjects...)
 	return &b

@@ -113,7 +113,7 @@ func failedWrite(t *testing.T, f *Fixture) {
 	store := f.Store(Brisk)
 	Grant(t, store, "alice")
 
-	b := grantBatch("bob", "poison", "carol")
+	b := GrantBatch("bob", "poison", "carol")
 	b.CancelGrants("doc", "read", "alice")
 	_, err := store.Apply(t.Context(), b)
 	require.ErrorContains(t, err, "poisoned")
