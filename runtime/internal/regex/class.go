@@ -1,8 +1,6 @@
 package regex
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -12,83 +10,74 @@ import (
 const maxRanges = 1 << 20
 
 // class reads what follows an opening bracket.
-func (p *parser) class() (charSet, error) {
-	if err := p.descend(); err != nil {
-		return nil, err
-	}
-	defer func() { p.depth-- }()
+func (p *parser) class() charSet {
+	p.descend()
 	negated := p.take("^")
 	if p.at("]") || p.at("-[") {
-		return nil, errors.New(`a class is empty; \] is the character itself`)
+		p.failf(`a class is empty; \] is the character itself`)
 	}
 	var set charSet
-	for !p.at("]") && !p.at("-[") {
-		item, err := p.classItem()
-		if err != nil {
-			return nil, err
-		}
-		set = append(set, item...)
+	for p.err == nil && !p.at("]") && !p.at("-[") {
+		set = append(set, p.classItem()...)
 	}
 	if set = set.normalize(); negated {
 		set = set.complement()
 	}
 	if p.take("-[") {
-		excluded, err := p.class()
-		if err != nil {
-			return nil, err
-		}
-		set = append(set.complement(), excluded...).normalize().complement()
+		set = append(set.complement(), p.class()...).normalize().complement()
 	}
+	p.depth--
 	if !p.take("]") {
-		return nil, errors.New("want ] after a subtracted class")
+		p.failf("want ] after a subtracted class")
 	}
-	return set, nil
+	return set
 }
 
 // classItem reads a character, a range or an escape. A hyphen that makes no range is itself.
-func (p *parser) classItem() (charSet, error) {
-	first, single, err := p.classAtom()
-	if err != nil || !single || p.at("-]") || p.at("-[") || p.at("--[") || !p.take("-") {
-		return first, err
+func (p *parser) classItem() charSet {
+	first, single := p.classAtom()
+	if !single || p.at("-]") || p.at("-[") || p.at("--[") || !p.take("-") {
+		return first
 	}
-	last, single, err := p.classAtom()
-	switch {
-	case err != nil:
-		return nil, err
+	switch last, single := p.classAtom(); {
 	case !single:
-		return nil, errors.New("a range must end with a single character")
+		p.failf("a range must end with a single character")
 	case last[0].low < first[0].low:
-		return nil, fmt.Errorf("the range from %q to %q runs backwards", first[0].low, last[0].low)
+		p.failf("the range from %q to %q runs backwards", first[0].low, last[0].low)
+	default:
+		return charSet{{first[0].low, last[0].low}}
 	}
-	return charSet{{first[0].low, last[0].low}}, nil
+	return nil
 }
 
-func (p *parser) classAtom() (set charSet, single bool, err error) {
+func (p *parser) classAtom() (set charSet, single bool) {
 	switch {
 	case p.rest == "":
-		return nil, false, errors.New("[ is not closed")
+		p.failf("[ is not closed")
 	case p.take("["):
 		// Other dialects mean a union, an intersection or a POSIX class by it.
-		return nil, false, errors.New(`inside a class, [ must be written \[`)
+		p.failf(`inside a class, [ must be written \[`)
 	case p.take(`\`):
 		return p.escape()
+	default:
+		return only(p.next()), true
 	}
-	return only(p.next()), true, nil
+	return nil, false
 }
 
 // escape reads what follows a backslash. Beyond the standard, any ASCII punctuation may be escaped.
-func (p *parser) escape() (set charSet, single bool, err error) {
+func (p *parser) escape() (set charSet, single bool) {
 	if p.rest == "" {
-		return nil, false, errors.New("it ends with a backslash")
+		p.failf("it ends with a backslash")
 	}
 	r := p.next()
 	switch {
 	case strings.ContainsRune("nrt", r):
-		return only(rune("\n\r\t"[strings.IndexRune("nrt", r)])), true, nil
+		return only(rune("\n\r\t"[strings.IndexRune("nrt", r)])), true
 	case r >= '1' && r <= '9':
-		return nil, false, fmt.Errorf(`\%c is a back-reference, which is not supported`, r)
+		p.failf(`\%c is a back-reference, which is not supported`, r)
 	case r >= ' ' && r <= '~' && !unicode.IsLetter(r) && r != '0':
-		return only(r), true, nil
+		return only(r), true
 	}
 	switch r {
 	case 's', 'S':
@@ -102,34 +91,36 @@ func (p *parser) escape() (set charSet, single bool, err error) {
 	case 'w', 'W':
 		set = setOf(unicode.L, unicode.M, unicode.N, unicode.S)
 	case 'p', 'P':
-		set, err = p.property()
+		set = p.property()
 	default:
-		err = fmt.Errorf(`XPath has no escape \%c`, r)
+		p.failf(`XPath has no escape \%c`, r)
 	}
 	if p.ranges += len(set); p.ranges > maxRanges {
-		err = errTooLarge
+		p.fail(errTooLarge)
 	}
 	if unicode.IsUpper(r) {
 		set = set.complement()
 	}
-	return set, false, err
+	return set, false
 }
 
-func (p *parser) property() (charSet, error) {
+func (p *parser) property() charSet {
 	opened := p.take("{")
 	name, rest, closed := strings.Cut(p.rest, "}")
 	if !opened || !closed {
-		return nil, errors.New(`want a name in braces, as in \p{Lu}`)
+		p.failf(`want a name in braces, as in \p{Lu}`)
+		return nil
 	}
 	p.rest = rest
 	if block, ok := strings.CutPrefix(name, "Is"); ok {
 		if set := blockSet(block); set != nil {
-			return set, nil
+			return set
 		}
 	} else if table := unicode.Categories[name]; table != nil {
-		return setOf(table), nil
+		return setOf(table)
 	}
-	return nil, fmt.Errorf("%.40q is neither a Unicode category such as Lu nor a block such as IsGreek", name)
+	p.failf("%.40q is neither a Unicode category such as Lu nor a block such as IsGreek", name)
+	return nil
 }
 
 // The characters of names in the fifth edition of XML 1.0.

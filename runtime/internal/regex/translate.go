@@ -51,11 +51,13 @@ func (s *sequence) group() fragment {
 	return fragment{"(?:" + s.text.String() + ")", max(s.steps, 1), max(s.count, 1)}
 }
 
+// parser keeps its first error, and from then on sees only the end of the pattern.
 type parser struct {
 	pattern, rest string
 	depth         int
 	// ranges counts the work spent on character classes.
 	ranges int
+	err    error
 }
 
 func translate(pattern string) (fragment, error) {
@@ -63,17 +65,27 @@ func translate(pattern string) (fragment, error) {
 		return fragment{}, errors.New("it is not UTF-8")
 	}
 	p := &parser{pattern: pattern, rest: pattern}
-	whole, err := p.alternatives()
-	if err == nil && p.take(")") {
-		err = errors.New(") closes no group")
+	whole := p.alternatives()
+	if p.take(")") {
+		p.failf(") closes no group")
 	}
-	if err != nil && !errors.Is(err, errTooLarge) {
-		read := pattern[:len(pattern)-len(p.rest)]
+	return whole, p.err
+}
+
+// fail ends the parse at the character last read, if there is an error.
+func (p *parser) fail(err error) {
+	if err == nil || p.err != nil {
+		return
+	}
+	if !errors.Is(err, errTooLarge) {
+		read := p.pattern[:len(p.pattern)-len(p.rest)]
 		_, last := utf8.DecodeLastRuneInString(read)
 		err = offsetError{fmt.Errorf("at character %d: %w", utf8.RuneCountInString(read), err), len(read) - last}
 	}
-	return whole, err
+	p.err, p.rest = err, ""
 }
+
+func (p *parser) failf(format string, args ...any) { p.fail(fmt.Errorf(format, args...)) }
 
 // offsetError knows the character at which an expression was found wrong.
 type offsetError struct {
@@ -99,112 +111,97 @@ func (p *parser) next() rune {
 	return r
 }
 
-func (p *parser) descend() error {
+func (p *parser) descend() {
 	if p.depth++; p.depth > maxDepth {
-		return xsd.Limitf("it nests more than %d deep", maxDepth)
+		p.fail(xsd.Limitf("it nests more than %d deep", maxDepth))
 	}
-	return nil
 }
 
 // alternatives reads up to a closing parenthesis or the end.
-func (p *parser) alternatives() (fragment, error) {
+func (p *parser) alternatives() fragment {
 	var all sequence
 	for p.rest != "" && !p.at(")") {
-		piece, err := fragment{text: "|", steps: 1}, error(nil)
+		piece := fragment{text: "|", steps: 1}
 		if !p.take("|") {
-			piece, err = p.piece()
+			piece = p.piece()
 		}
-		if err == nil {
-			err = all.add(piece)
-		}
-		if err != nil {
-			return fragment{}, err
-		}
+		p.fail(all.add(piece))
 	}
-	return all.group(), nil
+	return all.group()
 }
 
-func (p *parser) piece() (fragment, error) {
-	atom, err := p.atom()
-	if err != nil {
-		return fragment{}, err
-	}
+func (p *parser) piece() fragment {
+	atom := p.atom()
 	switch {
 	case p.at("*"), p.at("+"), p.at("?"):
 		atom.text += string(p.next())
 		atom.steps++
 	case p.take("{"):
-		least, most, err := p.counts()
-		if err == nil {
-			atom, err = repeat(atom, least, most)
-		}
-		if err != nil {
-			return fragment{}, err
-		}
+		least, most := p.counts()
+		atom = p.repeat(atom, least, most)
 	default:
-		return atom, nil
+		return atom
 	}
 	p.take("?") // Reluctance changes what is matched, but not whether anything is.
-	return atom, nil
+	return atom
 }
 
-func (p *parser) atom() (fragment, error) {
+func (p *parser) atom() fragment {
 	var set charSet
-	var err error
 	switch r := p.next(); r {
 	case '(':
 		return p.group()
 	case '^':
-		return fragment{`(?:\A)`, 1, 1}, nil
+		return fragment{`(?:\A)`, 1, 1}
 	case '$':
-		return fragment{`(?:\z)`, 1, 1}, nil
+		return fragment{`(?:\z)`, 1, 1}
 	case '*', '+', '?', '{':
-		return fragment{}, fmt.Errorf(`%c has nothing to repeat; \%[1]c is the character itself`, r)
+		p.failf(`%c has nothing to repeat; \%[1]c is the character itself`, r)
 	case '.':
 		set = charSet{{'\n', '\n'}, {'\r', '\r'}}.complement()
 	case '[':
-		set, err = p.class()
+		set = p.class()
 	case '\\':
-		set, _, err = p.escape()
+		set, _ = p.escape()
 	default:
-		return fragment{regexp.QuoteMeta(string(r)), 1, 1}, nil
+		return fragment{regexp.QuoteMeta(string(r)), 1, 1}
 	}
-	return fragment{set.String(), 1, 1}, err
+	return fragment{set.String(), 1, 1}
 }
 
-func (p *parser) group() (fragment, error) {
+func (p *parser) group() fragment {
 	if !p.take("?:") && p.take("?") {
-		return fragment{}, errors.New("XPath has no flags, look-around or named groups")
+		p.failf("XPath has no flags, look-around or named groups")
 	}
-	if err := p.descend(); err != nil {
-		return fragment{}, err
-	}
-	inner, err := p.alternatives()
+	p.descend()
+	inner := p.alternatives()
 	p.depth--
-	if err == nil && !p.take(")") {
-		err = errors.New("( is not closed")
+	if !p.take(")") {
+		p.failf("( is not closed")
 	}
-	return inner, err
+	return inner
 }
 
 // counts reads what follows an opening brace.
-func (p *parser) counts() (least, most int, err error) {
+func (p *parser) counts() (least, most int) {
 	inside, rest, closed := strings.Cut(p.rest, "}")
 	low, high, comma := strings.Cut(inside, ",")
 	least, lowOK := parseCount(low)
 	most, highOK := parseCount(high)
 	switch {
 	case !closed || !lowOK || high != "" && !highOK:
-		return 0, 0, errors.New(`want {n}, {n,} or {n,m}; \{ is the character itself`)
+		p.failf(`want {n}, {n,} or {n,m}; \{ is the character itself`)
+		return 0, 0
 	case !comma:
 		most = least
 	case high == "":
 		most = unbounded
 	case most < least:
-		return 0, 0, fmt.Errorf("{%d,%d} counts backwards", least, most)
+		p.failf("{%d,%d} counts backwards", least, most)
+		return 0, 0
 	}
 	p.rest = rest
-	return least, most, nil
+	return least, most
 }
 
 func parseCount(s string) (int, bool) {
@@ -216,24 +213,21 @@ func parseCount(s string) (int, bool) {
 }
 
 // repeat writes a count that is too high for the engine as several lower ones in a row.
-func repeat(atom fragment, least, most int) (fragment, error) {
+func (p *parser) repeat(atom fragment, least, most int) fragment {
 	var all sequence
 	chunk, open := engineCount/atom.count, most == unbounded
 	if open {
 		most = least
 	}
-	for most > 0 {
+	for most > 0 && p.err == nil {
 		low, high := min(least, chunk), min(most, chunk)
 		text := fmt.Sprintf("%s{%d,%d}", atom.text, low, high)
-		if err := all.add(fragment{text, atom.steps * high, atom.count * high}); err != nil {
-			return fragment{}, err
-		}
+		p.fail(all.add(fragment{text, atom.steps * high, atom.count * high}))
 		least, most = least-low, most-high
 	}
-	var err error
 	if open {
 		atom.text += "*"
-		err = all.add(atom)
+		p.fail(all.add(atom))
 	}
-	return all.group(), err
+	return all.group()
 }
