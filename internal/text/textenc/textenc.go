@@ -46,38 +46,28 @@ type form struct {
 	order binary.ByteOrder
 }
 
-var marks = []struct {
-	bytes string
-	form  form
-}{
-	{"\xEF\xBB\xBF", form{width: 1}},
-	{"\xFF\xFE\x00\x00", form{4, binary.LittleEndian}},
-	{"\x00\x00\xFE\xFF", form{4, binary.BigEndian}},
-	{"\xFF\xFE", form{2, binary.LittleEndian}},
-	{"\xFE\xFF", form{2, binary.BigEndian}},
-}
+const byteOrderMark = '\uFEFF'
+
+// wideForms has UTF-32 first, since its little-endian text starts like that of UTF-16.
+var wideForms = []form{{4, binary.LittleEndian}, {4, binary.BigEndian}, {2, binary.LittleEndian}, {2, binary.BigEndian}}
 
 // sniff returns the form of data, and data without its byte-order mark.
 func sniff(data []byte) (form, []byte) {
 	if len(data) < 2 || data[0] != 0 && data[0] < utf8.RuneSelf && data[1] != 0 {
 		return form{width: 1}, data
 	}
-	for _, mark := range marks {
-		if len(data) >= len(mark.bytes) && string(data[:len(mark.bytes)]) == mark.bytes {
-			return mark.form, data[len(mark.bytes):]
-		}
-	}
-	for _, f := range [...]form{
-		{4, binary.LittleEndian}, {4, binary.BigEndian}, {2, binary.LittleEndian}, {2, binary.BigEndian},
-	} {
+	for _, f := range wideForms {
 		if len(data) < f.width {
 			continue
 		}
-		if first := f.unit(data); first > 0 && first < utf8.RuneSelf {
+		switch first := f.unit(data); {
+		case first == byteOrderMark:
+			return f, data[f.width:]
+		case first > 0 && first < utf8.RuneSelf:
 			return f, data
 		}
 	}
-	return form{width: 1}, data
+	return form{width: 1}, bytes.TrimPrefix(data, []byte(string(byteOrderMark)))
 }
 
 func (f form) unit(data []byte) rune {
