@@ -32,7 +32,7 @@ func Nearest(name string, candidates []string, fits func(candidate string) bool)
 	var (
 		given  = words(name)
 		bare   = LastPart(name) == name
-		ranked ranking
+		ranked = ranking{}
 	)
 	for _, candidate := range candidates[:min(len(candidates), maxCandidates)] {
 		if candidate == name || len(candidate) > maxLength {
@@ -56,12 +56,9 @@ func LastPart(id string) string { return id[strings.LastIndexAny(id, ":#/")+1:] 
 // ranking holds the fewest edits that lead to each candidate.
 type ranking map[string]int
 
-func (r *ranking) add(candidate string, edits int) {
-	if *r == nil {
-		*r = ranking{}
-	}
-	if known, ok := (*r)[candidate]; !ok || edits < known {
-		(*r)[candidate] = edits
+func (r ranking) add(candidate string, edits int) {
+	if known, ok := r[candidate]; !ok || edits < known {
+		r[candidate] = edits
 	}
 }
 
@@ -150,9 +147,8 @@ func letterSet(word string) string {
 
 // trimShared returns two texts without the start and the end that they share.
 func trimShared(a, b string) (string, string) {
-	for a != "" && b != "" && a[0] == b[0] {
-		a, b = a[1:], b[1:]
-	}
+	n := sharedPrefix(a, b)
+	a, b = a[n:], b[n:]
 	for a != "" && b != "" && a[len(a)-1] == b[len(b)-1] {
 		a, b = a[:len(a)-1], b[:len(b)-1]
 	}

@@ -66,7 +66,7 @@ func (s *Standard) Nearest(id string) string {
 	var (
 		given  = words(id)
 		whole  = joined(given)
-		ranked ranking
+		ranked = ranking{}
 	)
 	for _, e := range s.entries {
 		switch {
