@@ -56,16 +56,13 @@ func TestXMLResponsesAreValid(t *testing.T) {
 		t.Skip("xmllint is not installed")
 	}
 	dir := t.TempDir()
-	write := func(name string, data []byte) {
-		require.NoError(t, os.WriteFile(filepath.Join(dir, name), data, 0o600))
-	}
 	// The schemas import one another by URL, so local copies import by name.
 	location := regexp.MustCompile(`schemaLocation="http://[^"]*/`)
 	for _, schema := range schemas {
-		write(filepath.Base(schema), location.ReplaceAll(read(t, schema), []byte(`schemaLocation="`)))
+		testfile.Write(t, dir, filepath.Base(schema), location.ReplaceAllString(string(read(t, schema)), `schemaLocation="`))
 	}
-	write("xml.xsd", []byte(`<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="http://www.w3.org/XML/1998/namespace">`+
-		`<attribute name="id" type="ID"/></schema>`))
+	testfile.Write(t, dir, "xml.xsd", `<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="http://www.w3.org/XML/1998/namespace">`+
+		`<attribute name="id" type="ID"/></schema>`)
 	for schema, requests := range map[string][]string{
 		"xacml-core-v3-schema-wd-17.xsd":                 {full3, scoped("Children"), "<"},
 		"access_control-xacml-2.0-context-schema-os.xsd": {full2, request2("<")},
@@ -74,7 +71,7 @@ func TestXMLResponsesAreValid(t *testing.T) {
 		lint.Dir = dir
 		for i, response := range responses(t, requests...) {
 			lint.Args = append(lint.Args, fmt.Sprint(i, ".xml"))
-			write(fmt.Sprint(i, ".xml"), response)
+			testfile.Write(t, dir, fmt.Sprint(i, ".xml"), string(response))
 		}
 		output, err := lint.CombinedOutput()
 		assert.NoError(t, err, "%s", output)

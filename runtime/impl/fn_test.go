@@ -18,13 +18,26 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-func functionContext(tb testing.TB, options ...xacml.Option) *impl.Context {
+// newEnv returns the environment of a policy that uses the given store functions.
+func newEnv(tb testing.TB, functions []string, options ...xacml.Option) *impl.Env {
 	tb.Helper()
-	env, err := impl.NewEnv(impl.Needs{}, options...)
+	var needs impl.Needs
+	for _, name := range functions {
+		needs.Uses = append(needs.Uses, impl.AmbraPrefix+name)
+	}
+	env, err := impl.NewEnv(needs, options...)
 	require.NoError(tb, err)
+	return env
+}
+
+func beginOn(tb testing.TB, env *impl.Env) *impl.Context {
 	c := new(impl.Context)
 	c.Begin(tb.Context(), env, nil)
 	return c
+}
+
+func functionContext(tb testing.TB, options ...xacml.Option) *impl.Context {
+	return beginOn(tb, newEnv(tb, nil, options...))
 }
 
 func TestPredicatesDoNotAllocate(t *testing.T) {
@@ -32,8 +45,7 @@ func TestPredicatesDoNotAllocate(t *testing.T) {
 	mail, _ := xacml.ParseRFC822Name("a@B.org")
 	name, _ := xacml.ParseX500Name("CN=A, C=US")
 	for _, location := range []*time.Location{time.UTC, time.FixedZone("", 3600)} {
-		env, err := impl.NewEnv(impl.Needs{}, xacml.WithLocation(location))
-		require.NoError(t, err)
+		env := newEnv(t, nil, xacml.WithLocation(location))
 		assert.Zero(t, testing.AllocsPerRun(10, func() {
 			var c impl.Context
 			c.Begin(context.Background(), env, nil)

@@ -17,22 +17,6 @@ import (
 
 var str = xacml.StringValue
 
-func storeEnv(t *testing.T, functions []string, options ...xacml.Option) *impl.Env {
-	var needs impl.Needs
-	for _, name := range functions {
-		needs.Uses = append(needs.Uses, impl.AmbraPrefix+name)
-	}
-	env, err := impl.NewEnv(needs, options...)
-	require.NoError(t, err)
-	return env
-}
-
-func beginOn(t *testing.T, env *impl.Env) *impl.Context {
-	c := new(impl.Context)
-	c.Begin(t.Context(), env, nil)
-	return c
-}
-
 func TestEngineNeedsItsStoreAndDatabases(t *testing.T) {
 	for use, want := range map[string]string{
 		impl.AmbraPrefix + "is-granted": "xacml.WithStore",
@@ -48,7 +32,7 @@ func TestEngineNeedsItsStoreAndDatabases(t *testing.T) {
 
 func TestDecisionReadsOneSnapshot(t *testing.T) {
 	store := permstore.New()
-	env := storeEnv(t, []string{"is-granted"}, xacml.WithStore(store))
+	env := newEnv(t, []string{"is-granted"}, xacml.WithStore(store))
 	args := []xacml.Value{str("ignored"), xacml.IntegerValue(7), xacml.BooleanValue(true), xacml.AnyURIValue("u:ann")}
 	granted := func(c *impl.Context) bool {
 		return impl.IsGranted(c, "", args[1].String(), args[2].String(), args[3].String())
@@ -76,7 +60,7 @@ func TestDecisionReadsOneSnapshot(t *testing.T) {
 }
 
 func TestQueryKnownOnlyDuringTheDecision(t *testing.T) {
-	c := beginOn(t, storeEnv(t, []string{"query:itql"}, xacml.WithStore(permstore.New())))
+	c := beginOn(t, newEnv(t, []string{"query:itql"}, xacml.WithStore(permstore.New())))
 	for i := range int64(1000) {
 		n := xacml.IntegerValue(i).String()
 		require.Equal(t, []string{n}, impl.QueryITQL(c, "", "select $x where $x <mulgara:is> '"+n+"'").Slice())
@@ -98,7 +82,7 @@ func TestQuerySQL(t *testing.T) {
 	_, err = db.Exec(`create table members (id integer, person text, team text);
 		insert into members values (1, 'ann', 'red'), (2, 'ann', 'blue'), (3, 'ann', null), (4, 'bob', 'red')`)
 	require.NoError(t, err)
-	env := storeEnv(t, []string{"query:sql"}, xacml.WithSQL("teams", db))
+	env := newEnv(t, []string{"query:sql"}, xacml.WithSQL("teams", db))
 	c := beginOn(t, env)
 	query := func(statement string, values ...xacml.Value) []string {
 		return impl.QuerySQL(c, str("teams"), str(statement), values...).Slice()

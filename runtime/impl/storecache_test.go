@@ -28,7 +28,7 @@ type cacheRig struct {
 
 func newCacheRig(t *testing.T, cache *xacml.BagCache) *cacheRig {
 	r := &cacheRig{T: t, store: permstore.New(), cache: cache, datum: "old"}
-	r.env = storeEnv(t, []string{"cached-bag", "query:itql"}, xacml.WithStore(r.store), xacml.WithBagCache(cache))
+	r.env = newEnv(t, []string{"cached-bag", "query:itql"}, xacml.WithStore(r.store), xacml.WithBagCache(cache))
 	return r
 }
 
@@ -39,14 +39,10 @@ func (r *cacheRig) host() xacml.Bag[string] {
 	return xacml.One(r.datum)
 }
 
-func factIn(graph, predicate, object string) *permstore.Batch {
+func (r *cacheRig) write(graph string) {
 	var b permstore.Batch
-	b.AddFact(graph, "s", predicate, object)
-	return &b
-}
-
-func (r *cacheRig) write(predicate, object string) {
-	_, err := r.store.Apply(r.Context(), factIn("g", predicate, object))
+	b.AddFact(graph, "s", "p", "1")
+	_, err := r.store.Apply(r.Context(), &b)
 	require.NoError(r, err)
 }
 
@@ -62,6 +58,12 @@ func cachedAs(c *impl.Context, name, key string, bag func() xacml.Bag[string]) x
 
 // ask makes a decision that reads the host's datum through the cache.
 func (r *cacheRig) ask(key string) string { return cachedAs(r.begin(), "n", key, r.host).At(0) }
+
+// askNested is ask("k") from within another cached bag.
+func (r *cacheRig) askNested() string {
+	c := r.begin()
+	return cachedAs(c, "outer", "", func() xacml.Bag[string] { return cachedAs(c, "n", "k", r.host) }).At(0)
+}
 
 func TestCachedBagKeepsEnginesSitesNamesAndKeysApart(t *testing.T) {
 	r := newCacheRig(t, xacml.NewBagCache(0, 0))
@@ -107,31 +109,23 @@ func TestCachedBagInvalidation(t *testing.T) {
 		assert.Equal(t, "new", r.ask("k"), "%s, between a finder's answer and the fill", name)
 
 		r, change = start()
-		nested := func() string {
-			c := r.begin()
-			return cachedAs(c, "outer", "", func() xacml.Bag[string] { return cachedAs(c, "n", "k", r.host) }).At(0)
-		}
 		r.ask("k")
-		nested()
+		r.askNested()
 		change()
-		assert.Equal(t, "new", nested(), "%s, of an inner bag", name)
+		assert.Equal(t, "new", r.askNested(), "%s, of an inner bag", name)
 	}
 }
 
 func TestCachedBagExpires(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newCacheRig(t, xacml.NewBagCache(0, 10*time.Second))
-		nested := func() string {
-			c := r.begin()
-			return cachedAs(c, "outer", "", func() xacml.Bag[string] { return cachedAs(c, "n", "k", r.host) }).At(0)
-		}
 		time.Sleep(time.Hour)
 		r.ask("k")
 		r.datum = "new"
 		time.Sleep(9 * time.Second)
-		assert.Equal(t, "old", nested())
+		assert.Equal(t, "old", r.askNested())
 		time.Sleep(time.Second)
-		assert.Equal(t, "new", nested(), "an outer bag is as old as the inner one")
+		assert.Equal(t, "new", r.askNested(), "an outer bag is as old as the inner one")
 		assert.Equal(t, "new", r.ask("k"))
 		assert.Equal(t, 2, r.fills)
 	})
@@ -144,7 +138,7 @@ func TestCachedBagFollowsTheStore(t *testing.T) {
 	}
 	early := r.begin()
 	stored(early)
-	r.write("p", "1")
+	r.write("g")
 	assert.Equal(t, 1, both(r.begin()))
 	assert.Equal(t, 0, both(early), "a decision does not get a bag from a later snapshot")
 	assert.Equal(t, 1, both(r.begin()), "nor one from an earlier snapshot")
@@ -152,8 +146,7 @@ func TestCachedBagFollowsTheStore(t *testing.T) {
 	// Parts of the store share stamps, so a few of these writes may count.
 	r.fills = 0
 	for i := range 40 {
-		_, err := r.store.Apply(t.Context(), factIn(fmt.Sprint("unrelated", i), "p", "1"))
-		require.NoError(t, err)
+		r.write(fmt.Sprint("unrelated", i))
 		assert.Equal(t, 1, both(r.begin()))
 	}
 	assert.Less(t, r.fills, 15)
@@ -180,7 +173,7 @@ func TestCachedBagKnowsIndirectReads(t *testing.T) {
 	} {
 		r := newCacheRig(t, nil)
 		assert.Empty(t, read(r.begin()).Slice(), name)
-		r.write("p", "1")
+		r.write("g")
 		assert.Equal(t, []string{"1"}, read(r.begin()).Slice(), name)
 	}
 }

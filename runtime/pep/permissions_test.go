@@ -23,7 +23,7 @@ func TestEveryOperationIsChecked(t *testing.T) {
 		asked      []string
 		refused    string
 	)
-	s, err := pep.NewPermissions(newPEP(t, testpdp.Func(func(_ context.Context, request *xacml.Request) xacml.Result {
+	s := newService(t, newPEP(t, testpdp.Func(func(_ context.Context, request *xacml.Request) xacml.Result {
 		var words []string
 		for _, attribute := range request.Attributes {
 			words = append(words, strings.TrimPrefix(attribute.Values[0].Text(), "permissions:"))
@@ -33,7 +33,6 @@ func TestEveryOperationIsChecked(t *testing.T) {
 		}
 		return xacml.Result{Decision: xacml.Permit}
 	})).PEP, store)
-	require.NoError(t, err)
 	wrote := func(_ uint64, err error) (string, error) { return fmt.Sprint(store.Status().Triples), err }
 	listed := func(names []string, err error) (string, error) { return strings.Join(names, " "), err }
 	const propagation = "propagatePermissions r,propagatePermissions s,propagatePermissions t," +

@@ -26,9 +26,9 @@ func holding(category, content string) *xacml.Request {
 	return &xacml.Request{Contents: []xacml.Content{{Category: category, XML: content}}}
 }
 
-func begin(t *testing.T, request *xacml.Request) *impl.Context {
+func begin(t *testing.T, request *xacml.Request, options ...xacml.Option) *impl.Context {
 	t.Helper()
-	env, err := impl.NewEnv(impl.Needs{})
+	env, err := impl.NewEnv(impl.Needs{}, options...)
 	require.NoError(t, err)
 	c := new(impl.Context)
 	c.Begin(t.Context(), env, request)
@@ -77,14 +77,11 @@ func TestSelect(t *testing.T) {
 
 func TestSelectNormalizesCustomTypes(t *testing.T) {
 	const code = "urn:example:code"
-	env, err := impl.NewEnv(impl.Needs{}, xacml.WithDataType(xacml.DataType{
+	c := begin(t, holding(xacml.CategoryResource, records), xacml.WithDataType(xacml.DataType{
 		ID:        code,
 		Normalize: func(text string) (string, error) { return "#" + text, nil },
 	}))
-	require.NoError(t, err)
-	var c impl.Context
-	c.Begin(t.Context(), env, holding(xacml.CategoryResource, records))
-	values := xpath.Select(&c, &xpath.Selector{Path: resource("//@id"), DataType: code})
+	values := xpath.Select(c, &xpath.Selector{Path: resource("//@id"), DataType: code})
 	assert.Equal(t, "[#a #b]", fmt.Sprint(values.Slice()))
 }
 

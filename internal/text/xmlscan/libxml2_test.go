@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -18,6 +16,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/internal/text/xmlscan"
 )
 
@@ -182,10 +181,9 @@ var (
 func lint(t *testing.T, documents []string) (forms, faults []string) {
 	const separator = "<next></next>"
 	command := exec.CommandContext(t.Context(), "xmllint", "--nonet", "--c14n")
-	command.Dir = t.TempDir()
-	require.NoError(t, os.WriteFile(filepath.Join(command.Dir, "next"), []byte(separator), 0o600))
+	command.Dir = testfile.Write(t, t.TempDir(), "next", separator)
 	for i, document := range documents {
-		require.NoError(t, os.WriteFile(filepath.Join(command.Dir, strconv.Itoa(i)), []byte(document), 0o600))
+		testfile.Write(t, command.Dir, strconv.Itoa(i), document)
 		command.Args = append(command.Args, strconv.Itoa(i), "next")
 	}
 	var messages strings.Builder
