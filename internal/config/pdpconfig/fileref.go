@@ -2,10 +2,8 @@ package pdpconfig
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"path"
 	"path/filepath"
 	"strings"
@@ -59,46 +57,30 @@ func (s *Setup) locate(name string) fileRef {
 	return s.file(name)
 }
 
-func (p fileRef) stat() (fs.FileInfo, error) {
+func (p fileRef) system() policyfile.System {
 	if p.resources != nil {
-		return fs.Stat(p.resources, p.name)
+		return policyfile.FS(p.resources)
 	}
-	return os.Stat(p.name)
+	return policyfile.Disk()
 }
 
-func (p fileRef) list() ([]fs.DirEntry, error) {
-	if p.resources != nil {
-		return fs.ReadDir(p.resources, p.name)
-	}
-	return os.ReadDir(p.name)
-}
+func (p fileRef) stat() (fs.FileInfo, error) { return p.system().Stat(p.name) }
+
+func (p fileRef) list() ([]fs.DirEntry, error) { return p.system().ReadDir(p.name) }
 
 func (p fileRef) child(name string) fileRef {
-	if p.resources != nil {
-		return fileRef{p.resources, path.Join(p.name, name)}
-	}
-	return fileRef{name: filepath.Join(p.name, name)}
-}
-
-func (p fileRef) open() (io.ReadCloser, error) {
-	if p.resources != nil {
-		return p.resources.Open(p.name)
-	}
-	return os.Open(p.name)
+	return fileRef{p.resources, p.system().Join(p.name, name)}
 }
 
 // read returns a configuration file, cut just past the limit so that its parser refuses it.
 func (p fileRef) read() (data []byte, err error) {
-	file, err := p.open()
+	file, err := p.system().Open(p.name)
 	if err == nil {
 		data, err = io.ReadAll(io.LimitReader(file, xmltree.MaxBytes+1))
 		_ = file.Close()
 	}
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
-	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot read %s: %w", p, err)
+		return nil, policyfile.CannotRead(p.String(), err)
 	}
 	return data, nil
 }

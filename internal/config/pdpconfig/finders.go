@@ -4,11 +4,11 @@ import (
 	"context"
 	"slices"
 
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/xmltree"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/finder"
-	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -50,7 +50,7 @@ func (p *Plan) bindFinders(program *ir.Program) (options []xacml.Option) {
 		case entry.module == settingsModule:
 			for _, designator := range attributes {
 				name := designator.Name
-				if name.Category == xacml.CategoryEnvironment && p.setup.Settings.Values(name.ID) != nil && (!afterClock || !fromClock(name)) {
+				if name.Category == xacml.CategoryEnvironment && p.setup.Settings.Values(name.ID) != nil && (!afterClock || !language.FromClock(name)) {
 					p.reserved[name.ID], found = true, p.setup.Settings
 				}
 			}
@@ -69,16 +69,12 @@ func (p *Plan) bindFinders(program *ir.Program) (options []xacml.Option) {
 	return options
 }
 
-func fromClock(name xacml.AttributeName) bool {
-	return (&impl.Attribute{Category: name.Category, ID: name.ID, DataType: name.DataType, Issuer: name.Issuer}).FromClock()
-}
-
 // exceptClock wraps a finder that is listed after CurrentEnvModule, and so must not supply the current time. An
 // engine would otherwise prefer the finder's answer, since it reads its clock last.
 type exceptClock struct{ xacml.AttributeFinder }
 
 func (f exceptClock) FindAttribute(ctx context.Context, name xacml.AttributeName, request *xacml.Request) ([]xacml.Value, error) {
-	if fromClock(name) {
+	if language.FromClock(name) {
 		return nil, nil
 	}
 	return f.AttributeFinder.FindAttribute(ctx, name, request)

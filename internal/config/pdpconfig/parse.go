@@ -146,7 +146,7 @@ func defaultFactory(root *xmltree.Element, kind, chooser, standard string, list 
 	chosen := attribute(root, chooser)
 	for _, name := range names {
 		if name != chosen {
-			warnf(list, factories[name].Pos, "<%s> %s has no effect, since %s does not name it", kind, diag.Quote(name), chooser)
+			list.Warnf(factories[name].Pos, code, "<%s> %s has no effect, since %s does not name it", kind, diag.Quote(name), chooser)
 		}
 	}
 	e := factories[chosen]

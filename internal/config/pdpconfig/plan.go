@@ -173,7 +173,7 @@ func (p *Plan) read(ctx context.Context, location *xmltree.Element, module polic
 		at := p.setup.locate(location.Text)
 		if copied := filepath.Join(p.setup.folder, location.Text); at.resources != nil && p.setup.folder != "" {
 			if _, err := os.Stat(copied); err == nil {
-				warnf(list, location.Pos, "%s is used, not %s; to use the file, switch to a URL module and a file: address", at, copied)
+				list.Warnf(location.Pos, code, "%s is used, not %s; to use the file, switch to a URL module and a file: address", at, copied)
 			}
 		}
 		if sources, err = at.policies(); module.balana {
@@ -202,7 +202,7 @@ func warnOfUnread(folder fileRef, sources []policyfile.Source, pos diag.Pos, lis
 		name := entry.Name()
 		isSource := func(s policyfile.Source) bool { return s.Name == name }
 		if !entry.IsDir() && !policyfile.IsPolicyName(name) && name[0] != '.' && !slices.ContainsFunc(sources, isSource) {
-			warnf(list, pos, "%s is not read; if it is a policy, name it *.xml", folder.child(name))
+			list.Warnf(pos, code, "%s is not read; if it is a policy, name it *.xml", folder.child(name))
 		}
 	}
 }
@@ -226,7 +226,7 @@ func (p *Plan) Combine(asked string, list *diag.List) string {
 // attribute finders of their engine. It follows [Plan.Combine].
 func (p *Plan) Bind(program *ir.Program, list *diag.List) []xacml.Option {
 	if root := program.Root; p.balana != nil && !p.combines && root.Synthetic {
-		warnf(list, p.balana.Pos, "the %d roots combine as only-one-applicable; for Balana's way, combine them by %s",
+		list.Warnf(p.balana.Pos, code, "the %d roots combine as only-one-applicable; for Balana's way, combine them by %s",
 			len(root.Children), "urn:oasis:names:tc:xacml:1.0:policy-combining-algorithm:deny-overrides")
 	}
 	p.setup.enforce(program, list)

@@ -201,7 +201,3 @@ func (s *Setup) LoadImplied(ctx context.Context, store *permstore.Store) (added 
 func PathIn(properties map[string]string) string {
 	return cmp.Or(properties[sunPathProperty], properties[balanaPathProperty])
 }
-
-func warnf(list *diag.List, pos diag.Pos, format string, args ...any) {
-	list.Add(diag.Diagnostic{Pos: pos, Severity: diag.Warning, Code: code, Message: fmt.Sprintf(format, args...)})
-}

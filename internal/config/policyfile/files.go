@@ -15,10 +15,26 @@ import (
 // ReadPaths reads the named files, and every *.xml and *.xacml below the named folders in the order
 // of their names. It follows symbolic links, and reads a file once however many names it has.
 // Other files there that hold a policy come last, marked Unread.
-func ReadPaths(paths ...string) ([]Source, error) {
-	return collect(paths, &collector{
-		stat: os.Stat, readDir: os.ReadDir, join: filepath.Join,
-		open: func(name string) (fs.File, error) { return os.Open(name) },
+func ReadPaths(paths ...string) ([]Source, error) { return Disk().collect(paths) }
+
+// ReadFS is ReadPaths for a file system.
+func ReadFS(fsys fs.FS, paths ...string) ([]Source, error) { return FS(fsys).collect(paths) }
+
+// System is where files are: on disk, or in an fs.FS.
+type System struct {
+	Stat    func(name string) (fs.FileInfo, error)
+	ReadDir func(name string) ([]fs.DirEntry, error)
+	Open    func(name string) (fs.File, error)
+	Join    func(parts ...string) string
+	// identify returns the same text for every name of one file.
+	identify func(name string) string
+}
+
+// Disk returns the operating system's files.
+func Disk() System {
+	return System{
+		Stat: os.Stat, ReadDir: os.ReadDir, Join: filepath.Join,
+		Open: func(name string) (fs.File, error) { return os.Open(name) },
 		identify: func(name string) string {
 			if absolute, err := filepath.Abs(name); err == nil {
 				name = absolute
@@ -28,18 +44,18 @@ func ReadPaths(paths ...string) ([]Source, error) {
 			}
 			return name
 		},
-	})
+	}
 }
 
-// ReadFS is ReadPaths for a file system.
-func ReadFS(fsys fs.FS, paths ...string) ([]Source, error) {
-	return collect(paths, &collector{
-		stat:     func(name string) (fs.FileInfo, error) { return fs.Stat(fsys, path.Clean(name)) },
-		readDir:  func(name string) ([]fs.DirEntry, error) { return fs.ReadDir(fsys, path.Clean(name)) },
-		open:     func(name string) (fs.File, error) { return fsys.Open(path.Clean(name)) },
-		join:     path.Join,
+// FS returns the files of a file system.
+func FS(fsys fs.FS) System {
+	return System{
+		Stat:     func(name string) (fs.FileInfo, error) { return fs.Stat(fsys, path.Clean(name)) },
+		ReadDir:  func(name string) ([]fs.DirEntry, error) { return fs.ReadDir(fsys, path.Clean(name)) },
+		Open:     func(name string) (fs.File, error) { return fsys.Open(path.Clean(name)) },
+		Join:     path.Join,
 		identify: func(name string) string { return resolveLinks(fsys, name) },
-	})
+	}
 }
 
 // resolveLinks returns a name without symbolic links, as far as they stay inside the file system.
@@ -59,15 +75,9 @@ func resolveLinks(fsys fs.FS, name string) string {
 	return path.Join(resolved, rest)
 }
 
-// collector gathers sources from the operating system or from an fs.FS.
+// collector gathers the sources of one System.
 type collector struct {
-	stat    func(name string) (fs.FileInfo, error)
-	readDir func(name string) ([]fs.DirEntry, error)
-	open    func(name string) (fs.File, error)
-	join    func(parts ...string) string
-	// identify returns the same text for every name of one file.
-	identify func(name string) string
-
+	System
 	seen    map[string]bool
 	sources []Source
 	// others holds the files of folders that have another extension.
@@ -75,10 +85,10 @@ type collector struct {
 	errs   []error
 }
 
-func collect(paths []string, c *collector) ([]Source, error) {
-	c.seen = map[string]bool{}
+func (s System) collect(paths []string) ([]Source, error) {
+	c := &collector{System: s, seen: map[string]bool{}}
 	for _, name := range paths {
-		switch info, err := c.stat(name); {
+		switch info, err := c.Stat(name); {
 		case err != nil:
 			c.fail(name, err)
 		case info.IsDir():
@@ -96,11 +106,14 @@ func collect(paths []string, c *collector) ([]Source, error) {
 	return c.sources, errors.Join(c.errs...)
 }
 
-func (c *collector) fail(name string, err error) {
+func (c *collector) fail(name string, err error) { c.errs = append(c.errs, CannotRead(name, err)) }
+
+// CannotRead returns the error for a file, which names the file once.
+func CannotRead(name string, err error) error {
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		err = cause.Err
 	}
-	c.errs = append(c.errs, fmt.Errorf("cannot read %s: %w", name, err))
+	return fmt.Errorf("cannot read %s: %w", name, err)
 }
 
 func (c *collector) firstVisit(name string) bool {
@@ -116,7 +129,7 @@ func (c *collector) folder(dir, below string, inVersionControl bool) {
 	if !c.firstVisit(dir) {
 		return
 	}
-	entries, err := c.readDir(dir)
+	entries, err := c.ReadDir(dir)
 	if err != nil {
 		c.fail(dir, err)
 	}
@@ -126,8 +139,8 @@ func (c *collector) folder(dir, below string, inVersionControl bool) {
 		if !wanted && !mayBePolicy && !entry.IsDir() && entry.Type()&fs.ModeSymlink == 0 || IsVolumeInternal(entry.Name()) {
 			continue
 		}
-		source := Source{Path: c.join(dir, entry.Name()), Name: path.Join(below, entry.Name()), Found: true}
-		switch info, err := c.stat(source.Path); {
+		source := Source{Path: c.Join(dir, entry.Name()), Name: path.Join(below, entry.Name()), Found: true}
+		switch info, err := c.Stat(source.Path); {
 		case err == nil && info.IsDir():
 			c.folder(source.Path, source.Name, inVersionControl || isVersionControl(entry.Name()))
 		case !wanted:
@@ -172,7 +185,7 @@ func (c *collector) read(name string, size int64) ([]byte, error) {
 	if size > MaxSize {
 		return nil, ErrTooLarge
 	}
-	file, err := c.open(name)
+	file, err := c.Open(name)
 	if err != nil {
 		return nil, err
 	}

@@ -50,7 +50,7 @@ func isBackup(name string, entries []fs.DirEntry) bool {
 
 // holdsPolicy reports whether a regular file starts as a policy does. One that cannot be read does not.
 func (c *collector) holdsPolicy(name string) bool {
-	file, err := c.open(name)
+	file, err := c.Open(name)
 	if err != nil {
 		return false
 	}
@@ -89,10 +89,8 @@ func Readable(sources []Source, list *diag.List) []Source {
 	for _, source := range sources {
 		if path := filepath.Clean(source.Path); !seen[path] {
 			seen[path] = true
-			list.Add(diag.Diagnostic{
-				Pos: diag.Start(&diag.File{Path: source.Path, Name: source.Name}).Pos, Severity: diag.Warning, Code: CodeUnreadPolicy,
-				Message: "this file holds a policy but is not read, since its name does not end in .xml or .xacml; rename it, or move it out of the folder",
-			})
+			list.Warnf(diag.Start(&diag.File{Path: source.Path, Name: source.Name}).Pos, CodeUnreadPolicy,
+				"this file holds a policy but is not read, since its name does not end in .xml or .xacml; rename it, or move it out of the folder")
 		}
 	}
 	return read
