@@ -3,7 +3,6 @@ package server_test
 import (
 	"context"
 	"crypto/tls"
-	"io"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -66,12 +65,8 @@ func TestTLS(t *testing.T) {
 	lender := httptest.NewTLSServer(nil)
 	defer lender.Close()
 	address, stop := serve(t, newServer(t, readOnly, server.Options{}), &tls.Config{Certificates: lender.TLS.Certificates})
-	got, err := lender.Client().Get("https://" + address + "/.well-known/authzen-configuration")
-	require.NoError(t, err)
-	body, err := io.ReadAll(got.Body)
-	require.NoError(t, err)
-	require.NoError(t, got.Body.Close())
-	assert.Contains(t, string(body), `"policy_decision_point":"https://`+address+`"`)
+	c := client{t: t, url: "https://" + address, transport: lender.Client().Transport}
+	c.get("/.well-known/authzen-configuration").is(t, http.StatusOK, `"policy_decision_point":"`+c.url+`"`)
 	assert.NoError(t, stop())
 }
 

@@ -7,7 +7,6 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
-	"net/http/httptest"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -123,10 +122,7 @@ func TestReadinessAndMetrics(t *testing.T) {
 func TestDecisionLog(t *testing.T) {
 	var log strings.Builder
 	s := newServer(t, readOnly, server.Options{DecisionLog: slog.New(slog.NewJSONHandler(&log, nil))})
-	request := httptest.NewRequest(http.MethodPost, evaluationPath, strings.NewReader(strings.Replace(authzenRead, "ann", `a\n\"nn`, 1)))
-	request.Header.Set("Content-Type", "application/json")
-	request.Header.Set("X-Request-ID", "r1")
-	s.ServeHTTP(httptest.NewRecorder(), request)
+	serveJSON(s, evaluationPath, strings.Replace(authzenRead, "ann", `a\n\"nn`, 1), "X-Request-ID", "r1")
 
 	var record map[string]json.RawMessage
 	require.NoError(t, json.Unmarshal([]byte(log.String()), &record))

@@ -3,7 +3,6 @@ package ambratest
 import (
 	"bytes"
 	"encoding/json"
-	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -25,15 +24,12 @@ type response struct {
 }
 
 func readResponses(t *testing.T, data []byte) (responses []response) {
-	for decoder := json.NewDecoder(bytes.NewReader(data)); ; {
+	for line := range bytes.Lines(data) {
 		var r response
-		err := decoder.Decode(&r)
-		if err == io.EOF {
-			return responses
-		}
-		require.NoError(t, err)
+		require.NoError(t, json.Unmarshal(line, &r))
 		responses = append(responses, r)
 	}
+	return responses
 }
 
 func goRun(t *testing.T, args ...string) []byte {

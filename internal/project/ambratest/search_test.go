@@ -234,7 +234,14 @@ func (s *site) namedOnly(c call) error {
 	if !permitted {
 		return pep.ErrDenied
 	}
-	return c.make(s.as(c.user), s.store)
+	var batch permstore.Batch
+	write := batch.AddLink
+	if c.remove {
+		write = batch.RemoveFact
+	}
+	write(c.Graph, c.Subject, c.Predicate, c.Object)
+	_, err := s.store.Apply(s.t.Context(), &batch)
+	return err
 }
 
 func TestTheSearchFindsTheFaultsOfCheckingOnlyWhatIsNamed(t *testing.T) {

@@ -190,21 +190,9 @@ func (c call) String() string {
 
 var readable = strings.NewReplacer(all, "*", permstore.GraphPrefix, "", topaz, "", creator, "creator").Replace
 
-// writer has the writes of a store, and of the service that guards it.
-type writer interface {
-	Grant(ctx context.Context, resource, permission string, subjects ...string) (uint64, error)
-	CancelGrants(ctx context.Context, resource, permission string, subjects ...string) (uint64, error)
-	Revoke(ctx context.Context, resource, permission string, subjects ...string) (uint64, error)
-	CancelRevokes(ctx context.Context, resource, permission string, subjects ...string) (uint64, error)
-	ImplyPermissions(ctx context.Context, permission string, implied ...string) (uint64, error)
-	CancelImplyPermissions(ctx context.Context, permission string, implied ...string) (uint64, error)
-	PropagatePermissions(ctx context.Context, resource string, targets ...string) (uint64, error)
-	CancelPropagatePermissions(ctx context.Context, resource string, targets ...string) (uint64, error)
-	AddMembers(ctx context.Context, group string, members ...string) (uint64, error)
-	RemoveMembers(ctx context.Context, group string, members ...string) (uint64, error)
-}
-
-func (c call) make(ctx context.Context, w writer) (err error) {
+// guarded makes the call through the service.
+func (s *site) guarded(c call) (err error) {
+	ctx, w := s.as(c.user), s.service
 	name, args := c.operation()
 	if len(args) == 3 {
 		_, err = map[string]func(context.Context, string, string, ...string) (uint64, error){
@@ -219,8 +207,6 @@ func (c call) make(ctx context.Context, w writer) (err error) {
 	}[name](ctx, args[0], args[1])
 	return err
 }
-
-func (s *site) guarded(c call) error { return c.make(s.as(c.user), s.service) }
 
 // done requires that the calls succeed, and that each leaves its triple in or out of the store.
 func (s *site) done(calls ...call) {
