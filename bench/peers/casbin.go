@@ -59,7 +59,7 @@ func (f *field) casbinJournal(data *flatJournal, visits []workload.Visit) {
 		_, err := enforcer.AddNamedGroupingPoliciesEx(relation, rows)
 		f.failed(err)
 	}
-	requests := each(visits, func(v workload.Visit) []any { return []any{v.Subject, v.Resource, v.Action, float64(v.AccountState)} })
+	requests := workload.Map(visits, func(v workload.Visit) []any { return []any{v.Subject, v.Resource, v.Action, float64(v.AccountState)} })
 	f.add("Casbin", 1, func(i int) xacml.Decision {
 		allowed, err := enforcer.Enforce(requests[i]...)
 		if err != nil {
@@ -73,22 +73,22 @@ func (f *field) casbinRules(w workload.Rules) {
 	f.casbin(casbinModel{
 		request: "obj, act, sub, level", policy: "obj, act, sub, level, eft", effect: effects[w.Algorithm],
 		matcher: "r.sub == p.sub && r.act == p.act && r.obj == p.obj && r.level >= p.level", sharded: true,
-	}, each(w.List(), func(r workload.Rule) []string {
+	}, workload.Map(w.List(), func(r workload.Rule) []string {
 		return []string{r.Resource, r.Action, r.Role, sortable(r.MinLevel), eft(r.Effect)}
-	}), each(w.Accesses(), func(a workload.Access) []any { return []any{a.Resource, a.Action, a.Role, sortable(a.Level)} }))
+	}), workload.Map(w.Accesses(), func(a workload.Access) []any { return []any{a.Resource, a.Action, a.Role, sortable(a.Level)} }))
 }
 
 func (f *field) casbinRanges(w workload.Ranges) {
 	f.casbin(casbinModel{
 		request: "amount", policy: "low, high, eft", effect: effects[workload.FirstApplicable], matcher: "p.low <= r.amount && r.amount < p.high",
-	}, each(w.List(), func(r workload.Range) []string { return []string{sortable(r.Low), sortable(r.High), eft(r.Effect)} }),
-		each(w.Amounts(), func(amount int) []any { return []any{sortable(amount)} }))
+	}, workload.Map(w.List(), func(r workload.Range) []string { return []string{sortable(r.Low), sortable(r.High), eft(r.Effect)} }),
+		workload.Map(w.Amounts(), func(amount int) []any { return []any{sortable(amount)} }))
 }
 
 func (f *field) casbinPrefixes(w workload.Prefixes) {
 	f.casbin(casbinModel{request: "obj", policy: "obj, eft", effect: effects[workload.DenyOverrides], matcher: "keyMatch(r.obj, p.obj)"},
-		each(w.List(), func(p workload.Prefix) []string { return []string{p.Text + "*", eft(p.Effect)} }),
-		each(w.Paths(), func(path string) []any { return []any{path} }))
+		workload.Map(w.List(), func(p workload.Prefix) []string { return []string{p.Text + "*", eft(p.Effect)} }),
+		workload.Map(w.Paths(), func(path string) []any { return []any{path} }))
 }
 
 // casbinApps treats the owning organisation as one more role.
@@ -108,7 +108,7 @@ func (f *field) casbinApps(w workload.Apps) {
 	f.casbin(casbinModel{
 		request: "obj, act, task, sub1, sub2, sub3", policy: "obj, act, task, sub, eft", effect: anyAllows, sharded: true,
 		matcher: `r.obj == p.obj && r.act == p.act && (p.task == "*" || r.task == p.task) && (r.sub1 == p.sub || r.sub2 == p.sub || r.sub3 == p.sub)`,
-	}, rows, each(w.Filings(), func(filing workload.Filing) []any {
+	}, rows, workload.Map(w.Filings(), func(filing workload.Filing) []any {
 		var roles [workload.MaxRoles]string
 		copy(roles[:], orElse(filing.Roles, filing.SubjectOrg))
 		return []any{filing.Org + "/" + filing.Name, filing.Action, filing.Task, roles[0], roles[1], roles[2]}

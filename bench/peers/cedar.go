@@ -51,7 +51,7 @@ func (f *field) cedarJournal(data *flatJournal, visits []workload.Visit) {
 		add(entity("Resource", name),
 			cedar.RecordMap{"name": cedar.String(name), "inactive": cedar.Boolean(r.Inactive), "creators": setOf(r.Creators)}, tags)
 	}
-	requests := each(visits, func(v workload.Visit) cedar.Request {
+	requests := workload.Map(visits, func(v workload.Visit) cedar.Request {
 		return cedarRequest(entity("User", v.Subject), v.Action, v.Resource, cedar.RecordMap{
 			"state": cedar.Long(v.AccountState), "subject": cedar.String(v.Subject),
 			"action": cedar.String(v.Action), "revoked": cedar.String(revoked + v.Action),
@@ -68,7 +68,7 @@ func (f *field) cedarJournal(data *flatJournal, visits []workload.Visit) {
 }
 
 func (f *field) cedarRules(w workload.Rules) {
-	rules := each(w.List(), func(r workload.Rule) cedarRule {
+	rules := workload.Map(w.List(), func(r workload.Rule) cedarRule {
 		text := fmt.Sprintf("(principal == Role::%q, action == Action::%q, resource == Resource::%q)", r.Role, r.Action, r.Resource)
 		if r.MinLevel > 0 {
 			text += fmt.Sprintf(" when { context.level >= %d }", r.MinLevel)
@@ -77,24 +77,24 @@ func (f *field) cedarRules(w workload.Rules) {
 	})
 	f.cedar(w.Algorithm, rules, func(r *cedar.Request) scope {
 		return scope{string(r.Principal.ID), string(r.Action.ID), string(r.Resource.ID)}
-	}, each(w.Accesses(), func(a workload.Access) cedar.Request {
+	}, workload.Map(w.Accesses(), func(a workload.Access) cedar.Request {
 		return cedarRequest(entity("Role", a.Role), a.Action, a.Resource, cedar.RecordMap{"level": cedar.Long(a.Level)})
 	}))
 }
 
 func (f *field) cedarRanges(w workload.Ranges) {
-	f.cedar(workload.FirstApplicable, each(w.List(), func(r workload.Range) cedarRule {
+	f.cedar(workload.FirstApplicable, workload.Map(w.List(), func(r workload.Range) cedarRule {
 		return cedarRule{effect: r.Effect, text: fmt.Sprintf(
 			"(principal, action, resource) when { %d <= context.amount && context.amount < %d }", r.Low, r.High)}
-	}), nil, each(w.Amounts(), func(amount int) cedar.Request {
+	}), nil, workload.Map(w.Amounts(), func(amount int) cedar.Request {
 		return cedar.Request{Context: cedar.NewRecord(cedar.RecordMap{"amount": cedar.Long(amount)})}
 	}))
 }
 
 func (f *field) cedarPrefixes(w workload.Prefixes) {
-	f.cedar(workload.DenyOverrides, each(w.List(), func(p workload.Prefix) cedarRule {
+	f.cedar(workload.DenyOverrides, workload.Map(w.List(), func(p workload.Prefix) cedarRule {
 		return cedarRule{effect: p.Effect, text: fmt.Sprintf("(principal, action, resource) when { context.path like %q }", p.Text+"*")}
-	}), nil, each(w.Paths(), func(path string) cedar.Request {
+	}), nil, workload.Map(w.Paths(), func(path string) cedar.Request {
 		return cedar.Request{Context: cedar.NewRecord(cedar.RecordMap{"path": cedar.String(path)})}
 	}))
 }
@@ -117,7 +117,7 @@ func (f *field) cedarApps(w workload.Apps) {
 		}
 	}
 	f.cedar(workload.DenyOverrides, rules, func(r *cedar.Request) scope { return scope{resource: string(r.Resource.ID)} },
-		each(w.Filings(), func(filing workload.Filing) cedar.Request {
+		workload.Map(w.Filings(), func(filing workload.Filing) cedar.Request {
 			return cedarRequest(entity("Org", filing.SubjectOrg), filing.Action, filing.Org+"/"+filing.Name, cedar.RecordMap{
 				"roles": cedarSet(filing.Roles), "task": cedar.String(filing.Task), "action": cedar.String(filing.Action),
 			})
@@ -206,9 +206,9 @@ func cedarRequest(principal cedar.EntityUID, action, resource string, context ce
 }
 
 func cedarSet(texts []string) cedar.Set {
-	return cedar.NewSet(each(texts, func(text string) cedar.Value { return cedar.String(text) })...)
+	return cedar.NewSet(workload.Map(texts, func(text string) cedar.Value { return cedar.String(text) })...)
 }
 
 func list(texts []string) string { return "[" + quoted(texts) + "]" }
 
-func quoted(texts []string) string { return strings.Join(each(texts, strconv.Quote), ", ") }
+func quoted(texts []string) string { return strings.Join(workload.Map(texts, strconv.Quote), ", ") }

@@ -43,7 +43,7 @@ holds(subjects) if subjects["*"]
 
 func (f *field) opaJournal(data *flatJournal, visits []workload.Visit) {
 	f.opa(fmt.Sprintf(regoAmbra, quoted(irrevokables), quoted(anonymousOps), quoted(userOps)), object{"journal": data}, 1,
-		each(visits, func(v workload.Visit) object {
+		workload.Map(visits, func(v workload.Visit) object {
 			return object{"subject": v.Subject, "action": v.Action, "resource": v.Resource, "state": v.AccountState}
 		}))
 }
@@ -61,19 +61,19 @@ func (f *field) opaRules(w workload.Rules) {
 		}
 	}
 	f.opa(`decision := [rule.effect | some rule in data.rules[input.resource][input.action][input.role]; input.level >= rule.level][0]`,
-		object{"rules": byTarget}, 1, each(w.Accesses(), func(a workload.Access) object {
+		object{"rules": byTarget}, 1, workload.Map(w.Accesses(), func(a workload.Access) object {
 			return object{"resource": a.Resource, "action": a.Action, "role": a.Role, "level": a.Level}
 		}))
 }
 
 // opaRanges searches, since OPA indexes no comparison but equality.
 func (f *field) opaRanges(w workload.Ranges) {
-	rules := each(w.List(), func(r workload.Range) object {
+	rules := workload.Map(w.List(), func(r workload.Range) object {
 		return object{"low": r.Low, "high": r.High, "effect": r.Effect.String()}
 	})
 	// Trying a rule costs OPA some ten times what it costs the other peers.
 	f.opa(`decision := [rule.effect | amount := input.amount; some rule in data.rules; rule.low <= amount; amount < rule.high][0]`,
-		object{"rules": rules}, 10*len(rules), each(w.Amounts(), func(amount int) object { return object{"amount": amount} }))
+		object{"rules": rules}, 10*len(rules), workload.Map(w.Amounts(), func(amount int) object { return object{"amount": amount} }))
 }
 
 // opaPrefixes has a Rego rule for each rule, and OPA indexes their prefixes in a trie.
@@ -83,7 +83,7 @@ func (f *field) opaPrefixes(w workload.Prefixes) {
 	for _, p := range w.List() {
 		fmt.Fprintf(&module, "%s if startswith(input.path, %q)\n", strings.ToLower(p.Effect.String()), p.Text)
 	}
-	f.opa(module.String(), object{}, 1, each(w.Paths(), func(path string) object { return object{"path": path} }))
+	f.opa(module.String(), object{}, 1, workload.Map(w.Paths(), func(path string) object { return object{"path": path} }))
 }
 
 // opaApps keeps who is permitted what as data, with the owning organisation as one more role.
@@ -101,7 +101,7 @@ func (f *field) opaApps(w workload.Apps) {
 		}
 	}
 	f.opa(`decision := "Permit" if { roles := data.apps[input.org][input.app][input.action][input.task]; roles[input.roles[_]] }`,
-		object{"apps": permitted}, 1, each(w.Filings(), func(filing workload.Filing) object {
+		object{"apps": permitted}, 1, workload.Map(w.Filings(), func(filing workload.Filing) object {
 			return object{
 				"org": filing.Org, "app": filing.Name, "action": filing.Action, "task": filing.Task, "roles": orElse(filing.Roles, filing.SubjectOrg),
 			}
@@ -124,7 +124,7 @@ func (f *field) opa(module string, data object, tries int, inputs []object) {
 	if f.failed(err) {
 		return
 	}
-	options := each(inputs, func(input object) []rego.EvalOption {
+	options := workload.Map(inputs, func(input object) []rego.EvalOption {
 		parsed, err := ast.InterfaceToValue(input)
 		f.failed(err)
 		return []rego.EvalOption{

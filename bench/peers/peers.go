@@ -73,14 +73,6 @@ func permitIf(allowed bool) xacml.Decision {
 	return xacml.Deny
 }
 
-func each[T, U any](all []T, convert func(T) U) []U {
-	converted := make([]U, len(all))
-	for i, one := range all {
-		converted[i] = convert(one)
-	}
-	return converted
-}
-
 // orElse returns the values, or the fallback if there are none.
 func orElse(values []string, fallback string) []string {
 	if values == nil {

@@ -2,6 +2,7 @@ package suite
 
 import (
 	"context"
+	"slices"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -27,15 +28,22 @@ func evaluating(ctx context.Context, name string, pdp xacml.PDP, requests []*xac
 	}}
 }
 
-// interpreters returns the optimised interpreter on all requests, and the plain one on the first few.
-func interpreters(ctx context.Context, program *compiler.Program, requests []*xacml.Request, few int, options ...xacml.Option,
-) ([]measure.Contender, error) {
+// heatWith returns all contenders on a workload: the compiled ones, both interpreters, the rivals and the unit. The
+// plain interpreter gets only the first few requests.
+func (r *run) heatWith(w workload.Workload, compiled []measure.Contender, program *compiler.Program, requests []*xacml.Request, few int,
+	options ...xacml.Option,
+) (heat, error) {
 	fast, err := program.Interpreter(options...)
 	if err != nil {
-		return nil, err
+		return heat{}, err
 	}
 	slow, err := program.PlainInterpreter(options...)
-	return []measure.Contender{evaluating(ctx, optimised, fast, requests), evaluating(ctx, plain, slow, requests[:min(few, len(requests))])}, err
+	if err != nil {
+		return heat{}, err
+	}
+	interpreted := []measure.Contender{evaluating(r.ctx, optimised, fast, requests), evaluating(r.ctx, plain, slow, requests[:min(few, len(requests))])}
+	rivals, err := r.rivals(w)
+	return heat{w.Name(), slices.Concat(compiled, interpreted, rivals, []measure.Contender{hashing(requests)})}, err
 }
 
 // rivals returns the contenders that are not ours: hand-written code, and the peers if they were built.

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/xacmlc/xacmlc/bench/measure"
 	"github.com/xacmlc/xacmlc/bench/report"
 	"github.com/xacmlc/xacmlc/bench/workload"
 	"github.com/xacmlc/xacmlc/compiler"
@@ -45,7 +44,7 @@ func Groups(only *regexp.Regexp) []Group {
 // PolicyFile returns where a run keeps a workload's policy.
 func PolicyFile(w workload.Workload) string { return filepath.Join(Work, w.Name()+".xml") }
 
-// heatOf returns all contenders on a workload. The plain interpreter gets only the first few requests.
+// heatOf is heatWith for a workload whose package was generated for this run.
 func (r *run) heatOf(w workload.Standalone, few int) (heat, error) {
 	requests := w.Requests()
 	compiled, starting, err := r.packages[w.Name()](r.ctx, requests)
@@ -57,12 +56,7 @@ func (r *run) heatOf(w workload.Standalone, few int) (heat, error) {
 	if err != nil {
 		return heat{}, err
 	}
-	interpreted, err := interpreters(r.ctx, program, requests, few)
-	if err != nil {
-		return heat{}, err
-	}
-	rivals, err := r.rivals(w)
-	return heat{w.Name(), slices.Concat(compiled, interpreted, rivals, []measure.Contender{hashing(requests)})}, err
+	return r.heatWith(w, compiled, program, requests, few)
 }
 
 func conference() Group {

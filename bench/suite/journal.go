@@ -55,13 +55,9 @@ func smallJournal(r *run) error {
 	if err != nil {
 		return err
 	}
-	interpreted, err := interpreters(r.ctx, program, j.requests, len(j.requests), xacml.WithStore(j.store))
-	if err != nil {
-		return err
-	}
-	rivals, err := r.rivals(small)
+	h, err := r.heatWith(small, j.compiled, program, j.requests, len(j.requests), xacml.WithStore(j.store))
 	if err == nil {
-		err = r.race(heat{small.Name(), slices.Concat(j.compiled, interpreted, rivals, []measure.Contender{hashing(j.requests)})})
+		err = r.race(h)
 	}
 	const what = "Ambra, 1,000 articles: "
 	r.AtMost(what+"Decide against hand-written Go", r.within(small, decide, handwritten.Maps), 1)

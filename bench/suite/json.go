@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/xacmlc/xacmlc/bench/measure"
+	"github.com/xacmlc/xacmlc/bench/workload"
 	"github.com/xacmlc/xacmlc/runtime/codec"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -24,10 +25,7 @@ func jsonInAndOut(r *run) error {
 	if err != nil {
 		return err
 	}
-	documents := make([][]byte, len(j.visits))
-	for i, v := range j.visits {
-		documents[i] = v.JSON()
-	}
+	documents := workload.Map(j.visits, workload.Visit.JSON)
 	respond := measure.Contender{Name: "Respond", Requests: len(documents), Decide: func(i int) xacml.Decision {
 		return decisionIn(codec.Respond(r.ctx, j.engine, documents[i]))
 	}}

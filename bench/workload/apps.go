@@ -81,7 +81,7 @@ func (w Apps) List() []App {
 
 // Filings returns the requests. One in five is by the organisation that owns the application.
 func (w Apps) Filings() []Filing {
-	return draw(func(r *rand.Rand) Filing {
+	return draw(Requests, func(r *rand.Rand) Filing {
 		f := Filing{AppID: appID(r.IntN(int(w))), Task: strings.Clone(pick(r, tasks)), Action: strings.Clone(pick(r, appActions))}
 		if r.IntN(5) == 0 {
 			f.SubjectOrg = strings.Clone(f.Org)
@@ -106,11 +106,7 @@ func (w Apps) Policy() string {
 
 func (a App) rule(n int) string {
 	oneOf := func(always, attribute string, values ...string) string {
-		var alternatives []string
-		for _, value := range values {
-			alternatives = append(alternatives, always+x.Is(attribute, value))
-		}
-		return x.AnyOf(alternatives...)
+		return x.AnyOf(Map(values, func(value string) string { return always + x.Is(attribute, value) })...)
 	}
 	rule := a.Rules[n]
 	isApp := x.Is("resource.urn:example:org", a.Org) + x.Is("resource.urn:example:app", a.Name)
@@ -126,7 +122,7 @@ func (a App) rule(n int) string {
 
 // Requests implements [Workload].
 func (w Apps) Requests() []*xacml.Request {
-	return requests(w.Filings(), func(f Filing) *xacml.Request {
+	return Map(w.Filings(), func(f Filing) *xacml.Request {
 		id, values := "urn:example:org", []xacml.Value{own(f.SubjectOrg)}
 		if f.Roles != nil {
 			id, values = "urn:example:rolecode", nil

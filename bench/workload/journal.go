@@ -65,6 +65,10 @@ func resources(n int) []string {
 	return all
 }
 
+func triple(graph, s, p, o string) permstore.Triple {
+	return permstore.Triple{Graph: graph, Subject: s, Predicate: p, Object: o}
+}
+
 // article returns the triples about one article.
 func (j Journal) article(n int) []permstore.Triple {
 	r, names := seeded(n+1), resources(n)
@@ -72,9 +76,6 @@ func (j Journal) article(n int) []permstore.Triple {
 	state := "0"
 	if r.IntN(10) == 0 {
 		state = "1"
-	}
-	triple := func(graph, s, p, o string) permstore.Triple {
-		return permstore.Triple{Graph: graph, Subject: s, Predicate: p, Object: o}
 	}
 	triples := []permstore.Triple{
 		triple(FactsGraph, names[0], Creator, user()),
@@ -101,9 +102,7 @@ func (j Journal) article(n int) []permstore.Triple {
 // Triples iterates over the journal's data.
 func (j Journal) Triples(yield func(permstore.Triple) bool) {
 	var triples []permstore.Triple
-	add := func(graph, s, p, o string) {
-		triples = append(triples, permstore.Triple{Graph: graph, Subject: s, Predicate: p, Object: o})
-	}
+	add := func(graph, s, p, o string) { triples = append(triples, triple(graph, s, p, o)) }
 	for _, pair := range implications {
 		add(permstore.PPGraph, pair[0], permstore.Implies, pair[1])
 	}
@@ -121,8 +120,8 @@ func (j Journal) Triples(yield func(permstore.Triple) bool) {
 		}
 	}
 	for n := 0; n <= int(j); n++ {
-		for _, triple := range triples {
-			if !yield(triple) {
+		for _, t := range triples {
+			if !yield(t) {
 				return
 			}
 		}
@@ -154,18 +153,12 @@ type Visit struct {
 func (j Journal) Name() string { return fmt.Sprint("ambra", int(j)) }
 
 // Requests implements [Workload].
-func (j Journal) Requests() []*xacml.Request { return requests(j.Visits(), Visit.request) }
+func (j Journal) Requests() []*xacml.Request { return Map(j.Visits(), Visit.request) }
 
 // Visits returns requests that are uniform over the articles. A third are by someone whom the
 // article's data names. A large journal gets so many that what they read does not stay in the
 // processor's caches between passes.
-func (j Journal) Visits() []Visit {
-	r, visits := seeded(0), make([]Visit, max(Requests, int(j)/4))
-	for i := range visits {
-		visits[i] = j.visit(r)
-	}
-	return visits
-}
+func (j Journal) Visits() []Visit { return draw(max(Requests, int(j)/4), j.visit) }
 
 func (j Journal) visit(r *rand.Rand) Visit {
 	n := r.IntN(int(j))

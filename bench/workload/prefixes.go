@@ -33,7 +33,7 @@ func (w Prefixes) List() []Prefix {
 // Paths returns the requests. Three in four are aimed at some rule.
 func (w Prefixes) Paths() []string {
 	rules := w.List()
-	return draw(func(r *rand.Rand) string {
+	return draw(Requests, func(r *rand.Rand) string {
 		folder := pick(r, rules).Text
 		if r.IntN(4) == 0 {
 			folder = fmt.Sprint("/tenants/", r.IntN(int(w)), "/other/")
@@ -55,7 +55,7 @@ func (w Prefixes) Policy() string {
 
 // Requests implements [Workload].
 func (w Prefixes) Requests() []*xacml.Request {
-	return requests(w.Paths(), func(path string) *xacml.Request {
+	return Map(w.Paths(), func(path string) *xacml.Request {
 		return new(xacml.Request).Add(xacml.CategoryResource, xacml.ResourceID, own(path))
 	})
 }

@@ -32,7 +32,7 @@ func (w Ranges) List() []Range {
 
 // Amounts returns the requests.
 func (w Ranges) Amounts() []int {
-	return draw(func(r *rand.Rand) int { return r.IntN(int(w) * rangeSpacing) })
+	return draw(Requests, func(r *rand.Rand) int { return r.IntN(int(w) * rangeSpacing) })
 }
 
 // Name implements [Workload].
@@ -50,7 +50,7 @@ func (w Ranges) Policy() string {
 
 // Requests implements [Workload].
 func (w Ranges) Requests() []*xacml.Request {
-	return requests(w.Amounts(), func(amount int) *xacml.Request {
+	return Map(w.Amounts(), func(amount int) *xacml.Request {
 		return new(xacml.Request).Add(xacml.CategoryResource, "amount", xacml.IntegerValue(int64(amount)))
 	})
 }

@@ -63,7 +63,7 @@ func (w Rules) randomAccess(r *rand.Rand) Access {
 // Accesses returns the requests. Three in four are aimed at some rule.
 func (w Rules) Accesses() []Access {
 	rules := w.List()
-	return draw(func(r *rand.Rand) Access {
+	return draw(Requests, func(r *rand.Rand) Access {
 		a := w.randomAccess(r)
 		if r.IntN(4) > 0 {
 			a.Target = pick(r, rules).Target
@@ -93,7 +93,7 @@ func (w Rules) Policy() string {
 
 // Requests implements [Workload].
 func (w Rules) Requests() []*xacml.Request {
-	return requests(w.Accesses(), func(a Access) *xacml.Request {
+	return Map(w.Accesses(), func(a Access) *xacml.Request {
 		return new(xacml.Request).
 			Add(xacml.CategorySubject, "role", own(a.Role)).
 			Add(xacml.CategorySubject, "level", xacml.IntegerValue(int64(a.Level))).

@@ -40,21 +40,22 @@ func concat(count int, each func(i int) string) string {
 	return text.String()
 }
 
-// draw returns the requests of a workload in its own terms.
-func draw[T any](each func(r *rand.Rand) T) []T {
-	r, all := seeded(0), make([]T, Requests)
+// draw returns so many requests of a workload in its own terms.
+func draw[T any](count int, each func(r *rand.Rand) T) []T {
+	r, all := seeded(0), make([]T, count)
 	for i := range all {
 		all[i] = each(r)
 	}
 	return all
 }
 
-func requests[T any](all []T, each func(T) *xacml.Request) []*xacml.Request {
-	general := make([]*xacml.Request, len(all))
+// Map converts each of a workload's rules or requests.
+func Map[T, U any](all []T, convert func(T) U) []U {
+	converted := make([]U, len(all))
 	for i, one := range all {
-		general[i] = each(one)
+		converted[i] = convert(one)
 	}
-	return general
+	return converted
 }
 
 func effect(r *rand.Rand) xacml.Decision {
