@@ -3,6 +3,8 @@
 //
 //	func main() { Serve(Extensions()) }
 //
+// Data types have a program of their own, which every command needs to check literals.
+//
 // Its files are removed as soon as it has started, and it exits when its pipe closes. So however
 // xacmlc ends, nothing is left running or on disk.
 
@@ -24,6 +26,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/dave/jennifer/jen"
 	"golang.org/x/tools/go/packages"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/hostfunc/remote"
@@ -35,6 +38,8 @@ const signalGrace = 5 * time.Second
 // helper is the program for some marked functions. It is safe for concurrent use.
 type helper struct {
 	marked []marked
+	// ofDataTypes is set if they are data types. Otherwise they are functions and algorithms.
+	ofDataTypes bool
 	// dir is where the program is built. It lies below the import path scope, if that is not empty,
 	// so that the internal packages of scope can be imported.
 	dir, scope string
@@ -46,17 +51,19 @@ type helper struct {
 	broken error
 }
 
-// helperFor returns a helper that can import the package. One serves all packages, so that they
+// helperFor returns a helper of that kind that can import the package. One serves all packages, so that they
 // share their state as in generated code, unless no folder may import them all.
-func (f *finder) helperFor(pkg *packages.Package) *helper {
+func (f *finder) helperFor(pkg *packages.Package, ofDataTypes bool) *helper {
 	scope := ""
 	if i := strings.LastIndex(pkg.PkgPath+"/", "/internal/"); i >= 0 && pkg.Module != nil && pkg.Module.Main {
 		scope = pkg.PkgPath[:i]
 	}
 	below := func(path, scope string) bool { return scope == "" || strings.HasPrefix(path+"/", scope+"/") }
-	i := slices.IndexFunc(f.helpers, func(h *helper) bool { return below(h.scope, scope) || below(scope, h.scope) })
+	i := slices.IndexFunc(f.helpers, func(h *helper) bool {
+		return h.ofDataTypes == ofDataTypes && (below(h.scope, scope) || below(scope, h.scope))
+	})
 	if i < 0 {
-		i, f.helpers = len(f.helpers), append(f.helpers, &helper{dir: resolve(".")})
+		i, f.helpers = len(f.helpers), append(f.helpers, &helper{ofDataTypes: ofDataTypes, dir: resolve(".")})
 	}
 	h := f.helpers[i]
 	if !below(h.scope, scope) {
@@ -114,14 +121,32 @@ func deferSignals(ctx context.Context) (_ context.Context, resume func()) {
 	}
 }
 
+// sources returns the files of the program, by name.
+func (h *helper) sources() (map[string]string, error) {
+	sources := remote.ServerSource(h.ofDataTypes)
+	if !h.ofDataTypes {
+		extensions, err := generateExtensions("main", h.marked)
+		sources["extensions.go"], sources["main.go"] = string(extensions), "package main\n\nfunc main() { Serve(Extensions()) }\n"
+		return sources, err
+	}
+	file, byID := jen.NewFile("main"), jen.Dict{}
+	for _, m := range h.marked {
+		file.ImportAlias(m.Func.Package, "host")
+		byID[jen.Lit(m.id)] = qualified(m.Func)
+	}
+	file.Func().Id("main").Params().Block(jen.Id("ServeDataTypes").Call(jen.Id("map[string]func(string) (string, error)").Values(byID)))
+	var main strings.Builder
+	err := file.Render(&main)
+	sources["main.go"] = main.String()
+	return sources, err
+}
+
 // build compiles the program for this machine. An overlay puts its source in h.dir without writing there.
 func (h *helper) build(ctx context.Context, program string) error {
-	extensions, err := generateExtensions("main", h.marked)
+	sources, err := h.sources()
 	if err != nil {
 		return err
 	}
-	sources := remote.ServerSource()
-	sources["extensions.go"], sources["main.go"] = string(extensions), "package main\n\nfunc main() { Serve(Extensions()) }\n"
 
 	overlay, replacements := filepath.Join(h.scratch, "overlay.json"), map[string]string{}
 	args := []string{"build", "-buildvcs=false", "-overlay", overlay, "-o", program}

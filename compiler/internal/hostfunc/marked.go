@@ -62,7 +62,7 @@ func (p *Packages) Close() {
 
 // mark adds a directive's function to the helper that will run it.
 func (f *finder) mark(d directive, direct function.Direct, signature xacml.Function) *helper {
-	h := f.helperFor(d.pkg)
+	h := f.helperFor(d.pkg, d.verb == "datatype")
 	h.marked = append(h.marked, marked{d.verb, d.id, direct, signature})
 	return h
 }

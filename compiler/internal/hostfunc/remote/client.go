@@ -11,7 +11,7 @@ import (
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
-// Client calls a process that runs [Serve]. It is safe for concurrent use.
+// Client calls a process that runs [Serve] or [ServeDataTypes]. It is safe for concurrent use.
 //
 // A panic in the process is a panic of the call. If the context of a call ends, the process is killed.
 type Client struct {
@@ -121,7 +121,7 @@ func (c *Client) Combine(ctx context.Context, id string, parameters []xacml.Comb
 		return xacml.Indeterminate, err
 	}
 	reply, err := c.exchange(ctx, call, children)
-	return reply.Decision, err
+	return xacml.Decision(reply.Decision), err
 }
 
 // exchange sends a call, evaluates the children that the server asks for, and returns its last reply.
@@ -140,7 +140,7 @@ func (c *Client) exchange(ctx context.Context, next message, children []xacml.Ch
 		case reply := <-inbox:
 			switch reply.Kind {
 			case evaluateChild:
-				next = message{Kind: childDecided, Decision: children[reply.Child].Evaluate()}
+				next = message{Kind: childDecided, Decision: uint8(children[reply.Child].Evaluate())}
 			case returned:
 				return reply, nil
 			case panicked:

@@ -11,25 +11,28 @@
 //	1: the child is Permit       →
 //	                             ←  1: return Permit
 //
-// The server is compiled from [ServerSource] in the user's module, against whichever release of
-// runtime/xacml that module has. So protocol.go and server.go import only that package and the
-// standard library, and use only what its first release had.
+// The server is compiled from [ServerSource] in the user's module. That of data types needs only the
+// standard library, so a module can run check and gen before it requires xacmlc.
 package remote
 
 import (
-	_ "embed"
+	"embed"
 	"strings"
 )
 
-var (
-	//go:embed protocol.go
-	protocolSource string
-	//go:embed server.go
-	serverSource string
-)
+//go:embed protocol.go server.go value.go functions.go
+var source embed.FS
 
-// ServerSource returns the files, by name, that declare [Serve] in a package main.
-func ServerSource() map[string]string {
-	inMain := func(source string) string { return strings.Replace(source, "package remote", "package main", 1) }
-	return map[string]string{"protocol.go": inMain(protocolSource), "server.go": inMain(serverSource)}
+// ServerSource returns the files of a package main, by name, that declare [ServeDataTypes], and
+// unless only that is wanted, [Serve].
+func ServerSource(dataTypesOnly bool) map[string]string {
+	names, files := []string{"protocol.go", "server.go"}, map[string]string{}
+	if !dataTypesOnly {
+		names = append(names, "value.go", "functions.go")
+	}
+	for _, name := range names {
+		text, _ := source.ReadFile(name) // it is embedded
+		files[name] = strings.Replace(string(text), "package remote", "package main", 1)
+	}
+	return files
 }
