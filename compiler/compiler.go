@@ -16,6 +16,7 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
 	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
+	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -103,7 +104,7 @@ func load(options Options, sources []policyfile.Source) (*Program, error) {
 	settings.Add(language.Extensions{Functions: options.Functions, DataTypes: options.DataTypes, Algorithms: options.Algorithms})
 	program, diagnostics := driver.Load(sources, settings)
 	if program == nil {
-		return nil, newError(diagnostics)
+		return nil, &Error{Diagnostics: export(diagnostics), text: diag.Text(diag.Errors(diagnostics))}
 	}
 	return (*Program)(program), nil
 }

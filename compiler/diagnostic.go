@@ -1,8 +1,6 @@
 package compiler
 
 import (
-	"strings"
-
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 )
 
@@ -22,7 +20,7 @@ type Diagnostic struct {
 func (d Diagnostic) String() string {
 	inner := diag.Diagnostic{Code: d.Code, Message: d.Message}
 	if d.Path != "" {
-		inner.Pos = diag.Pos{File: &diag.File{Path: d.Path}, Line: int32(d.Line), Column: int32(d.Column)}
+		inner.Pos = diag.At(&diag.File{Path: d.Path}, d.Line, d.Column)
 	}
 	if d.Warning {
 		inner.Severity = diag.Warning
@@ -39,18 +37,6 @@ type Error struct {
 
 // Error lists the errors as the xacmlc command does, each with its source line.
 func (e *Error) Error() string { return e.text }
-
-func newError(diagnostics []diag.Diagnostic) *Error {
-	var failures []diag.Diagnostic
-	for _, d := range diagnostics {
-		if d.Severity == diag.Error {
-			failures = append(failures, d)
-		}
-	}
-	var text strings.Builder
-	diag.Print(&text, failures, false)
-	return &Error{Diagnostics: export(diagnostics), text: strings.TrimSuffix(text.String(), "\n")}
-}
 
 func export(diagnostics []diag.Diagnostic) []Diagnostic {
 	var exported []Diagnostic

@@ -135,9 +135,7 @@ func failure(list *diag.List, err error) error {
 	if err != nil {
 		return err
 	}
-	var text strings.Builder
-	diag.Print(&text, slices.DeleteFunc(list.Sorted(), func(d diag.Diagnostic) bool { return d.Severity != diag.Error }), false)
-	return errors.New(strings.TrimSuffix(text.String(), "\n"))
+	return errors.New(diag.Text(diag.Errors(list.Sorted())))
 }
 
 // selectedNames returns the names of the PDPs to load.

@@ -50,7 +50,7 @@ fails the check. It also warns of what is valid but probably a mistake:
 			}
 			diagnostics = slices.DeleteFunc(diagnostics, func(d diag.Diagnostic) bool { return slices.Contains(ignored, d.Code) })
 			for i, d := range diagnostics {
-				if policies.strict && lint.Summaries[d.Code] != "" {
+				if policies.config.Strict && lint.Summaries[d.Code] != "" {
 					diagnostics[i] = d.AsError()
 				}
 			}
@@ -62,7 +62,7 @@ fails the check. It also warns of what is valid but probably a mistake:
 			default:
 				diag.Print(cmd.ErrOrStderr(), diagnostics, colourful(cmd.ErrOrStderr()))
 			}
-			if err == nil && (program == nil || diag.HasErrors(diagnostics)) {
+			if err == nil && (program == nil || len(diag.Errors(diagnostics)) > 0) {
 				return command.ErrReported
 			}
 			return err

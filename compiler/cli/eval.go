@@ -42,12 +42,8 @@ that cannot be read gets an Indeterminate that says why.`,
 			if err != nil {
 				return err
 			}
-			engine, out := settingsFilter{interpreter, policies.plan}, bufio.NewWriter(cmd.OutOrStdout())
-			for request, err := range inputs.requests(cmd) {
-				if err != nil {
-					_ = out.Flush()
-					return err
-				}
+			engine := settingsFilter{interpreter, policies.plan}
+			return inputs.answer(cmd, func(out *bufio.Writer, request []byte) error {
 				var response []byte
 				if inputs.byLine() && wire.Detect(request) != wire.JSON {
 					// Whatever a line holds, its answer is one line of JSON.
@@ -55,11 +51,9 @@ that cannot be read gets an Indeterminate that says why.`,
 				} else {
 					response, _, _ = wire.Respond(cmd.Context(), nil, engine, request, wire.Options{Children: policies.children()})
 				}
-				if _, err := out.Write(append(response, '\n')); err != nil {
-					return err
-				}
-			}
-			return out.Flush()
+				_, err := out.Write(append(response, '\n'))
+				return err
+			})
 		}),
 	}
 	policies.register(cmd, h)

@@ -48,20 +48,13 @@ It reads requests as eval does, and explains each decision of a multiple request
 				return err
 			}
 			explainer.Screen, explainer.Children = policies.plan.Screen, policies.children()
-			out := explanationWriter{out: bufio.NewWriter(cmd.OutOrStdout()), asJSON: asJSON, colour: colourful(cmd.OutOrStdout())}
-			for request, err := range inputs.requests(cmd) {
-				if err != nil {
-					_ = out.out.Flush()
-					return err
+			w := explanationWriter{asJSON: asJSON, colour: colourful(cmd.OutOrStdout())}
+			return inputs.answer(cmd, func(out *bufio.Writer, request []byte) error {
+				if w.out = out; inputs.byLine() {
+					w.request++
 				}
-				if inputs.byLine() {
-					out.request++
-				}
-				if err := out.explain(cmd.Context(), explainer, request, view); err != nil {
-					return err
-				}
-			}
-			return out.out.Flush()
+				return w.explain(cmd.Context(), explainer, request, view)
+			})
 		}),
 	}
 	policies.register(cmd, h)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/compiler/internal/gen"
 	"github.com/xacmlc/xacmlc/internal/process/command"
 )
 
@@ -25,7 +25,7 @@ leaves unchanged files alone, and replaces or removes only files that it generat
   xacmlc gen --pkg authz --out authz --funcs ./authzfuncs policies
   xacmlc gen --pkg authz --out authz --check policies`,
 		RunE: command.Action(func(cmd *cobra.Command, paths []string) error {
-			if err := driver.CheckPackageName(pkg); err != nil {
+			if err := gen.CheckPackageName(pkg); err != nil {
 				return command.UsageError(fmt.Errorf("--pkg: %w", err))
 			}
 			if policies.out == "" {

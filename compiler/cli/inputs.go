@@ -3,10 +3,10 @@ package cli
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"os"
 	"path/filepath"
 	"slices"
@@ -16,6 +16,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/compiler/internal/tools/cases"
 	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpflags"
 	"github.com/xacmlc/xacmlc/internal/text/textenc"
@@ -65,25 +66,20 @@ func (f *decisionFlags) engineOptions(cmd *cobra.Command, policies *policyFlags,
 		return nil, err
 	}
 	store := permstore.New()
-	if f.data == "" && f.storeInCases {
-		return append(options, xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
-	}
-	if f.data == "" {
-		if slices.ContainsFunc(usage.Functions, func(f *ir.Function) bool { return f.Purity == ir.ReadsStore }) {
-			return nil, errors.New("the policies read the permission store; give its content with --data FILE.nq")
+	switch {
+	case f.data != "":
+		var err error
+		if store, err = cases.ReadStore(ctx, f.data); err != nil {
+			return nil, err
 		}
+		if store.Status().Triples == 0 {
+			cmd.PrintErrf("xacmlc: warning: %s holds no triples; on an empty store, a policy may permit everything\n", f.data)
+		}
+	case f.storeInCases:
+	case usage.ReadsStore:
+		return nil, errors.New("the policies read the permission store; give its content with --data FILE.nq")
+	default:
 		return options, policies.prepare(ctx, cmd.ErrOrStderr(), nil)
-	}
-	file, err := os.Open(f.data)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	if err := store.Import(ctx, file); err != nil {
-		return nil, fmt.Errorf("%s: %w", f.data, err)
-	}
-	if store.Status().Triples == 0 {
-		cmd.PrintErrf("xacmlc: warning: %s holds no triples; on an empty store, a policy may permit everything\n", f.data)
 	}
 	return append(options, xacml.WithStore(store)), policies.prepare(ctx, cmd.ErrOrStderr(), store)
 }
@@ -101,42 +97,46 @@ func missingFunctions(usage analysis.Usage, given xacml.Config) (ids []string) {
 
 func (f *decisionFlags) byLine() bool { return strings.EqualFold(filepath.Ext(f.request), ".jsonl") }
 
-// requests yields the request, or each line of a JSON Lines file that is not blank. One that is
-// too large is cut just past the limit, so that it is refused like any other bad request.
-func (f *decisionFlags) requests(cmd *cobra.Command) iter.Seq2[[]byte, error] {
-	return func(yield func([]byte, error) bool) {
-		in := cmd.InOrStdin()
-		if f.request != "-" {
-			file, err := os.Open(f.request)
-			if err != nil {
-				yield(nil, err)
-				return
-			}
-			defer func() { _ = file.Close() }()
-			in = file
+// answer calls each with the request, or with each line of a JSON Lines file that is not blank, and
+// with standard output. A request that is too large is cut just past the limit, so that it is refused
+// like any other bad one.
+func (f *decisionFlags) answer(cmd *cobra.Command, each func(out *bufio.Writer, request []byte) error) (err error) {
+	in, out := cmd.InOrStdin(), bufio.NewWriter(cmd.OutOrStdout())
+	defer func() { err = cmp.Or(err, out.Flush()) }()
+	if f.request != "-" {
+		file, err := os.Open(f.request)
+		if err != nil {
+			return err
 		}
-		if !f.byLine() {
-			yield(io.ReadAll(io.LimitReader(in, wire.MaxRequestBytes+1)))
-			return
+		defer func() { _ = file.Close() }()
+		in = file
+	}
+	if !f.byLine() {
+		request, err := io.ReadAll(io.LimitReader(in, wire.MaxRequestBytes+1))
+		if err != nil {
+			return err
 		}
-		lines, err := asUTF8(bufio.NewReader(in))
-		empty := true
-		for err == nil {
-			var line []byte
-			if line, err = readLine(lines); len(bytes.TrimSpace(line)) == 0 {
-				continue
-			}
-			if empty = false; !yield(line, nil) {
-				return
-			}
+		return each(out, request)
+	}
+	lines, err := asUTF8(bufio.NewReader(in))
+	empty := true
+	for err == nil {
+		var line []byte
+		if line, err = readLine(lines); len(bytes.TrimSpace(line)) == 0 {
+			continue
 		}
-		if empty && errors.Is(err, io.EOF) {
-			err = errors.New("the file holds no request")
-		}
-		if !errors.Is(err, io.EOF) {
-			yield(nil, fmt.Errorf("%s: %w", f.request, err))
+		empty = false
+		if err := each(out, line); err != nil {
+			return err
 		}
 	}
+	switch {
+	case !errors.Is(err, io.EOF):
+		return fmt.Errorf("%s: %w", f.request, err)
+	case empty:
+		return fmt.Errorf("%s: the file holds no request", f.request)
+	}
+	return nil
 }
 
 // asUTF8 decodes text in UTF-16 or UTF-32. UTF-8 streams on, so that a bad byte spoils one line only.

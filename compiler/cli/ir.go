@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
-	"github.com/xacmlc/xacmlc/compiler/internal/plan"
 	"github.com/xacmlc/xacmlc/internal/process/command"
 )
 
@@ -40,13 +40,7 @@ for people and may change. The passes, in order:
 			if err != nil {
 				return err
 			}
-			tree := plan.Plain(program.Plain())
-			if after != frontStage {
-				if tree, err = opt.Run(program.Plain(), after); err != nil {
-					return err
-				}
-			}
-			return tree.Print(cmd.OutOrStdout())
+			return opt.Through(program.Plain(), cmp.Or(after, stages[len(stages)-1])).Print(cmd.OutOrStdout())
 		}),
 	}
 	policies.register(cmd, h)

@@ -10,7 +10,6 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
 	"github.com/xacmlc/xacmlc/compiler/internal/hostfunc"
-	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
 	"github.com/xacmlc/xacmlc/internal/config/pdpflags"
 	"github.com/xacmlc/xacmlc/internal/process/command"
@@ -21,9 +20,7 @@ import (
 type policyFlags struct {
 	host *host
 
-	root, combine string
-	strict        bool
-	funcs         []string
+	funcs []string
 	// out is the folder that gen writes, which the packages of --funcs must not import.
 	out string
 
@@ -37,14 +34,8 @@ type policyFlags struct {
 func (f *policyFlags) register(cmd *cobra.Command, h *host) {
 	f.host = h
 	flags := cmd.Flags()
-	flags.StringVar(&f.root, "root", "", "`ID` of the root policy or policy set (default: those that nothing refers to)")
-	flags.StringVar(&f.combine, "combine", "", "`ALGORITHM` that combines the roots (default only-one-applicable)")
-	flags.BoolVar(&f.strict, "strict", false, "treat warnings about the policies as errors")
 	flags.StringArrayVar(&f.funcs, "funcs", nil, "Go `PACKAGE` with functions marked //xacml:function; may be repeated")
-	must(cmd.RegisterFlagCompletionFunc("root", cobra.NoFileCompletions))
-	must(cmd.RegisterFlagCompletionFunc("combine", cobra.FixedCompletions(language.AlgorithmNames(), cobra.ShellCompDirectiveNoFileComp)))
 	must(cmd.MarkFlagDirname("funcs"))
-	cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"xml", "xacml"}, cobra.ShellCompDirectiveFilterFileExt)
 	f.config.Register(cmd)
 	flags.StringArrayVar(&f.classes, "class", nil, "accept a class `NAME` in the configuration that your program registers; may be repeated")
 }
@@ -64,7 +55,7 @@ func (f *policyFlags) load(cmd *cobra.Command, paths []string) (*driver.Program,
 
 // compile returns no program if a diagnostic is an error, and an error if it could not start.
 func (f *policyFlags) compile(ctx context.Context, paths []string) (*driver.Program, []diag.Diagnostic, error) {
-	options := driver.Options{Options: front.Options{Root: f.root, Combine: f.combine, Strict: f.strict}}
+	options := driver.Options{Options: front.Options{Root: f.config.Root, Combine: f.config.Combine, Strict: f.config.Strict}}
 	// Test compiles again for a file that names another root.
 	if len(f.funcs) > 0 && !f.host.loaded {
 		marked, diagnostics := hostfunc.Load(ctx, f.funcs, f.out)

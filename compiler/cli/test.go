@@ -38,7 +38,7 @@ func (f *caseFlags) run(cmd *cobra.Command, policyPaths []string, program *drive
 	location := f.inputs.engine.Location(f.policies.host.Extensions...)
 	suite, diagnostics := cases.Loader{Program: program, Location: location, Elsewhere: func(root string) *driver.Program {
 		policies := f.policies
-		policies.root, policies.combine = root, ""
+		policies.config.Root, policies.config.Combine = root, ""
 		program, _, _ := policies.compile(cmd.Context(), policyPaths)
 		return program
 	}}.Load(f.paths...)

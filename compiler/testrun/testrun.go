@@ -7,8 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"strings"
 	"testing"
 
 	"github.com/xacmlc/xacmlc/compiler"
@@ -19,7 +17,6 @@ import (
 	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
-	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -67,7 +64,7 @@ func (o Options) run(ctx context.Context, warnings io.Writer, generated func(...
 	if len(o.Funcs) > 0 {
 		found, diagnostics := hostfunc.Load(ctx, o.Funcs, "")
 		if len(diagnostics) > 0 {
-			return asError(diagnostics)
+			return errors.New(diag.Text(diagnostics))
 		}
 		defer found.Close()
 		// A helper program would lack what the test has set up, and so explain another decision.
@@ -80,7 +77,7 @@ func (o Options) run(ctx context.Context, warnings io.Writer, generated func(...
 	}
 	program, diagnostics := load(o.Compiler.Root)
 	if program == nil {
-		return asError(diagnostics)
+		return errors.New(diag.Text(diagnostics))
 	}
 	if o.Fingerprint != "" && o.Fingerprint != program.Plain().Fingerprint {
 		return errors.New("the package was not generated from these policies and flags; run go generate")
@@ -88,7 +85,7 @@ func (o Options) run(ctx context.Context, warnings io.Writer, generated func(...
 	elsewhere := func(root string) *driver.Program { program, _ := load(root); return program }
 	suite, diagnostics := cases.Loader{Program: program, Elsewhere: elsewhere, Location: language.Apply(o.Engine).Location}.Load(o.Cases...)
 	if suite == nil {
-		return asError(diagnostics)
+		return errors.New(diag.Text(diagnostics))
 	}
 	diag.Print(warnings, diagnostics, false)
 	engine, err := o.engineOptions(ctx)
@@ -105,20 +102,6 @@ func (o Options) engineOptions(ctx context.Context) ([]xacml.Option, error) {
 	if o.Data == "" {
 		return o.Engine, nil
 	}
-	file, err := os.Open(o.Data)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	store := permstore.New()
-	if err := store.Import(ctx, file); err != nil {
-		return nil, fmt.Errorf("%s: %w", o.Data, err)
-	}
-	return append([]xacml.Option{xacml.WithStore(store)}, o.Engine...), nil
-}
-
-func asError(diagnostics []diag.Diagnostic) error {
-	var text strings.Builder
-	diag.Print(&text, diagnostics, false)
-	return errors.New(strings.TrimSpace(text.String()))
+	store, err := cases.ReadStore(ctx, o.Data)
+	return append([]xacml.Option{xacml.WithStore(store)}, o.Engine...), err
 }

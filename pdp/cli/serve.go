@@ -58,9 +58,6 @@ decision log. POST /reload and POST /store/writes are off until there is a beare
 	f.engine.Register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:8181", "`ADDR` to listen on; :PORT is loopback, and 0.0.0.0:PORT every interface")
-	flags.StringVar(&f.policies.Root, "root", "", "`ID` of the root policy or policy set (default: those that nothing refers to)")
-	flags.StringVar(&f.policies.Combine, "combine", "", "`ALGORITHM` that combines the roots (default only-one-applicable)")
-	flags.BoolVar(&f.policies.Strict, "strict", false, "treat warnings about the policies as errors")
 	flags.DurationVar(&f.policies.URLTimeout, "url-timeout", 30*time.Second, "time limit for fetching a policy from a URL")
 	flags.DurationVar(&f.watch, "watch", 500*time.Millisecond, "how often to look for changed files; 0 is never")
 	flags.StringVar(&f.tokenFile, "token-file", "", "`FILE` with the bearer token for writes and reloads (default $"+tokenVariable+")")
@@ -73,8 +70,6 @@ decision log. POST /reload and POST /store/writes are off until there is a beare
 	flags.IntVar(&f.server.MaxRequestBytes, "max-request-bytes", 4<<20, "size of the largest request, as sent and once decompressed")
 	flags.IntVar(&f.server.MaxDecisions, "max-decisions", 10_000, "most decisions in one request")
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
-	cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"xml", "xacml"}, cobra.ShellCompDirectiveFilterFileExt)
-	_ = cmd.RegisterFlagCompletionFunc("combine", cobra.FixedCompletions(language.AlgorithmNames(), cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
 
@@ -165,6 +160,7 @@ func (f *serveFlags) run(cmd *cobra.Command, paths []string) (err error) {
 func (f *serveFlags) load(ctx context.Context, paths []string, log *slog.Logger) (*pdp.Set, *pdp.PDP, error) {
 	options := f.policies
 	options.Policies, options.Config, options.Only = paths, f.config.Config, []string{cmp.Or(f.config.PDP, pdp.Default)}
+	options.Root, options.Combine, options.Strict = f.config.Root, f.config.Combine, f.config.Strict
 	options.Settings, options.Properties = f.config.Settings, f.config.Properties
 	options.Store, options.Engine, options.Logger = f.server.Store, f.engine.Options(), log
 	options.Extensions, options.ResourceFinder, options.Classes = f.host.Extensions, f.host.ResourceFinder, f.host.Classes

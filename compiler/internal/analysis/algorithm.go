@@ -43,15 +43,25 @@ func Miscounted(p *ir.Policy) bool {
 	return p.Algorithm == ir.OnPermitApplySecond && len(p.Children) != 2 && len(p.Children) != 3
 }
 
+// Nodes returns the policies, or the rules, that root reaches: each once, in document order.
+func Nodes[N ir.Node](root *ir.Policy) (nodes []N) {
+	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
+		if wanted, ok := node.(N); ok {
+			nodes = append(nodes, wanted)
+		}
+	}})
+	return nodes
+}
+
 // Parents counts the places where each policy below root is a child.
 func Parents(root *ir.Policy) map[*ir.Policy]int {
 	counts := map[*ir.Policy]int{}
-	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
-		if parent, ok := node.(*ir.Policy); ok && parent.IsSet {
-			for _, child := range parent.Children {
-				counts[child.(*ir.Policy)]++
+	for _, parent := range Nodes[*ir.Policy](root) {
+		for _, child := range parent.Children {
+			if policy, ok := child.(*ir.Policy); ok {
+				counts[policy]++
 			}
 		}
-	}})
+	}
 	return counts
 }

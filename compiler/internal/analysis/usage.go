@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/function"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
@@ -20,6 +21,8 @@ type Usage struct {
 	connections []string
 	// ReadsContent is set if a selector or an XPath function reads the request's content.
 	ReadsContent bool
+	// ReadsStore is set if a function reads the permission store.
+	ReadsStore bool
 }
 
 // UsageOf returns the usage of a program.
@@ -31,6 +34,7 @@ func UsageOf(p *ir.Program) Usage {
 			functions[f] = true
 			u.Functions = append(u.Functions, f)
 			u.ReadsContent = u.ReadsContent || f.Purity == ir.ReadsRequest
+			u.ReadsStore = u.ReadsStore || f.Purity == ir.ReadsStore
 		}
 	}
 	ir.Walk(p.Root, ir.Visitor{
@@ -67,7 +71,7 @@ func (u *Usage) noteConnection(call *ir.Apply) {
 func (u Usage) Needs(direct map[string]function.Direct) impl.Needs {
 	needs := impl.Needs{Attributes: make([]*impl.Attribute, len(u.Attributes))}
 	for i, d := range u.Attributes {
-		needs.Attributes[i] = Attribute(d.Name)
+		needs.Attributes[i] = language.Attribute(d.Name)
 	}
 	for _, f := range u.Functions {
 		switch {
@@ -91,11 +95,6 @@ func (u Usage) Needs(direct map[string]function.Direct) impl.Needs {
 		needs.Algorithms = append(needs.Algorithms, xacml.Algorithm{ID: algorithm})
 	}
 	return needs
-}
-
-// Attribute returns the run-time form of an attribute's name.
-func Attribute(name xacml.AttributeName) *impl.Attribute {
-	return &impl.Attribute{Category: name.Category, ID: name.ID, DataType: name.DataType, Issuer: name.Issuer}
 }
 
 // NamesOf returns the short names of the attributes that a program reads.

@@ -5,10 +5,7 @@
 package driver
 
 import (
-	"fmt"
-	"go/token"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/front"
@@ -32,7 +29,7 @@ type Options struct {
 // Program is a checked program. It is safe for concurrent use.
 type Program struct {
 	plain      *ir.Program
-	optimised  func() (*plan.Plan, error)
+	optimised  func() *plan.Plan
 	warnings   []diag.Diagnostic
 	registered []xacml.Option
 	symbols    function.Symbols
@@ -51,7 +48,7 @@ func Load(sources []policyfile.Source, options Options) (*Program, []diag.Diagno
 		}
 		diagnostics = append(diagnostics, d)
 	}
-	if diag.Sort(diagnostics); diag.HasErrors(diagnostics) {
+	if diag.Sort(diagnostics); len(diag.Errors(diagnostics)) > 0 {
 		return nil, diagnostics
 	}
 	p := newProgram(plain, options.Extensions.Options())
@@ -60,7 +57,7 @@ func Load(sources []policyfile.Source, options Options) (*Program, []diag.Diagno
 }
 
 func newProgram(plain *ir.Program, registered []xacml.Option) *Program {
-	return &Program{plain: plain, registered: registered, optimised: sync.OnceValues(func() (*plan.Plan, error) { return opt.Run(plain, "") })}
+	return &Program{plain: plain, registered: registered, optimised: sync.OnceValue(func() *plan.Plan { return opt.Run(plain) })}
 }
 
 // WithRoot returns the program whose root is a policy of p's plain tree. The two share that tree's
@@ -82,30 +79,12 @@ func (p *Program) Warnings() []diag.Diagnostic { return p.warnings }
 func (p *Program) Interpreter(optimise bool, options ...xacml.Option) (*interp.Engine, error) {
 	tree := plan.Plain(p.plain)
 	if optimise {
-		var err error
-		if tree, err = p.optimised(); err != nil {
-			return nil, err
-		}
+		tree = p.optimised()
 	}
 	return interp.New(tree, slices.Concat(p.registered, options)...)
 }
 
 // Generate returns the files of a Go package.
 func (p *Program) Generate(pkg string) ([]gen.File, error) {
-	if err := CheckPackageName(pkg); err != nil {
-		return nil, err
-	}
-	tree, err := p.optimised()
-	if err != nil {
-		return nil, err
-	}
-	return gen.Generate(tree, pkg, gen.Options{Symbols: p.symbols})
-}
-
-// CheckPackageName reports whether a generated package can have this name.
-func CheckPackageName(name string) error {
-	if !token.IsIdentifier(name) || name == "_" || name == "init" || strings.HasSuffix(name, "_test") {
-		return fmt.Errorf("%q cannot be the name of a Go package; use a plain lower-case word such as authz", name)
-	}
-	return nil
+	return gen.Generate(p.optimised(), pkg, gen.Options{Symbols: p.symbols})
 }

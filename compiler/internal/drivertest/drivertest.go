@@ -8,10 +8,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/compiler/internal/front"
 	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	"github.com/xacmlc/xacmlc/internal/testsupport/randpolicy"
-	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
 // Load compiles documents, which are called 0.xml, 1.xml and so on. The first is the root. They
@@ -24,15 +24,7 @@ func Load(t testing.TB, documents ...string) *driver.Program {
 		sources = append(sources, policyfile.Source{Path: name, Name: name, Content: []byte(document), Role: policyfile.ReferenceOnly})
 	}
 	sources[0].Role = policyfile.Root
-	var (
-		config  xacml.Config
-		options driver.Options
-	)
-	for _, option := range randpolicy.Options() {
-		option(&config)
-	}
-	options.Add(language.Extensions{Functions: config.Functions, Algorithms: config.Algorithms})
-	program, diagnostics := driver.Load(sources, options)
+	program, diagnostics := driver.Load(sources, driver.Options{Options: front.Options{Extensions: language.FromOptions(randpolicy.Options())}})
 	require.NotNil(t, program, "%v", diagnostics)
 	return program
 }

@@ -94,7 +94,7 @@ func FuzzLoad(f *testing.F) {
 	options.Algorithms = []xacml.Algorithm{{ID: "urn:vote"}}
 	f.Fuzz(func(t *testing.T, content []byte) {
 		program, diagnostics := front.Load([]policyfile.Source{other, {Path: "f.xml", Content: content, Found: true}}, options)
-		require.Equal(t, program == nil, diag.HasErrors(diagnostics))
+		require.Equal(t, program == nil, len(diag.Errors(diagnostics)) > 0)
 		var text strings.Builder
 		diag.Print(&text, diagnostics, false)
 		require.NotContains(t, text.String(), "\x1b")

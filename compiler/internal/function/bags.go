@@ -45,7 +45,7 @@ func bagOf(one, bag ir.Type) *Definition {
 	f := entry(gather, bag, []ir.Type{one}, func(_ *impl.Context, args []Datum) Datum {
 		values := make([]xacml.Value, len(args))
 		for i, arg := range args {
-			values[i] = valueOf(arg)
+			values[i] = impl.Sole(arg)
 		}
 		return gather(values...)
 	}).variadic()
@@ -57,12 +57,12 @@ func isIn(one, bag ir.Type, goEquality bool) *Definition {
 	if goEquality {
 		f := impl.IsIn[xacml.Value]
 		return entry(f, booleanType.single(), []ir.Type{one, bag}, func(_ *impl.Context, args []Datum) Datum {
-			return booleanType.box(f(valueOf(args[0]), args[1]))
+			return booleanType.box(f(impl.Sole(args[0]), args[1]))
 		})
 	}
 	f := impl.EqualIsIn[xacml.Value]
 	return entryC(f, booleanType.single(), []ir.Type{one, bag}, func(c *impl.Context, args []Datum) Datum {
-		return booleanType.box(f(c, valueOf(args[0]), args[1]))
+		return booleanType.box(f(c, impl.Sole(args[0]), args[1]))
 	}).infallible()
 }
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/xacmlc/xacmlc/ir"
+	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
 
@@ -77,7 +78,7 @@ func declare[T any](kind xacml.Kind, wrap func(T) xacml.Value, unwrap func(xacml
 
 func (n native[T]) single() ir.Type { return ir.Type{DataType: n.dataType} }
 
-func (n native[T]) unbox(d Datum) T { return n.unwrap(valueOf(d)) }
+func (n native[T]) unbox(d Datum) T { return n.unwrap(impl.Sole(d)) }
 
 func (n native[T]) unboxAll(args []Datum) []T {
 	values := make([]T, len(args))
@@ -88,11 +89,6 @@ func (n native[T]) unboxAll(args []Datum) []T {
 }
 
 func (n native[T]) box(value T) Datum { return xacml.One(n.wrap(value)) }
-
-func valueOf(d Datum) xacml.Value {
-	value, _ := d.Single()
-	return value
-}
 
 func typeSymbol[T any]() Symbol {
 	t := reflect.TypeFor[T]()

@@ -118,34 +118,27 @@ func (t *table) addStrings() {
 }
 
 func (t *table) addConversions() {
-	t.add("boolean-from-string", ir.OpFromString, unaryC(impl.BooleanFromString, stringType, booleanType), v3)
-	t.add("string-from-boolean", ir.OpToString, unary(impl.StringFromBoolean, booleanType, stringType), v3)
-	t.add("integer-from-string", ir.OpFromString, unaryC(impl.IntegerFromString, stringType, integerType), v3)
-	t.add("string-from-integer", ir.OpToString, unary(impl.StringFromInteger, integerType, stringType), v3)
-	t.add("double-from-string", ir.OpFromString, unaryC(impl.DoubleFromString, stringType, doubleType), v3)
-	t.add("string-from-double", ir.OpToString, unary(impl.StringFromDouble, doubleType, stringType), v3)
-	t.add("time-from-string", ir.OpFromString, unaryC(impl.TimeFromString, stringType, timeType), v3)
-	t.add("string-from-time", ir.OpToString, unary(impl.StringFromTime, timeType, stringType), v3)
-	t.add("date-from-string", ir.OpFromString, unaryC(impl.DateFromString, stringType, dateType), v3)
-	t.add("string-from-date", ir.OpToString, unary(impl.StringFromDate, dateType, stringType), v3)
-	t.add("dateTime-from-string", ir.OpFromString, unaryC(impl.DateTimeFromString, stringType, dateTimeType), v3)
-	t.add("string-from-dateTime", ir.OpToString, unary(impl.StringFromDateTime, dateTimeType, stringType), v3)
-	t.add("anyURI-from-string", ir.OpFromString, unaryC(impl.AnyURIFromString, stringType, anyURIType), v3)
-	t.add("string-from-anyURI", ir.OpToString, unary(impl.StringFromAnyURI, anyURIType, stringType), v3)
-	t.add("dayTimeDuration-from-string", ir.OpFromString, unaryC(impl.DayTimeDurationFromString, stringType, dayTimeDurationType), v3)
-	t.add("string-from-dayTimeDuration", ir.OpToString, unary(impl.StringFrom[xacml.DayTimeDuration], dayTimeDurationType, stringType), v3)
-	t.add("yearMonthDuration-from-string", ir.OpFromString, unaryC(impl.YearMonthDurationFromString, stringType, yearMonthDurationType), v3)
-	t.add("string-from-yearMonthDuration", ir.OpToString, unary(impl.StringFrom[xacml.YearMonthDuration], yearMonthDurationType, stringType), v3)
-	t.add("x500Name-from-string", ir.OpFromString, unaryC(impl.X500NameFromString, stringType, x500NameType), v3)
-	t.add("string-from-x500Name", ir.OpToString, unary(impl.StringFrom[xacml.X500Name], x500NameType, stringType), v3)
-	t.add("rfc822Name-from-string", ir.OpFromString, unaryC(impl.RFC822NameFromString, stringType, rfc822NameType), v3)
-	t.add("string-from-rfc822Name", ir.OpToString, unary(impl.StringFrom[xacml.RFC822Name], rfc822NameType, stringType), v3)
-	t.add("ipAddress-from-string", ir.OpFromString, unaryC(impl.IPAddressFromString, stringType, ipAddressType), v3)
-	t.add("string-from-ipAddress", ir.OpToString, unary(impl.StringFrom[xacml.IPAddress], ipAddressType, stringType), v3)
-	t.add("dnsName-from-string", ir.OpFromString, unaryC(impl.DNSNameFromString, stringType, dnsNameType), v3)
-	t.add("string-from-dnsName", ir.OpToString, unary(impl.StringFrom[xacml.DNSName], dnsNameType, stringType), v3)
+	addConversion(t, "boolean", booleanType, impl.BooleanFromString, impl.StringFromBoolean)
+	addConversion(t, "integer", integerType, impl.IntegerFromString, impl.StringFromInteger)
+	addConversion(t, "double", doubleType, impl.DoubleFromString, impl.StringFromDouble)
+	addConversion(t, "time", timeType, impl.TimeFromString, impl.StringFromTime)
+	addConversion(t, "date", dateType, impl.DateFromString, impl.StringFromDate)
+	addConversion(t, "dateTime", dateTimeType, impl.DateTimeFromString, impl.StringFromDateTime)
+	addConversion(t, "anyURI", anyURIType, impl.AnyURIFromString, impl.StringFromAnyURI)
+	addConversion(t, "dayTimeDuration", dayTimeDurationType, impl.DayTimeDurationFromString, impl.StringFrom[xacml.DayTimeDuration])
+	addConversion(t, "yearMonthDuration", yearMonthDurationType, impl.YearMonthDurationFromString, impl.StringFrom[xacml.YearMonthDuration])
+	addConversion(t, "x500Name", x500NameType, impl.X500NameFromString, impl.StringFrom[xacml.X500Name])
+	addConversion(t, "rfc822Name", rfc822NameType, impl.RFC822NameFromString, impl.StringFrom[xacml.RFC822Name])
+	addConversion(t, "ipAddress", ipAddressType, impl.IPAddressFromString, impl.StringFrom[xacml.IPAddress])
+	addConversion(t, "dnsName", dnsNameType, impl.DNSNameFromString, impl.StringFrom[xacml.DNSName])
 	// No standard has this one, but Ambra's policies use it.
 	t.add("string-to-integer", ir.OpToInteger, unaryC(impl.IntegerFromString, stringType, integerType), v1)
+}
+
+// addConversion adds NAME-from-string and string-from-NAME.
+func addConversion[T any](t *table, name string, of native[T], parse func(*impl.Context, string) T, format func(T) string) {
+	t.add(name+"-from-string", ir.OpFromString, unaryC(parse, stringType, of), v3)
+	t.add("string-from-"+name, ir.OpToString, unary(format, of, stringType), v3)
 }
 
 func (t *table) addMatching() {

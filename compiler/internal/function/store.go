@@ -34,7 +34,7 @@ func permissionCheck(check func(c *impl.Context, service, resource, permission, 
 		Function: ir.Function{Params: make([]ir.Type, 4), Result: booleanType.single()},
 		Go:       Go{Func: funcSymbol(check), Context: true, Texts: true},
 		Eval: func(c *impl.Context, args []Datum) Datum {
-			text := func(i int) string { return valueOf(args[i]).String() }
+			text := func(i int) string { return impl.Sole(args[i]).String() }
 			return booleanType.box(check(c, text(0), text(1), text(2), text(3)))
 		},
 	}
@@ -59,7 +59,7 @@ func queryEval[T any](query func(*impl.Context, T, T, ...T) xacml.Bag[string], c
 	return func(c *impl.Context, args []Datum) Datum {
 		values := make([]T, len(args))
 		for i, arg := range args {
-			values[i] = convert(valueOf(arg))
+			values[i] = convert(impl.Sole(arg))
 		}
 		return impl.Convert(query(c, values[0], values[1], values[2:]...), xacml.StringValue)
 	}

@@ -18,8 +18,7 @@ func (t *table) addTimeExtensions() {
 	t.add("time-subtract-dayTimeDuration", ir.OpSubtract, binary(impl.TimeSubtract, timeType, dayTimeDurationType, timeType), v3)
 	t.add("date-add-dayTimeDuration", ir.OpAdd, binaryC(impl.DateAdd, dateType, dayTimeDurationType, dateType), v3)
 	t.add("date-subtract-dayTimeDuration", ir.OpSubtract, binaryC(impl.DateSubtract, dateType, dayTimeDurationType, dateType), v3)
-	t.add("dayOfWeek-from-string", ir.OpFromString, unaryC(impl.DayOfWeekFromString, stringType, dayOfWeekType), v3)
-	t.add("string-from-dayOfWeek", ir.OpToString, unary(impl.StringFromDayOfWeek, dayOfWeekType, stringType), v3)
+	addConversion(t, "dayOfWeek", dayOfWeekType, impl.DayOfWeekFromString, impl.StringFromDayOfWeek)
 	t.add("dateTime-in-dayOfWeek-range", ir.OpInDayOfWeekRange, ternaryC(impl.InDayOfWeekRange, dateTimeType, dayOfWeekType, booleanType), v3)
 	t.addBags("dayOfWeek", xacml.TypeDayOfWeek, v3)
 	for _, f := range t.all[first:] {

@@ -3,7 +3,7 @@ package gen
 import (
 	"github.com/dave/jennifer/jen"
 
-	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -86,8 +86,6 @@ func (a *attribute) ifSingle(statements ...jen.Code) jen.Code {
 
 func (a *attribute) address() *jen.Statement { return jen.Op("&").Id(a.variable) }
 
-func (a *attribute) fromClock() bool { return analysis.Attribute(a.Name).FromClock() }
-
 func (a *attribute) declare() jen.Code {
 	return jen.Var().Id(a.variable).Op("=").Add(impl("Attribute")).Add(
 		fields{}.uri("Category", a.Name.Category).uri("ID", a.Name.ID).uri("DataType", a.Name.DataType).text("Issuer", a.Name.Issuer).values())
@@ -102,7 +100,7 @@ func (g *generator) reader(a *attribute) jen.Code {
 		return inputMethod(a.method, goType, jen.Return(context.Dot("FindCustom").Call(a.address(), a.load())))
 	}
 	absent := a.load().Dot("Empty").Call()
-	if !a.fromClock() {
+	if !language.FromClock(a.Name) {
 		absent.Op("&&").Id("d").Dot("context").Dot("Finds").Call()
 	}
 	find := g.members.unique("find" + a.field)

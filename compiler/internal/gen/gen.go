@@ -18,6 +18,7 @@ import (
 	"cmp"
 	"fmt"
 	"go/token"
+	"strings"
 
 	"github.com/dave/jennifer/jen"
 
@@ -55,10 +56,18 @@ type Options struct {
 	MinJumpTable int
 }
 
+// CheckPackageName reports whether a generated package can have this name.
+func CheckPackageName(name string) error {
+	if !token.IsIdentifier(name) || name == "_" || name == "init" || strings.HasSuffix(name, "_test") {
+		return fmt.Errorf("%q cannot be the name of a Go package; use a plain lower-case word such as authz", name)
+	}
+	return nil
+}
+
 // Generate returns the files of package pkg for an optimised program.
 func Generate(optimised *plan.Plan, pkg string, options Options) ([]File, error) {
-	if !token.IsIdentifier(pkg) || pkg == "_" {
-		return nil, fmt.Errorf("%q is not a valid package name", pkg)
+	if err := CheckPackageName(pkg); err != nil {
+		return nil, err
 	}
 	options.MaxSmallProgram = cmp.Or(options.MaxSmallProgram, 2000)
 	options.MinJumpTable = cmp.Or(options.MinJumpTable, 8)

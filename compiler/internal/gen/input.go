@@ -6,6 +6,7 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/text/shortname"
 )
 
@@ -57,7 +58,7 @@ func (g *generator) declareInput() jen.Code {
 			doc += ", as issued by " + quote(a.Name.Issuer)
 		}
 		doc += where(a.Pos) + "."
-		if a.fromClock() {
+		if language.FromClock(a.Name) {
 			doc += " The engine's clock supplies it if it is empty."
 		}
 		members = append(members, comment(doc).Id(a.field).Add(g.goType(a.Type())))

@@ -17,6 +17,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler/internal/gen"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
+	"github.com/xacmlc/xacmlc/internal/testsupport/testfile"
 	"github.com/xacmlc/xacmlc/ir"
 )
 
@@ -57,17 +58,13 @@ func New(t testing.TB) *Module {
 // Write adds a file.
 func (m *Module) Write(name, content string) {
 	m.t.Helper()
-	path := filepath.Join(m.Dir, name)
-	require.NoError(m.t, os.MkdirAll(filepath.Dir(path), 0o755))
-	require.NoError(m.t, os.WriteFile(path, []byte(content), 0o644))
+	testfile.Write(m.t, m.Dir, name, content)
 }
 
 // Generate optimises a plain program and adds it as package pkg.
 func (m *Module) Generate(pkg string, plain *ir.Program) []gen.File {
 	m.t.Helper()
-	optimised, err := opt.Run(plain, "")
-	require.NoError(m.t, err)
-	files, err := gen.Generate(optimised, pkg, m.Options)
+	files, err := gen.Generate(opt.Run(plain), pkg, m.Options)
 	require.NoError(m.t, err)
 	for _, file := range files {
 		m.Write(filepath.Join(pkg, file.Name), string(file.Content))

@@ -186,7 +186,7 @@ func (f *finder) pos(at token.Position) diag.Pos {
 		line := lines[at.Line-1]
 		at.Column = utf8.RuneCountInString(line[:min(at.Column-1, len(line))]) + 1
 	}
-	return diag.Pos{File: file, Line: int32(at.Line), Column: int32(at.Column)}
+	return diag.At(file, at.Line, at.Column)
 }
 
 func (f *finder) errorf(pkg *packages.Package, at interface{ Pos() token.Pos }, format string, args ...any) {

@@ -5,6 +5,7 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/encode"
 	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/plan"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -126,7 +127,7 @@ func (p *preparer) expr(e ir.Expr) {
 func (p *preparer) attribute(name xacml.AttributeName) *attribute {
 	a := p.named[name]
 	if a == nil {
-		a = &attribute{Attribute: *analysis.Attribute(name), number: len(p.attributes), kind: xacml.KindOf(name.DataType)}
+		a = &attribute{Attribute: *language.Attribute(name), number: len(p.attributes), kind: xacml.KindOf(name.DataType)}
 		p.named[name], p.attributes = a, append(p.attributes, a)
 	}
 	return a

@@ -1,7 +1,6 @@
 package opt
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
@@ -35,16 +34,16 @@ func fold(p *plan.Plan) { p.Root = new(folder).run(p.Root) }
 func Warnings(program *ir.Program) []diag.Diagnostic {
 	var f folder
 	f.run(program.Root)
-	ir.Walk(program.Root, ir.Visitor{Node: func(node ir.Node) {
-		if p, ok := node.(*ir.Policy); ok && analysis.Miscounted(p) {
-			f.warn(p.Pos, fmt.Sprintf("%s takes two or three children, not %d, so this policy set is always Indeterminate", p.AlgorithmName(), len(p.Children)))
+	for _, p := range analysis.Nodes[*ir.Policy](program.Root) {
+		if analysis.Miscounted(p) {
+			f.warn(p.Pos, "%s takes two or three children, not %d, so this policy set is always Indeterminate", p.AlgorithmName(), len(p.Children))
 		}
-	}})
+	}
 	return f.warnings
 }
 
-func (f *folder) warn(pos diag.Pos, message string) {
-	f.warnings = append(f.warnings, diag.Diagnostic{Pos: pos, Severity: diag.Warning, Code: "constant-fails", Message: message})
+func (f *folder) warn(pos diag.Pos, format string, args ...any) {
+	f.warnings = append(f.warnings, diag.Warningf(pos, "constant-fails", format, args...))
 }
 
 func (f *folder) run(root *ir.Policy) *ir.Policy {
@@ -124,7 +123,7 @@ func foldable(call *ir.Apply) bool {
 func (f *folder) compute(call *ir.Apply) ir.Expr {
 	result, failure := interp.Constant(call)
 	if !failure.OK() {
-		f.warn(call.Pos, "this expression is always Indeterminate: "+failure.Message())
+		f.warn(call.Pos, "this expression is always Indeterminate: %s", failure.Message())
 		return call
 	}
 	values := result.Slice()

@@ -35,8 +35,7 @@ func TestLongListIsNotCopiedIntoEveryRule(t *testing.T) {
 				body.WriteString(x.Permit(fmt.Sprint("r", i), x.Target(page), x.When(c.condition)))
 			}
 			text := x.Policy("p", "deny-overrides", x.Let("v", c.variable), body.String())
-			program, err := opt.Run(drivertest.Load(t, text).Plain(), "")
-			require.NoError(t, err)
+			program := opt.Run(drivertest.Load(t, text).Plain())
 
 			held := 0
 			ir.Walk(program.Root, ir.Visitor{Expr: func(e ir.Expr) {

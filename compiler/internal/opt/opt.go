@@ -1,7 +1,7 @@
 // Package opt is the optimiser: named passes from IR to IR.
 //
-//	optimised, err := opt.Run(program, "")    // every pass
-//	folded, err := opt.Run(program, "fold")   // as "xacmlc ir --after fold" prints it
+//	optimised := opt.Run(program)             // every pass
+//	folded := opt.Through(program, "fold")    // as "xacmlc ir --after fold" prints it
 //
 // No pass changes a decision, status code, obligation, advice or policy list, and none makes a
 // finder or host call that the plain tree would not. Any designator can fail, because a finder
@@ -9,8 +9,7 @@
 package opt
 
 import (
-	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/plan"
 	"github.com/xacmlc/xacmlc/ir"
@@ -32,29 +31,14 @@ var Passes = []Pass{
 	{"index", "find the guards by which a decision skips children", index},
 }
 
-// Run applies the passes up to and including the named one, or all of them if through is empty.
-func Run(program *ir.Program, through string) (*plan.Plan, error) {
-	count, err := passesThrough(through)
-	if err != nil {
-		return nil, err
-	}
+// Run applies every pass.
+func Run(program *ir.Program) *plan.Plan { return Through(program, Passes[len(Passes)-1].Name) }
+
+// Through applies the passes up to and including the named one, and none if no pass has that name.
+func Through(program *ir.Program, last string) *plan.Plan {
 	p := plan.Plain(program)
-	for _, pass := range Passes[:count] {
+	for _, pass := range Passes[:slices.IndexFunc(Passes, func(pass Pass) bool { return pass.Name == last })+1] {
 		pass.Run(p)
 	}
-	return p, nil
-}
-
-func passesThrough(name string) (int, error) {
-	if name == "" {
-		return len(Passes), nil
-	}
-	var names []string
-	for i, pass := range Passes {
-		if pass.Name == name {
-			return i + 1, nil
-		}
-		names = append(names, pass.Name)
-	}
-	return 0, fmt.Errorf("unknown pass %q: the passes are %s", name, strings.Join(names, ", "))
+	return p
 }

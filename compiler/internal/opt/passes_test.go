@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/xacmlc/xacmlc/compiler/internal/drivertest"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
@@ -55,9 +54,7 @@ func TestWhatEachPassDoes(t *testing.T) {
 			`guard one subject.role: prefix "4"`, ""},
 	} {
 		policy := x.Policy("p", "first-applicable", c.rules)
-		optimised, err := opt.Run(drivertest.Load(t, policy).Plain(), c.pass)
-		require.NoError(t, err)
-		tree := printed(t, optimised)
+		tree := printed(t, opt.Through(drivertest.Load(t, policy).Plain(), c.pass))
 		assert.Contains(t, tree, c.want, c.name)
 		assert.False(t, c.absent != "" && strings.Contains(tree, c.absent), "%s:\n%s", c.name, tree)
 	}

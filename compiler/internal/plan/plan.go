@@ -1,8 +1,8 @@
 // Package plan is what the optimiser hands to the interpreter and the generator: a tree, and what
 // its passes found out about it. The tree's own nodes hold none of that.
 //
-//	p := plan.Plain(program)        // as written
-//	p, err := opt.Run(program, "")  // optimised
+//	p := plan.Plain(program)  // as written
+//	p := opt.Run(program)     // optimised
 package plan
 
 import (

@@ -51,7 +51,7 @@ func (s *scanner) ok() bool {
 		if err.Code == xmlscan.Limit {
 			code = "limit"
 		}
-		s.Abort(diag.Pos{File: s.cursor.Pos.File, Line: int32(err.Line), Column: int32(err.Column)}, code, "%s", err.Message)
+		s.Abort(diag.At(s.cursor.Pos.File, err.Line, err.Column), code, "%s", err.Message)
 	}
 	return s.Fatal == nil
 }

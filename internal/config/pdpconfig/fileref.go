@@ -2,7 +2,6 @@ package pdpconfig
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"path"
 	"path/filepath"
@@ -73,12 +72,8 @@ func (p fileRef) child(name string) fileRef {
 }
 
 // read returns a configuration file, cut just past the limit so that its parser refuses it.
-func (p fileRef) read() (data []byte, err error) {
-	file, err := p.system().Open(p.name)
-	if err == nil {
-		data, err = io.ReadAll(io.LimitReader(file, xmltree.MaxBytes+1))
-		_ = file.Close()
-	}
+func (p fileRef) read() ([]byte, error) {
+	data, err := p.system().ReadPast(p.name, xmltree.MaxBytes)
 	if err != nil {
 		return nil, policyfile.CannotRead(p.String(), err)
 	}

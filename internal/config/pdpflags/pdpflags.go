@@ -1,5 +1,5 @@
-// Package pdpflags holds the flags that both commands share: those that take a PDP configuration in
-// place of POLICY..., and those that say how engines decide.
+// Package pdpflags holds the flags that both commands share: those that say which policies
+// to load and how, and those that say how engines decide.
 //
 //	xacmlc check --config PDPConfig.xml --pdp standard -D app.mode=open
 //	xacmld serve --timezone Europe/Berlin --strict-attributes policies
@@ -13,11 +13,15 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/internal/config/pdpconfig"
 )
 
 // Flags is what the flags say. It is complete once the command's arguments have been checked.
 type Flags struct {
+	Root, Combine string
+	Strict        bool
+
 	Config, PDP, Settings string
 	Properties            map[string]string
 }
@@ -25,6 +29,12 @@ type Flags struct {
 // Register adds the flags to a command whose arguments are POLICY..., and checks those.
 func (f *Flags) Register(cmd *cobra.Command) {
 	flags := cmd.Flags()
+	flags.StringVar(&f.Root, "root", "", "`ID` of the root policy or policy set (default: those that nothing refers to)")
+	flags.StringVar(&f.Combine, "combine", "", "`ALGORITHM` that combines the roots (default only-one-applicable)")
+	flags.BoolVar(&f.Strict, "strict", false, "treat warnings about the policies as errors")
+	_ = cmd.RegisterFlagCompletionFunc("root", cobra.NoFileCompletions)
+	_ = cmd.RegisterFlagCompletionFunc("combine", cobra.FixedCompletions(language.AlgorithmNames(), cobra.ShellCompDirectiveNoFileComp))
+	cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"xml", "xacml"}, cobra.ShellCompDirectiveFilterFileExt)
 	flags.StringVar(&f.Config, "config", "", "PDPConfig.xml `FILE` that names the policies, in place of POLICY... (default $"+pdpconfig.PathVariable+")")
 	flags.StringVar(&f.PDP, "pdp", "", "`NAME` of the PDP in the configuration (default: its defaultPDP)")
 	flags.StringVar(&f.Settings, "settings", "", "ambra.xml-style `FILE` of settings and implied permissions")

@@ -26,8 +26,8 @@ type System struct {
 	ReadDir func(name string) ([]fs.DirEntry, error)
 	Open    func(name string) (fs.File, error)
 	Join    func(parts ...string) string
-	// identify returns the same text for every name of one file.
-	identify func(name string) string
+	// Identify returns the same text for every name of one file.
+	Identify func(name string) string
 }
 
 // Disk returns the operating system's files.
@@ -35,7 +35,7 @@ func Disk() System {
 	return System{
 		Stat: os.Stat, ReadDir: os.ReadDir, Join: filepath.Join,
 		Open: func(name string) (fs.File, error) { return os.Open(name) },
-		identify: func(name string) string {
+		Identify: func(name string) string {
 			if absolute, err := filepath.Abs(name); err == nil {
 				name = absolute
 			}
@@ -54,8 +54,23 @@ func FS(fsys fs.FS) System {
 		ReadDir:  func(name string) ([]fs.DirEntry, error) { return fs.ReadDir(fsys, path.Clean(name)) },
 		Open:     func(name string) (fs.File, error) { return fsys.Open(path.Clean(name)) },
 		Join:     path.Join,
-		identify: func(name string) string { return resolveLinks(fsys, name) },
+		Identify: func(name string) string { return resolveLinks(fsys, name) },
 	}
+}
+
+// ReadPast returns a file, cut one byte past the limit so that the caller can tell that it is too large.
+func (s System) ReadPast(name string, limit int64) ([]byte, error) {
+	file, err := s.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	var content bytes.Buffer
+	if info, err := file.Stat(); err == nil {
+		content.Grow(int(min(max(info.Size(), 0), limit)) + bytes.MinRead)
+	}
+	_, err = content.ReadFrom(io.LimitReader(file, limit+1))
+	return content.Bytes(), err
 }
 
 // resolveLinks returns a name without symbolic links, as far as they stay inside the file system.
@@ -117,7 +132,7 @@ func CannotRead(name string, err error) error {
 }
 
 func (c *collector) firstVisit(name string) bool {
-	identity := c.identify(name)
+	identity := c.Identify(name)
 	seen := c.seen[identity]
 	c.seen[identity] = true
 	return !seen
@@ -174,28 +189,15 @@ func (c *collector) file(source Source, info fs.FileInfo) {
 		return
 	}
 	var err error
-	if source.Content, err = c.read(source.Path, info.Size()); err != nil {
+	if info.Size() <= MaxSize {
+		source.Content, err = c.ReadPast(source.Path, MaxSize)
+	}
+	if info.Size() > MaxSize || len(source.Content) > MaxSize {
+		err = ErrTooLarge
+	}
+	if err != nil {
 		c.fail(source.Path, err)
 		return
 	}
 	c.sources = append(c.sources, source)
-}
-
-func (c *collector) read(name string, size int64) ([]byte, error) {
-	if size > MaxSize {
-		return nil, ErrTooLarge
-	}
-	file, err := c.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	content := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-	if _, err := content.ReadFrom(io.LimitReader(file, MaxSize+1)); err != nil {
-		return nil, err
-	}
-	if content.Len() > MaxSize {
-		return nil, ErrTooLarge
-	}
-	return content.Bytes(), nil
 }

@@ -45,43 +45,30 @@ func Filler[Input any, P Pointer[Input]]() func(P, *xacml.Request) {
 }
 
 func set[Input any](in *Input, field int, values []xacml.Value) {
-	bag := xacml.BagOf(values...)
-	switch to := reflect.ValueOf(in).Elem().Field(field).Addr().Interface().(type) {
-	case *xacml.Bag[xacml.Value]:
-		*to = bag
-	case *xacml.Bag[string]:
-		*to = impl.Convert(bag, xacml.Value.Text)
-	case *xacml.Bag[int64]:
-		*to = impl.Convert(bag, xacml.Value.Integer)
-	case *xacml.Bag[float64]:
-		*to = impl.Convert(bag, xacml.Value.Double)
-	case *xacml.Bag[bool]:
-		*to = impl.Convert(bag, xacml.Value.Boolean)
-	case *xacml.Bag[xacml.Time]:
-		*to = impl.Convert(bag, xacml.Value.Time)
-	case *xacml.Bag[xacml.Date]:
-		*to = impl.Convert(bag, xacml.Value.Date)
-	case *xacml.Bag[xacml.DateTime]:
-		*to = impl.Convert(bag, xacml.Value.DateTime)
-	case *xacml.Bag[xacml.DayTimeDuration]:
-		*to = impl.Convert(bag, xacml.Value.DayTimeDuration)
-	case *xacml.Bag[xacml.YearMonthDuration]:
-		*to = impl.Convert(bag, xacml.Value.YearMonthDuration)
-	case *xacml.Bag[xacml.HexBinary]:
-		*to = impl.Convert(bag, xacml.Value.HexBinary)
-	case *xacml.Bag[xacml.Base64Binary]:
-		*to = impl.Convert(bag, xacml.Value.Base64Binary)
-	case *xacml.Bag[xacml.RFC822Name]:
-		*to = impl.Convert(bag, xacml.Value.RFC822Name)
-	case *xacml.Bag[xacml.X500Name]:
-		*to = impl.Convert(bag, xacml.Value.X500Name)
-	case *xacml.Bag[xacml.IPAddress]:
-		*to = impl.Convert(bag, xacml.Value.IPAddress)
-	case *xacml.Bag[xacml.DNSName]:
-		*to = impl.Convert(bag, xacml.Value.DNSName)
-	case *xacml.Bag[xacml.XPathExpression]:
-		*to = impl.Convert(bag, xacml.Value.XPathExpression)
-	default:
-		panic(fmt.Sprintf("typedinput does not know a field of type %T", to))
+	to := reflect.ValueOf(in).Elem().Field(field)
+	for _, convert := range converters {
+		if convert(to.Addr().Interface(), xacml.BagOf(values...)) {
+			return
+		}
+	}
+	panic(fmt.Sprintf("typedinput does not know a field of type %s", to.Type()))
+}
+
+// converters has one for each Go type of a value.
+var converters = []func(field any, values xacml.Bag[xacml.Value]) bool{
+	as(impl.Identity), as(xacml.Value.Text), as(xacml.Value.Integer), as(xacml.Value.Double), as(xacml.Value.Boolean),
+	as(xacml.Value.Time), as(xacml.Value.Date), as(xacml.Value.DateTime), as(xacml.Value.DayTimeDuration), as(xacml.Value.YearMonthDuration),
+	as(xacml.Value.HexBinary), as(xacml.Value.Base64Binary), as(xacml.Value.XPathExpression),
+	as(xacml.Value.RFC822Name), as(xacml.Value.X500Name), as(xacml.Value.IPAddress), as(xacml.Value.DNSName),
+}
+
+// as returns a function that fills a field if it is a bag of T, and reports whether it is.
+func as[T any](unwrap func(xacml.Value) T) func(any, xacml.Bag[xacml.Value]) bool {
+	return func(field any, values xacml.Bag[xacml.Value]) bool {
+		bag, ok := field.(*xacml.Bag[T])
+		if ok {
+			*bag = impl.Convert(values, unwrap)
+		}
+		return ok
 	}
 }

@@ -74,3 +74,8 @@ func (c *Cursor) step() {
 }
 
 func isLineEnd(b byte) bool { return b == '\n' || b == '\r' }
+
+// At returns the position of a line and a column.
+func At(file *File, line, column int) Pos {
+	return Pos{File: file, Line: int32(line), Column: int32(column)}
+}

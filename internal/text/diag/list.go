@@ -57,9 +57,9 @@ func Sort(diagnostics []Diagnostic) {
 	})
 }
 
-// HasErrors reports whether any of the diagnostics is an error.
-func HasErrors(diagnostics []Diagnostic) bool {
-	return slices.ContainsFunc(diagnostics, func(d Diagnostic) bool { return d.Severity == Error })
+// Errors returns the diagnostics that are errors.
+func Errors(diagnostics []Diagnostic) []Diagnostic {
+	return slices.DeleteFunc(slices.Clone(diagnostics), func(d Diagnostic) bool { return d.Severity != Error })
 }
 
 // AsError returns a warning as the error that strict mode makes of it. It still shows its code.

@@ -133,3 +133,10 @@ func shorten(text string, limit int) string {
 
 // Quote quotes the user's text for a message, shortened if it is long.
 func Quote(text string) string { return strconv.Quote(shorten(text, maxQuoted)) }
+
+// Text returns what [Print] writes, for the message of an error.
+func Text(diagnostics []Diagnostic) string {
+	var text strings.Builder
+	Print(&text, diagnostics, false)
+	return strings.TrimSuffix(text.String(), "\n")
+}

@@ -62,7 +62,7 @@ func Parse(path string, data []byte) (*Element, error) {
 	}
 	text, err := textenc.DecodeXML(data)
 	if fault, ok := errors.AsType[*textenc.Error](err); ok {
-		return nil, Errorf(diag.Pos{File: file, Line: int32(fault.Line), Column: int32(fault.Column)}, "%s", fault.Message)
+		return nil, Errorf(diag.At(file, fault.Line, fault.Column), "%s", fault.Message)
 	} else if err != nil {
 		return nil, Errorf(diag.Start(file).Pos, "%v", err)
 	}
@@ -81,7 +81,7 @@ func Parse(path string, data []byte) (*Element, error) {
 		}
 	}
 	if fault, ok := errors.AsType[*xmlscan.Error](b.Err()); ok {
-		return nil, Errorf(diag.Pos{File: file, Line: int32(fault.Line), Column: int32(fault.Column)}, "%s", fault.Message)
+		return nil, Errorf(diag.At(file, fault.Line, fault.Column), "%s", fault.Message)
 	}
 	return root, nil
 }

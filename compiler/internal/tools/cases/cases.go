@@ -8,8 +8,6 @@ package cases
 import (
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -18,6 +16,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
+	"github.com/xacmlc/xacmlc/internal/config/policyfile"
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/shortname"
 	"github.com/xacmlc/xacmlc/internal/text/textenc"
@@ -122,10 +121,7 @@ func (l *loader) failFile(path string, format string, args ...any) {
 }
 
 func (l *loader) unreadable(path string, err error) {
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
-	}
-	l.list.Errorf(diag.Pos{}, codeInvalid, "cannot read %s: %v", path, err)
+	l.list.Errorf(diag.Pos{}, codeInvalid, "%v", policyfile.CannotRead(path, err))
 }
 
 func (l *loader) path(path string) {
@@ -144,12 +140,7 @@ func (l *loader) path(path string) {
 
 // firstVisit reports whether a file or folder is met for the first time, under any of its names.
 func (l *loader) firstVisit(path string) bool {
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		path = resolved
-	}
-	if absolute, err := filepath.Abs(path); err == nil {
-		path = absolute
-	}
+	path = policyfile.Disk().Identify(path)
 	seen := l.seen[path]
 	l.seen[path] = true
 	return !seen
@@ -208,12 +199,7 @@ func readAtMost(path string, limit int64) ([]byte, error) {
 	case info.Size() > limit:
 		return nil, tooLarge
 	}
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }()
-	data, err := io.ReadAll(io.LimitReader(f, limit+1))
+	data, err := policyfile.Disk().ReadPast(path, limit)
 	if int64(len(data)) > limit {
 		return nil, tooLarge
 	}
@@ -228,7 +214,7 @@ func (l *loader) text(path string, limit int64) *diag.File {
 	}
 	text, err := textenc.Decode(data)
 	if bad, ok := errors.AsType[*textenc.Error](err); ok {
-		l.list.Errorf(diag.Pos{File: &diag.File{Path: path}, Line: int32(bad.Line), Column: int32(bad.Column)}, codeInvalid, "%s", bad.Message)
+		l.list.Errorf(diag.At(&diag.File{Path: path}, bad.Line, bad.Column), codeInvalid, "%s", bad.Message)
 		return nil
 	}
 	return &diag.File{Path: path, Text: text}

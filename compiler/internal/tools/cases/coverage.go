@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/driver"
 	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
@@ -38,16 +39,14 @@ type RuleCoverage struct {
 // NewCoverage returns counts of zero for a plain program.
 func NewCoverage(program *ir.Program) *Coverage {
 	c := &Coverage{byRule: map[*ir.Rule]*RuleCoverage{}}
-	var policy *ir.Policy
-	ir.Walk(program.Root, ir.Visitor{Node: func(node ir.Node) {
-		switch node := node.(type) {
-		case *ir.Policy:
-			policy = node
-		case *ir.Rule:
-			c.byRule[node] = &RuleCoverage{rule: node, policy: policy}
-			c.rules = append(c.rules, c.byRule[node])
+	for _, policy := range analysis.Nodes[*ir.Policy](program.Root) {
+		for _, child := range policy.Children {
+			if rule, ok := child.(*ir.Rule); ok {
+				c.byRule[rule] = &RuleCoverage{rule: rule, policy: policy}
+				c.rules = append(c.rules, c.byRule[rule])
+			}
 		}
-	}})
+	}
 	return c
 }
 

@@ -16,7 +16,6 @@ import (
 	"github.com/xacmlc/xacmlc/internal/text/diag"
 	"github.com/xacmlc/xacmlc/internal/text/spell"
 	"github.com/xacmlc/xacmlc/internal/text/wire"
-	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/permstore"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
 )
@@ -155,9 +154,7 @@ func (r *runner) engine(program *driver.Program) (e *engine, err error) {
 	if e = r.engines[program]; e != nil {
 		return e, nil
 	}
-	e = &engine{screen: r.Screen, readsStore: slices.ContainsFunc(analysis.UsageOf(program.Plain()).Functions, func(f *ir.Function) bool {
-		return f.Purity == ir.ReadsStore
-	})}
+	e = &engine{screen: r.Screen, readsStore: analysis.UsageOf(program.Plain()).ReadsStore}
 	r.engines[program] = e
 	addLiterals(&e.literals, program.Plain())
 	if e.explainer, _ = explain.New(program, r.Options...); e.explainer != nil {

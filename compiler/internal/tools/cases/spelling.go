@@ -9,7 +9,6 @@ package cases
 // policies' literals, the names in the store, and the values of the file's cases that want Permit.
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/xacmlc/xacmlc/internal/text/diag"
@@ -112,9 +111,9 @@ func (s *speller) check(c *testCase, decide func(*xacml.Request) xacml.Decision)
 			continue
 		}
 		s.warned[w.pos] = true
-		warnings = append(warnings, diag.Diagnostic{Pos: w.pos, Severity: diag.Warning, Code: codeMisspelt, Message: fmt.Sprintf(
+		warnings = append(warnings, diag.Warningf(w.pos, codeMisspelt,
 			"%s is in no policy, triple or permitted case; did you mean %s? The case %s %s",
-			diag.Quote(w.text), diag.Quote(correction), diag.Quote(c.name), consequence)})
+			diag.Quote(w.text), diag.Quote(correction), diag.Quote(c.name), consequence))
 	}
 	return warnings
 }

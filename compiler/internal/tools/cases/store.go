@@ -8,6 +8,8 @@ package cases
 
 import (
 	"context"
+	"fmt"
+	"os"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -116,4 +118,18 @@ func withTriples(ctx context.Context, store *permstore.Store, triples []permstor
 	}
 	_, err := store.Apply(ctx, &remove)
 	return err
+}
+
+// ReadStore returns a store with the triples of an N-Quads file.
+func ReadStore(ctx context.Context, path string) (*permstore.Store, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	store := permstore.New()
+	if err := store.Import(ctx, file); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return store, nil
 }

@@ -28,7 +28,7 @@ type document struct {
 type extent struct{ nodes, depth int }
 
 func (d *document) pos(n *yaml.Node) diag.Pos {
-	return diag.Pos{File: d.source, Line: int32(n.Line), Column: int32(n.Column)}
+	return diag.At(d.source, n.Line, n.Column)
 }
 
 func (d *document) errorf(n *yaml.Node, format string, args ...any) {

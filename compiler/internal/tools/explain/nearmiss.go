@@ -13,6 +13,7 @@ import (
 
 	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
+	"github.com/xacmlc/xacmlc/internal/config/language"
 	"github.com/xacmlc/xacmlc/ir"
 	"github.com/xacmlc/xacmlc/runtime/impl"
 	"github.com/xacmlc/xacmlc/runtime/xacml"
@@ -214,16 +215,13 @@ func (t *Trace) valuesOf(name xacml.AttributeName) []xacml.Value {
 	if values, read := t.bags[name]; read {
 		return values
 	}
-	attribute := impl.Attribute{Category: name.Category, ID: name.ID, DataType: name.DataType, Issuer: name.Issuer}
-	return impl.AppendValues(nil, &t.request, &attribute, xacml.KindOf(name.DataType))
+	return impl.AppendValues(nil, &t.request, language.Attribute(name), xacml.KindOf(name.DataType))
 }
 
 func (s *missSearch) passedConjuncts(condition ir.Expr) (passed int) {
-	if call, ok := condition.(*ir.Apply); ok && call.Func.Op == ir.OpAnd {
-		for _, arg := range call.Args {
-			if s.exprs[arg].truth().holds {
-				passed++
-			}
+	for _, conjunct := range analysis.Conjuncts(condition) {
+		if s.exprs[conjunct].truth().holds {
+			passed++
 		}
 	}
 	return passed

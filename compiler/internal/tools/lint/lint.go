@@ -9,6 +9,8 @@
 package lint
 
 import (
+	"slices"
+
 	"github.com/xacmlc/xacmlc/compiler/internal/analysis"
 	"github.com/xacmlc/xacmlc/compiler/internal/opt"
 	"github.com/xacmlc/xacmlc/internal/config/policyfile"
@@ -66,11 +68,9 @@ var Summaries = map[string]string{
 // Check returns the warnings about a plain program, in source order, without those whose code is
 // to be ignored.
 func Check(program *ir.Program, ignored ...string) []diag.Diagnostic {
-	l := &linter{names: analysis.NamesOf(program), ignored: map[string]bool{}}
-	for _, code := range ignored {
-		l.ignored[code] = true
-	}
-	folded := fold(program)
+	l := &linter{names: analysis.NamesOf(program), ignored: ignored}
+	// Folding keeps every rule and policy in its place.
+	folded := opt.Through(program, "fold").Root
 	for _, dead := range deadChildren(folded) {
 		l.reportDead(dead)
 	}
@@ -85,23 +85,14 @@ func Check(program *ir.Program, ignored ...string) []diag.Diagnostic {
 	return l.list.Sorted()
 }
 
-// fold returns a tree with the same rules and policies, and its constants computed.
-func fold(program *ir.Program) *ir.Policy {
-	folded, err := opt.Run(program, "fold")
-	if err != nil {
-		panic(err)
-	}
-	return folded.Root
-}
-
 type linter struct {
 	names   *shortname.Names
-	ignored map[string]bool
+	ignored []string
 	list    diag.List
 }
 
 func (l *linter) warn(pos diag.Pos, code string, related diag.Related, format string, args ...any) {
-	if l.ignored[code] || l.list.Full(diag.Warning) {
+	if slices.Contains(l.ignored, code) || l.list.Full(diag.Warning) {
 		return
 	}
 	d := diag.Warningf(pos, code, format, args...)
@@ -126,15 +117,6 @@ func relatedTo(node ir.Node) diag.Related {
 	return diag.Related{Pos: node.Head().Pos, Message: describe(node) + " is here"}
 }
 
-func rules(root *ir.Policy) (rules []*ir.Rule) {
-	ir.Walk(root, ir.Visitor{Node: func(node ir.Node) {
-		if rule, ok := node.(*ir.Rule); ok {
-			rules = append(rules, rule)
-		}
-	}})
-	return rules
-}
-
 // eachCall visits every call, and every match as a call with its literal alone.
 func eachCall(root *ir.Policy, visit func(f *ir.Function, args []ir.Expr, pos diag.Pos)) {
 	ir.Walk(root, ir.Visitor{
@@ -148,8 +130,8 @@ func eachCall(root *ir.Policy, visit func(f *ir.Function, args []ir.Expr, pos di
 }
 
 func (l *linter) constantConditions(plain, folded *ir.Policy) {
-	written := rules(plain)
-	for i, rule := range rules(folded) {
+	written := analysis.Nodes[*ir.Rule](plain)
+	for i, rule := range analysis.Nodes[*ir.Rule](folded) {
 		if written[i].Condition == nil {
 			continue
 		}
@@ -177,21 +159,13 @@ func endsIn(e ir.Expr, op ir.Op, constant bool) bool {
 }
 
 func (l *linter) unusedVariables(root *ir.Policy) {
-	var policies []*ir.Policy
 	used := map[*ir.Variable]bool{}
-	ir.Walk(root, ir.Visitor{
-		Node: func(node ir.Node) {
-			if policy, ok := node.(*ir.Policy); ok {
-				policies = append(policies, policy)
-			}
-		},
-		Expr: func(e ir.Expr) {
-			if ref, ok := e.(*ir.Ref); ok {
-				used[ref.Variable] = true
-			}
-		},
-	})
-	for _, policy := range policies {
+	ir.Walk(root, ir.Visitor{Expr: func(e ir.Expr) {
+		if ref, ok := e.(*ir.Ref); ok {
+			used[ref.Variable] = true
+		}
+	}})
+	for _, policy := range analysis.Nodes[*ir.Policy](root) {
 		for _, variable := range policy.Variables {
 			if !used[variable] {
 				l.warn(variable.Pos, codeUnusedVariable, relatedTo(policy), "variable %s is never used", diag.Quote(variable.ID))

@@ -14,6 +14,7 @@ import (
 	"github.com/xacmlc/xacmlc/compiler/internal/drivertest"
 	"github.com/xacmlc/xacmlc/compiler/internal/function"
 	"github.com/xacmlc/xacmlc/compiler/internal/interp"
+	"github.com/xacmlc/xacmlc/compiler/internal/opt"
 	"github.com/xacmlc/xacmlc/compiler/internal/plan"
 	x "github.com/xacmlc/xacmlc/internal/testsupport/policyxml"
 	"github.com/xacmlc/xacmlc/internal/testsupport/randpolicy"
@@ -188,7 +189,7 @@ func TestNoFalseClaims(t *testing.T) {
 	}
 	kinds, total := map[kind]int{}, 0
 	try := func(seed uint64, program *ir.Program, finder xacml.AttributeFinder, request func() *xacml.Request) {
-		for _, c := range deadChildren(fold(program)) {
+		for _, c := range deadChildren(opt.Through(program, "fold").Root) {
 			hold(t, seed, c, finder, request)
 			kinds[kind{c.parent.Algorithm, c.by != nil && !c.by.unconditional(), c.removable}]++
 			total++
