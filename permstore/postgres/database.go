@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"time"
 
@@ -28,13 +27,12 @@ const (
 
 // database implements durable.Database.
 type database struct {
-	pool *pgxpool.Pool
-	// searchPath is a statement that gives one transaction the URL's search_path.
-	searchPath string
+	pool       *pgxpool.Pool
+	searchPath searchPath
 
 	// The follower listens and polls on one connection, so every poll shows that it can still be woken.
-	follower *pgx.Conn
-	notified bool
+	follower         *pgx.Conn
+	direct, notified bool
 }
 
 func openDatabase(url string) (*database, error) {
@@ -50,10 +48,10 @@ func openDatabase(url string) (*database, error) {
 	// A prepared statement would outlive its transaction. pgx needs these two parameters to quote arguments itself.
 	conn.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol
 	conn.RuntimeParams["client_encoding"], conn.RuntimeParams["standard_conforming_strings"] = "UTF8", "on"
-	searchPath := takeSearchPath(conn.RuntimeParams)
+	path := takeSearchPath(conn.RuntimeParams)
 	config.PingTimeout = cmp.Or(config.PingTimeout, pingTimeout)
 	pool, err := pgxpool.NewWithConfig(context.Background(), config)
-	return &database{pool: pool, searchPath: searchPath}, err
+	return &database{pool: pool, searchPath: path}, err
 }
 
 // parseURL keeps the password out of errors. pgx masks it only where it recognises it, and would quote the pieces
@@ -81,7 +79,7 @@ func parseURL(url string) (*pgxpool.Config, error) {
 // transact commits what work does, unless it fails. No transaction of the store's is held to the statement_timeout
 // that the server sets for the application: a load, a backup or a restore may take longer.
 func (d *database) transact(ctx context.Context, begin string, work func(*pgx.Conn) error) error {
-	options := pgx.TxOptions{BeginQuery: begin + "; SET LOCAL statement_timeout = 0; " + d.searchPath}
+	options := pgx.TxOptions{BeginQuery: begin + "; SET LOCAL statement_timeout = 0; " + d.searchPath.set(true)}
 	return pgx.BeginTxFunc(ctx, d.pool, options, func(tx pgx.Tx) error { return work(tx.Conn()) })
 }
 
@@ -91,98 +89,6 @@ func (d *database) snapshot(ctx context.Context, read func(*pgx.Conn) error) err
 
 func (d *database) Read(ctx context.Context, read func(durable.Query) error) error {
 	return d.snapshot(ctx, func(conn *pgx.Conn) error { return read(queryOn(ctx, conn)) })
-}
-
-// pollSettings keep the planner to the log's primary key, whatever its statistics say.
-const pollSettings = `SELECT set_config('enable_seqscan', 'off', true), set_config('enable_sort', 'off', true),
-set_config('jit', 'off', true), set_config('statement_timeout', '0', true)`
-
-// errStandby is for a pooler, which can move a connection to a standby after the connection was checked.
-var errStandby = errors.New("the server is a standby")
-
-func (d *database) Poll(ctx context.Context, read func(durable.Query) error) error {
-	if d.follower != nil && d.follower.IsClosed() {
-		d.follower = nil
-		d.pool.Reset() // its connections are likely dead too, or lead to a server that is no longer the primary
-	}
-	if d.follower == nil {
-		if err := d.listen(ctx); err != nil {
-			return classify(err)
-		}
-	}
-	d.notified = false
-	return classify(read(func(statement string, read func(durable.Rows) error, args ...any) error {
-		return d.pollQuery(ctx, statement, read, args)
-	}))
-}
-
-// pollQuery runs a statement in a transaction of its own, in one round trip.
-func (d *database) pollQuery(ctx context.Context, statement string, read func(durable.Rows) error, args []any) error {
-	var b pgconn.Batch
-	preamble := []string{begin + " READ ONLY", d.searchPath, pollSettings, "SELECT WHERE pg_is_in_recovery()"}
-	for _, s := range preamble {
-		b.ExecParams(s, nil, nil, nil, nil)
-	}
-	b.ExecParams(statement, formatArgs(args), nil, nil, binaryRows)
-	b.ExecParams("COMMIT", nil, nil, nil, nil)
-	conn := d.follower
-	results := conn.PgConn().ExecBatch(ctx, &b)
-
-	var err error
-	var last *pgconn.Result
-	for range preamble {
-		if results.NextResult() {
-			last = results.ResultReader().Read()
-		}
-	}
-	switch {
-	case !results.NextResult():
-		err = cmp.Or(results.Close(), io.ErrUnexpectedEOF)
-	case last.CommandTag.RowsAffected() > 0:
-		err = errStandby
-	default:
-		if err = read(pgx.RowsFromResultReader(conn.TypeMap(), results.ResultReader())); err == nil {
-			err = results.Close()
-		}
-	}
-	if err != nil && !conn.IsClosed() {
-		// The rest of the answer may be the whole backlog, and the transaction may have failed.
-		_ = conn.PgConn().Conn().Close()
-		_ = results.Close()
-		d.closeFollower()
-	}
-	return err
-}
-
-func (d *database) listen(ctx context.Context) error {
-	config := d.pool.Config().ConnConfig
-	config.OnNotification = func(*pgconn.PgConn, *pgconn.Notification) { d.notified = true }
-	conn, err := pgx.ConnectConfig(ctx, config)
-	if err != nil {
-		return err
-	}
-	d.follower = conn
-	direct, err := isDirect(ctx, conn)
-	if direct {
-		_, err = conn.Exec(ctx, "LISTEN "+channel)
-	}
-	if err != nil {
-		d.closeFollower()
-	}
-	return err
-}
-
-func (d *database) Wait(ctx context.Context) (lost bool) {
-	return !d.notified && d.follower.PgConn().WaitForNotification(ctx) != nil && d.follower.IsClosed()
-}
-
-func (d *database) closeFollower() {
-	if d.follower != nil {
-		ctx, cancel := context.WithTimeout(context.Background(), pingTimeout)
-		defer cancel()
-		_ = d.follower.Close(ctx) // closes the socket whatever the server says
-		d.follower = nil
-	}
 }
 
 func (d *database) Close() error {

@@ -1,9 +1,9 @@
 package postgres
 
 // A pooler in transaction mode lends each transaction any of its server connections, so what one client leaves in a
-// session reaches other clients, and is gone at its own next transaction. The store therefore keeps nothing in a
-// session: every setting is local to a transaction, and no statement is prepared by name. The exception is LISTEN,
-// which it sends only on a direct connection.
+// session reaches other clients, and is gone at its own next transaction. Behind one, the store therefore keeps
+// nothing in a session: every setting is local to a transaction, and no statement is prepared by name. Only a direct
+// connection listens and prepares.
 
 import (
 	"context"
@@ -21,9 +21,17 @@ var (
 	optionEscape     = regexp.MustCompile(`\\(.)`)
 )
 
-// takeSearchPath moves the search_path from the start-up parameters to the statement that it returns. A pooler refuses
-// that parameter, or is told to ignore it, and the connection would then reach the store of another schema.
-func takeSearchPath(parameters map[string]string) (statement string) {
+// searchPath is an SQL expression for the URL's search_path.
+type searchPath string
+
+// set returns the statement that sets the path for the transaction, or else for the session.
+func (p searchPath) set(local bool) string {
+	return fmt.Sprintf("SELECT set_config('search_path', %s, %t)", p, local)
+}
+
+// takeSearchPath removes the search_path from the start-up parameters. A pooler refuses that parameter, or is told to
+// ignore it, and the connection would then reach the store of another schema.
+func takeSearchPath(parameters map[string]string) searchPath {
 	path := "current_setting('search_path')"
 	for _, match := range searchPathOption.FindAllStringSubmatch(parameters["options"], -1) {
 		path = textExpression(optionEscape.ReplaceAllString(match[1], "$1"))
@@ -34,7 +42,7 @@ func takeSearchPath(parameters map[string]string) (statement string) {
 			delete(parameters, name)
 		}
 	}
-	return "SELECT set_config('search_path', " + path + ", true)"
+	return searchPath(path)
 }
 
 // textExpression writes a text as SQL, so that neither SQL, psql nor a dollar-quoted block can take any of it for code.
