@@ -23,10 +23,11 @@ func TestCompiledUntilThePolicyChanges(t *testing.T) {
 	require.NoError(t, err)
 	request, err := os.ReadFile("request.json")
 	require.NoError(t, err)
+	misspelt := bytes.Replace(request, []byte(`"address"`), []byte(`"Address"`), 1)
 	path := filepath.Join(t.TempDir(), "office.xml")
 	require.NoError(t, os.WriteFile(path, policy, 0o600))
 
-	server := exec.CommandContext(t.Context(), "server", "serve", "--listen", ":0", "--watch", "0", path)
+	server := exec.CommandContext(t.Context(), "server", "serve", "--strict-attributes", "--listen", ":0", "--watch", "0", path)
 	server.Env = append(os.Environ(), "XACMLD_STORE=", "XACMLD_TOKEN=a-token-for-tests")
 	log, err := server.StderrPipe()
 	require.NoError(t, err)
@@ -53,6 +54,7 @@ func TestCompiledUntilThePolicyChanges(t *testing.T) {
 	expect := func(decision, compiled string) {
 		t.Helper()
 		assert.Contains(t, call(http.MethodPost, "/pdp", request), `"Decision":"`+decision+`"`)
+		assert.Contains(t, call(http.MethodPost, "/pdp", misspelt), `"Decision":"Indeterminate"`)
 		assert.Contains(t, call(http.MethodGet, "/metrics", nil), "\nxacmlc_policy_compiled "+compiled)
 	}
 	serveNetwork := func(network string) {
