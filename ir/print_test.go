@@ -56,7 +56,7 @@ func TestTargetInLines(t *testing.T) {
 and (
   ("a" in subject.role and "b" in subject.team)
   or "c" in subject.role
-)`, printer.Lines(rule.Target.AsExpr(), 50))
+)`, printer.TargetLines(rule.Target, 50))
 }
 
 func TestWidthCutsWholeCharacters(t *testing.T) {

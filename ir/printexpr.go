@@ -41,9 +41,12 @@ func matchExpr(match *Match) Expr {
 	return &Apply{Func: anyOfFunction, Inner: match.Func, Args: []Expr{match.Value, match.Source}}
 }
 
-// AsExpr returns an expression that reads like the target. It is only for printing: a target and
-// an and treat failures differently.
-func (t Target) AsExpr() Expr {
+// TargetLines prints a target as [Printer.Lines] prints a condition.
+func (p Printer) TargetLines(t Target, columns int) string { return p.Lines(targetExpr(t), columns) }
+
+// targetExpr returns an expression that reads like the target. It is only for printing, since a
+// target treats failures differently from the functions "and" and "or".
+func targetExpr(t Target) Expr {
 	var clauses []Expr
 	for _, anyOf := range t.AnyOfs {
 		var alternatives []Expr
@@ -71,7 +74,7 @@ func joined(f *Function, args []Expr) Expr {
 	return &Apply{Func: f, Args: args}
 }
 
-// Lines is Expr, with an and or an or that is wider than columns broken into an operand a line.
+// Lines is Expr, but gives each operand of an "and" or "or" a line of its own if they do not fit in columns.
 func (p Printer) Lines(e Expr, columns int) string {
 	w := newWriter(p)
 	w.lines(e, loosest, 0, columns)

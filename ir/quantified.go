@@ -1,9 +1,5 @@
 package ir
 
-import (
-	"github.com/xacmlc/xacmlc/runtime/xacml"
-)
-
 // Quantifier is the kind of a quantified expression.
 type Quantifier uint8
 
@@ -45,14 +41,3 @@ func (e *Quantified) Type() Type { return e.Result }
 
 // Type returns a single value of the domain's data type.
 func (e *IteratorRef) Type() Type { return Type{DataType: e.Iterator.DataType} }
-
-// ResultOf returns the type of a quantified expression over the given domain and body.
-func (q Quantifier) ResultOf(domain, body Type) Type {
-	switch q {
-	case Map:
-		return Type{DataType: body.DataType, Bag: true}
-	case Select:
-		return domain
-	}
-	return Type{DataType: xacml.TypeBoolean}
-}

@@ -78,8 +78,9 @@ func (v *verifier) expr(e Expr) {
 		}
 	case *Quantified:
 		domain, body := e.Domain.Type(), e.Body.Type()
+		results := [...]Type{ForAny: boolean, ForAll: boolean, Map: {DataType: body.DataType, Bag: true}, Select: domain}
 		v.require(domain == Type{DataType: e.Iterator.DataType, Bag: true} && !body.Bag && (e.Quantifier == Map || body == boolean) &&
-			e.Result == e.Quantifier.ResultOf(domain, body), pos, "a "+e.Quantifier.String()+" is ill-typed")
+			e.Result == results[e.Quantifier], pos, "a "+e.Quantifier.String()+" is ill-typed")
 	case *In:
 		v.require(e.Value.Type().DataType == e.Set.DataType, pos, "a value is tested against a set of another type")
 	case *Set:

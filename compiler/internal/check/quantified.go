@@ -55,8 +55,13 @@ func (s *Scope) checkQuantified(q *ir.Quantified, depth int) (height int) {
 		s.Errorf(q.Body.Position(), "type", "the second expression of %s must be a single value, not %s", name, body)
 	case q.Quantifier != ir.Map && body != boolean:
 		s.Errorf(q.Body.Position(), "type", "the second expression of %s must be a boolean, not %s%s", name, body, s.suggestType(q.Body, boolean))
-	case domain.Bag:
-		q.Result = q.Quantifier.ResultOf(domain, body)
+	case !domain.Bag:
+	case q.Quantifier == ir.Map:
+		q.Result = ir.Type{DataType: body.DataType, Bag: true}
+	case q.Quantifier == ir.Select:
+		q.Result = domain
+	default:
+		q.Result = boolean
 	}
 	return height
 }

@@ -172,7 +172,7 @@ func (b *builder) node(from ir.Node) *node {
 	}
 	b.takeWarnings(n, head.Pos)
 	if !head.Target.Empty() {
-		n.Target = b.printer.Lines(head.Target.AsExpr(), columns)
+		n.Target = b.printer.TargetLines(head.Target, columns)
 		head.Target.Matches(func(match *ir.Match) { b.scan(n, match.Value); b.scan(n, match.Source) })
 	}
 	if isPolicy {
