@@ -31,8 +31,11 @@ type database struct {
 	searchPath searchPath
 
 	// The follower listens and polls on one connection, so every poll shows that it can still be woken.
-	follower         *pgx.Conn
-	direct, notified bool
+	follower *pgx.Conn
+	// direct is set if no pooler stands between the follower and the server.
+	direct bool
+	// notified is set if a write was announced since the last poll began.
+	notified bool
 }
 
 func openDatabase(url string) (*database, error) {
@@ -79,7 +82,7 @@ func parseURL(url string) (*pgxpool.Config, error) {
 // transact commits what work does, unless it fails. No transaction of the store's is held to the statement_timeout
 // that the server sets for the application: a load, a backup or a restore may take longer.
 func (d *database) transact(ctx context.Context, begin string, work func(*pgx.Conn) error) error {
-	options := pgx.TxOptions{BeginQuery: begin + "; SET LOCAL statement_timeout = 0; " + d.searchPath.set(true)}
+	options := pgx.TxOptions{BeginQuery: begin + "; SET LOCAL statement_timeout = 0; " + d.searchPath.set(forTransaction)}
 	return pgx.BeginTxFunc(ctx, d.pool, options, func(tx pgx.Tx) error { return work(tx.Conn()) })
 }
 

@@ -13,8 +13,8 @@ import (
 	"github.com/xacmlc/xacmlc/permstore/internal/durable"
 )
 
-// pollSettings keep the planner to the log's primary key, whatever its statistics say. The verb says whether they end
-// with the transaction.
+// pollSettings keep the planner to the log's primary key, whatever its statistics say. The text is a format
+// that takes their lifetime.
 const pollSettings = `SELECT set_config('enable_seqscan', 'off', %[1]t), set_config('enable_sort', 'off', %[1]t),
 set_config('jit', 'off', %[1]t), set_config('statement_timeout', '0', %[1]t), set_config('plan_cache_mode', 'force_generic_plan', %[1]t)`
 
@@ -51,7 +51,10 @@ func (d *database) pollQuery(ctx context.Context, statement string, read func(du
 		}
 		b.ExecPrepared(prepared.Name, formatArgs(args), nil, binaryRows)
 	} else {
-		preamble = []string{begin + " READ ONLY", d.searchPath.set(true), fmt.Sprintf(pollSettings, true), "SELECT WHERE pg_is_in_recovery()"}
+		preamble = []string{
+			begin + " READ ONLY", d.searchPath.set(forTransaction), fmt.Sprintf(pollSettings, forTransaction),
+			"SELECT WHERE pg_is_in_recovery()", // has a row only on a standby
+		}
 		for _, s := range preamble {
 			b.ExecParams(s, nil, nil, nil, nil)
 		}
@@ -93,7 +96,7 @@ func (d *database) listen(ctx context.Context) error {
 	}
 	d.follower = conn
 	if d.direct, err = isDirect(ctx, conn); d.direct {
-		_, err = conn.Exec(ctx, "LISTEN "+channel+"; "+d.searchPath.set(false)+"; "+fmt.Sprintf(pollSettings, false))
+		_, err = conn.Exec(ctx, "LISTEN "+channel+"; "+d.searchPath.set(forSession)+"; "+fmt.Sprintf(pollSettings, forSession))
 	}
 	if err != nil {
 		d.closeFollower()

@@ -24,9 +24,14 @@ var (
 // searchPath is an SQL expression for the URL's search_path.
 type searchPath string
 
-// set returns the statement that sets the path for the transaction, or else for the session.
-func (p searchPath) set(local bool) string {
-	return fmt.Sprintf("SELECT set_config('search_path', %s, %t)", p, local)
+// lifetime is how long a setting lasts. It is the last argument of PostgreSQL's set_config.
+type lifetime bool
+
+const forTransaction, forSession lifetime = true, false
+
+// set returns the statement that sets the path.
+func (p searchPath) set(lasts lifetime) string {
+	return fmt.Sprintf("SELECT set_config('search_path', %s, %t)", p, lasts)
 }
 
 // takeSearchPath removes the search_path from the start-up parameters. A pooler refuses that parameter, or is told to

@@ -127,7 +127,7 @@ func (d *database) Append(ctx context.Context, w *durable.Write) (durable.Link, 
 	defer conn.Release()
 	var b pgx.Batch
 	b.Queue(begin)
-	b.Queue(d.searchPath.set(true))
+	b.Queue(d.searchPath.set(forTransaction))
 	return commit(ctx, conn.Conn(), &b, w, statementsOf(w))
 }
 
@@ -168,7 +168,7 @@ func (d *database) Import(ctx context.Context, w *durable.Write, next durable.So
 		return link, classify(err)
 	}
 	defer conn.Release()
-	stage := begin + "; " + d.searchPath.set(true) + "; SET LOCAL statement_timeout = 0; CREATE TEMP TABLE xacml_import (LIKE xacml_quads) ON COMMIT DROP"
+	stage := begin + "; " + d.searchPath.set(forTransaction) + "; SET LOCAL statement_timeout = 0; CREATE TEMP TABLE xacml_import (LIKE xacml_quads) ON COMMIT DROP"
 	if _, err := conn.Exec(ctx, stage); err != nil {
 		return link, classify(err)
 	}

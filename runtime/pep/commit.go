@@ -74,24 +74,24 @@ type lockHolder struct {
 	waited, held bool
 }
 
-func (p *lockHolder) acquire(ctx context.Context) {
-	if p.waited {
+func (h *lockHolder) acquire(ctx context.Context) {
+	if h.waited {
 		return
 	}
-	p.waited = true
+	h.waited = true
 	select {
-	case p.writeLock <- struct{}{}:
-		p.held = true
+	case h.writeLock <- struct{}{}:
+		h.held = true
 	case <-ctx.Done():
 	case <-time.After(maxWait):
 	}
 }
 
-func (p *lockHolder) release() {
-	if p.held {
-		<-p.writeLock
+func (h *lockHolder) release() {
+	if h.held {
+		<-h.writeLock
 	}
-	p.waited, p.held = false, false
+	h.waited, h.held = false, false
 }
 
 // pendingObligation is an obligation of one of a call's Permits.

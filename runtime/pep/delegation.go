@@ -89,8 +89,8 @@ func (r *review) revokedFrom(resource, action string) (everyone, caller bool) {
 	return everyone, caller
 }
 
-// requireNotRevoked keeps a caller from getting round a revoke of an operation on a resource, by making the
-// operation on one that propagates to it.
+// requireNotRevoked checks an operation wherever it is revoked below the resource. Otherwise Ann, who may not grant
+// on a figure, could grant on its article and so reach the figure.
 func (r *review) requireNotRevoked(operation, resource, permission string, subjects ...string) {
 	for _, below := range r.scope(resource) {
 		if !r.mayHaveEntry(permstore.RevokesGraph, below, operation) {

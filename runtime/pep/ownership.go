@@ -126,7 +126,8 @@ func (r *review) checkEndUnlessOwner(end, other string) {
 	r.check(access)
 }
 
-// checkEndOfPropagation also honours a revoke at this end. No such revoke was made to lock the owner out.
+// checkEndOfPropagation is checkEndUnlessOwner, but a revoke of the removal at this end binds the other end's owner too.
+// A borrower cannot use that to keep an edge, since the service refuses him a revoke that locks an owner out.
 func (r *review) checkEndOfPropagation(end, other string) {
 	if r.mayHaveEntry(permstore.RevokesGraph, end, r.call.Action) {
 		r.checkEnds(end, nil)

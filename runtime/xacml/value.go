@@ -64,7 +64,8 @@ func (v Value) IsXML() bool {
 	return v.head.nanos == xmlMark && (v.head.kind == KindString || v.head.kind == KindCustom)
 }
 
-// xmlMark marks XML in a field that text has no other use for. A field more would cost a register.
+// xmlMark, in head.nanos, marks a value as XML. Text has no other use for that field, and a field of its own would
+// make every Value larger.
 const xmlMark = 1
 
 // ParseValue reads the text of a value. White space around it is ignored, except that a string
